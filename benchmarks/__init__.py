@@ -1,0 +1,1 @@
+"""Reference workloads, each timed beside a peer: `python -m benchmarks [TOPIC]...`."""

@@ -1,0 +1,1 @@
+"""Level lines of grids and meshes."""

@@ -1,0 +1,1 @@
+"""Machines: profiles, links, and one folder a protocol."""

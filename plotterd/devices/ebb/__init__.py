@@ -1,0 +1,1 @@
+"""AxiDraw and NextDraw, through the EiBotBoard."""

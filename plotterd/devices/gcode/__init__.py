@@ -1,0 +1,1 @@
+"""Plotters that run GRBL, its relatives, or Marlin."""

@@ -1,0 +1,47 @@
+"""Ink on a page, in millimetres from the page's lower left corner, with y up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from plotterd.paths import Box, Paths
+
+PEN_COLORS = ("#9c5a21", "#3d2410", "#1a1a1a", "#1f6fb5", "#c0392b", "#2e7d32", "#7b3fa0", "#e08a00")
+
+
+@dataclass(frozen=True)
+class Page:
+    """A sheet of paper, and the part of it that the pen can reach."""
+
+    width_mm: float
+    height_mm: float
+    reach: Box
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What one pen draws. Pens count from 1; `color` is "#rrggbb"."""
+
+    pen: int
+    paths: Paths
+    name: str = ""
+    color: str = "#1a1a1a"
+    width_mm: float = 0.3
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Layers in plotting order, on a page."""
+
+    layers: tuple[Layer, ...]
+    width_mm: float
+    height_mm: float
+
+    def paths(self) -> Paths:
+        """Every layer's paths as one."""
+        return Paths.concatenate(layer.paths for layer in self.layers)
+
+    def map(self, change: Callable[[Paths], Paths]) -> Drawing:
+        """With `change` applied to each layer's paths."""
+        return replace(self, layers=tuple(replace(layer, paths=change(layer.paths)) for layer in self.layers))

@@ -1,0 +1,37 @@
+"""Faults and remarks meant for the user. A message says what, where, and what to do."""
+
+from dataclasses import dataclass, field
+
+
+class PlotterdError(Exception):
+    """An expected fault: front ends show its message and no traceback."""
+
+    exit_status = 1
+
+
+class InputError(PlotterdError, ValueError):
+    """A file, an option or an argument cannot be used."""
+
+    exit_status = 2
+
+
+class DeviceError(PlotterdError):
+    """A port or a plotter failed, refused or fell silent."""
+
+    exit_status = 3
+
+
+@dataclass
+class Report:
+    """What the stages have to tell the user: `notes` on what was done, `warnings` on what may be wrong."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)

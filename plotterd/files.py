@@ -1,0 +1,51 @@
+"""Where the user's files live, and writing one so that a failure loses nothing."""
+
+import os
+import secrets
+from pathlib import Path
+
+from plotterd.errors import InputError
+
+
+def home() -> Path:
+    """The folder for jobs and the user's profiles: `PLOTTERD_HOME`, or the platform's own."""
+    if override := os.environ.get("PLOTTERD_HOME"):
+        return Path(override)
+    from platformdirs import user_data_path
+
+    return user_data_path("plotterd", appauthor=False)
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """A whole file, or an error that names why not."""
+    try:
+        with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > limit_bytes:
+                raise InputError(
+                    f"{path} is larger than the limit of {limit_bytes / 1e6:,.0f} MB for its kind."
+                )
+            return file.read(limit_bytes)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace the file whole, or leave it as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced by a file
+            path.write_bytes(content)
+            return
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -1,0 +1,53 @@
+"""How kernels are compiled and run.
+
+Kernels release the interpreter lock and run on plain threads, which compile in a fraction of the time that
+`prange` takes. Numba judges a cached kernel by its own file alone: after editing an `inner` function that
+another file calls, touch that file too.
+"""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
+
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(F, numba.njit(nogil=True, **_COMMON)(function))
+
+
+def inner(function: F) -> F:
+    """Compile a function that only kernels call.
+
+    It cannot make or return an array; in exchange, the arrays passed to it cost no reference counting.
+    """
+    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, **_COMMON)(function))
+
+
+def inline(function: F) -> F:
+    """As `inner`, for a small function that must be inlined into its callers."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_COMMON)(function))
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or `NUMBA_NUM_THREADS`."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """`work` on each item, spread over the cores; the results keep the items' order."""
+    tasks = list(items)
+    if len(tasks) < 2 or thread_count() == 1:
+        return [work(task) for task in tasks]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(work, tasks))

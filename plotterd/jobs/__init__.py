@@ -1,0 +1,1 @@
+"""A plot under way: running, journalling and resuming it."""

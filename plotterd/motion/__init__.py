@@ -1,0 +1,1 @@
+"""How fast a machine can follow a line, and how long it takes."""

@@ -1,0 +1,1 @@
+"""Fewer lifts, fewer points and less travel for the same ink."""

@@ -1,0 +1,156 @@
+"""Polylines as two flat arrays: the currency of every stage."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from plotterd.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Point: TypeAlias = tuple[float, float]
+Box: TypeAlias = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
+
+
+class Paths:
+    """Path `k` is `points[offsets[k]:offsets[k + 1]]`.
+
+    A ring repeats its first point last; a dot is a single point. The arrays are shared, not copied, so
+    treat them as read-only.
+    """
+
+    __slots__ = ("offsets", "points")
+
+    def __init__(self, points: ArrayLike, offsets: ArrayLike) -> None:
+        self.points: Floats = np.ascontiguousarray(points, dtype=np.float64)
+        self.offsets: Ints = np.ascontiguousarray(offsets, dtype=np.int64)
+        if self.points.ndim != 2 or self.points.shape[1] != 2:
+            raise InputError(f"points must have shape (n, 2), not {self.points.shape}.")
+        cuts = self.offsets
+        spans_points = cuts.ndim == 1 and len(cuts) > 0 and cuts[0] == 0 and cuts[-1] == len(self.points)
+        if not spans_points or (cuts[1:] <= cuts[:-1]).any():
+            raise InputError("offsets must rise from 0 to the number of points, by at least 1 a path.")
+
+    @classmethod
+    def empty(cls) -> Paths:
+        return cls(np.empty((0, 2)), [0])
+
+    @classmethod
+    def from_counts(cls, points: ArrayLike, counts: ArrayLike) -> Paths:
+        """Cut `points` into paths of `counts` points each, passing over counts of 0."""
+        sizes = np.asarray(counts, dtype=np.int64)
+        return cls(points, np.concatenate(([0], np.cumsum(sizes[sizes > 0]))))
+
+    @classmethod
+    def from_lines(cls, arrays: Iterable[ArrayLike]) -> Paths:
+        """Gather (m, 2) arrays, or vpype's complex ones. Empty lines are dropped."""
+        lines = [line for line in map(_as_line, arrays) if len(line)]
+        if not lines:
+            return cls.empty()
+        paths = cls.from_counts(np.concatenate(lines), [len(line) for line in lines])
+        paths.require_finite()
+        return paths
+
+    @classmethod
+    def concatenate(cls, parts: Iterable[Paths]) -> Paths:
+        filled = [part for part in parts if len(part)]
+        if len(filled) <= 1:
+            return filled[0] if filled else cls.empty()
+        return cls.from_counts(
+            np.concatenate([part.points for part in filled]), np.concatenate([part.counts for part in filled])
+        )
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __iter__(self) -> Iterator[Floats]:
+        return (self.points[start:stop] for start, stop in pairwise(self.offsets))
+
+    def __getitem__(self, index: int) -> Floats:
+        k = range(len(self))[index]
+        return self.points[self.offsets[k] : self.offsets[k + 1]]
+
+    def __repr__(self) -> str:
+        return f"<Paths: {len(self)} paths, {len(self.points)} points>"
+
+    @property
+    def counts(self) -> Ints:
+        """The number of points in each path."""
+        return np.diff(self.offsets)
+
+    @property
+    def starts(self) -> Floats:
+        return self.points[self.offsets[:-1]]
+
+    @property
+    def ends(self) -> Floats:
+        return self.points[self.offsets[1:] - 1]
+
+    @property
+    def closed(self) -> Bools:
+        """Which paths are rings."""
+        return (self.starts == self.ends).all(axis=1) & (self.counts > 2)
+
+    def require_finite(self) -> None:
+        if not np.isfinite(self.points).all():
+            raise InputError("A path has a coordinate that is NaN or infinite.")
+
+    def bounds(self) -> Box | None:
+        if not len(self):
+            return None
+        x, y = self.points.T
+        return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+    def chord_lengths(self) -> Floats:
+        """For each point, the length of the chord that ends on it: 0 at the start of a path."""
+        lengths = np.zeros(len(self.points))
+        lengths[1:] = np.abs(np.diff(self.points.view(np.complex128)[:, 0]))
+        lengths[self.offsets[:-1]] = 0.0
+        return lengths
+
+    def lengths(self) -> Floats:
+        """The length of each path."""
+        return np.add.reduceat(self.chord_lengths(), self.offsets[:-1]) if len(self) else np.empty(0)
+
+    def travel(self, start: Point | None = None) -> float:
+        """The pen-up distance between paths, and from `start` to the first if it is given."""
+        between = float(np.hypot(*(self.starts[1:] - self.ends[:-1]).T).sum())
+        if start is None or not len(self):
+            return between
+        return between + float(np.hypot(*(self.points[0] - start)))
+
+    def take(self, which: ArrayLike) -> Paths:
+        """The paths picked by a mask or by indices, in the indices' order."""
+        first, counts = self.offsets[:-1][np.asarray(which)], self.counts[np.asarray(which)]
+        index = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+        return Paths.from_counts(self.points.take(index, axis=0), counts)
+
+    def transformed(self, matrix: Floats) -> Paths:
+        """Under an affine map, given as a 3 x 3 matrix that acts on columns (x, y, 1)."""
+        return Paths(transform_points(self.points, matrix), self.offsets)
+
+
+def transform_points(points: ArrayLike, matrix: Floats) -> Floats:
+    """(n, 2) points under a 3 x 3 affine matrix. Equal points stay equal, which BLAS does not promise."""
+    x, y = np.asarray(points, dtype=np.float64).reshape(-1, 2).T
+    return np.column_stack([row[0] * x + row[1] * y + row[2] for row in matrix[:2]])
+
+
+def affine(scale_x: float = 1.0, scale_y: float = 1.0, shift_x: float = 0.0, shift_y: float = 0.0) -> Floats:
+    """The matrix that scales each axis and then shifts."""
+    return np.array([[scale_x, 0.0, shift_x], [0.0, scale_y, shift_y], [0.0, 0.0, 1.0]])
+
+
+def _as_line(array: ArrayLike) -> Floats:
+    line = np.asarray(array)
+    if np.iscomplexobj(line):
+        line = np.column_stack([line.real, line.imag])
+    if line.size and (line.ndim != 2 or line.shape[1] != 2):
+        raise InputError(f"A line must have shape (m, 2), not {line.shape}.")
+    return line.astype(np.float64, copy=False).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""Files in: rasters, tables, boundaries and drawings, one file a format."""

@@ -1,0 +1,1 @@
+"""Data to try the product on without a file of one's own."""

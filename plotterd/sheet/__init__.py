@@ -1,0 +1,1 @@
+"""The map on the page: placement, frame, labels and clean-up."""

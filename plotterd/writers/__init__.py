@@ -1,0 +1,1 @@
+"""Files out that are not a plotter's language: SVG, PNG and GeoJSON."""
