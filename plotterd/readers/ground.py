@@ -1,0 +1,105 @@
+"""What a file's coordinates are measured in."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from plotterd.heights import Ground
+from plotterd.paths import Floats
+from plotterd.readers.source import Source
+
+FOOT_M = 0.3048
+UNITS_M = {"m": 1.0, "ft": FOOT_M, "km": 1000.0}
+WGS84 = "EPSG:4326"
+
+_MERCATOR_RADIUS_M = 6_378_137.0
+_UNIT_NAMES = {"m": r"m|met(er|re)s?|masl", "ft": r"ft|foot|feet|usft|ftus", "km": r"km|kilomet(er|re)s?"}
+
+
+def unit_in(text: str | None) -> str:
+    """The unit of length that a label such as "Elevation (feet)" ends in: "m", "ft", "km" or none."""
+    words = re.findall(r"[a-z]+", (text or "").lower())
+    found = (unit for word in words for unit, names in _UNIT_NAMES.items() if re.fullmatch(names, word))
+    return next(found, "")
+
+
+def height_unit(text: str | None) -> str:
+    unit = unit_in(text)
+    return unit if unit in ("m", "ft") and not re.search(r"/|-\d", text or "") else ""
+
+
+def from_crs(crs: Any, y_middle: float) -> Ground:
+    """From one of rasterio's coordinate systems."""
+    authority = crs.to_authority(confidence_threshold=90)
+    name = ":".join(authority) if authority else crs.to_wkt()
+    if not crs.is_projected:
+        return Ground(geographic=bool(crs.is_geographic), crs=name)
+    unit_m = float(crs.linear_units_factor[1])
+    if name == "EPSG:3857":  # Web Mercator's metres are true only on the equator
+        unit_m /= math.cosh(min(abs(y_middle) / _MERCATOR_RADIUS_M, 10))
+    return Ground(unit_m=unit_m, crs=name)
+
+
+def from_wkt(wkt: str, y_middle: float, source: Source) -> Ground:
+    import rasterio
+
+    try:
+        with rasterio.Env():
+            return from_crs(rasterio.CRS.from_wkt(wkt), y_middle)
+    except ValueError:
+        source.report.warn(f"The coordinate system of {source.name} was not understood; see --coordinates.")
+        return Ground()
+
+
+def from_sidecar(source: Source, x: Floats, y: Floats) -> Ground:
+    """From the .prj file beside a grid, or else from the grid's spacing."""
+    if prj := source.sidecar(".prj", ".PRJ"):
+        return from_wkt(prj.read_bytes().decode("utf-8-sig", "replace"), float(y.mean()), source)
+    return from_spacing(x, y)
+
+
+def from_spacing(x: Floats, y: Floats) -> Ground:
+    """Degrees, if the spacing is a round number of arc seconds and no round number otherwise."""
+    if len(x) < 2 or not fits_globe(x, y):
+        return Ground()
+    step = abs(x[-1] - x[0]) / (len(x) - 1)
+    seconds = np.array([1 / 9, 1 / 3, 1, 2, 3, 6, 7.5, 15, 30, 60])
+    return Ground(geographic=bool((np.abs(step * 3600 / seconds - 1) < 1e-4).any()) and _is_off_origin(x, y))
+
+
+def fits_globe(x: Floats, y: Floats) -> bool:
+    return bool(x.min() >= -361 and x.max() <= 361 and np.abs(y).max() <= 90.5)
+
+
+def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
+    """Whether points are finely given, away from the origin, and far too steep for x and y to be lengths."""
+    if not (fits_globe(x, y) and _is_off_origin(x, y)):
+        return False
+    is_fine = np.abs(x[:1000] - np.round(x[:1000], 3)).max() > 1e-9
+    typical_z = np.percentile(z[:: len(z) // 10_000 + 1], [2, 98])
+    is_steep = np.ptp(typical_z) > 20 * max(np.ptp(x), np.ptp(y))
+    return bool(is_fine and is_steep and np.abs(typical_z).max() < 30_000)
+
+
+def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
+    """As --coordinates has it, if that was given."""
+    choice = source.options.coordinates
+    if choice != "auto":
+        unit_m = {"metres": 1.0, "feet": FOOT_M}.get(choice)
+        ground = replace(ground, geographic=choice == "degrees", unit_m=unit_m)
+    if ground.geographic and not fits_globe(x, y):
+        raise source.error(
+            f"x runs from {x.min():.10g} to {x.max():.10g} and y from {y.min():.10g} to {y.max():.10g}, which "
+            "cannot be longitude and latitude. Check their order, or give their unit with --coordinates."
+        )
+    if ground.geographic and ground.crs is None and choice == "auto":
+        source.report.note("x and y were taken as longitude and latitude (see --coordinates).")
+    return ground
+
+
+def _is_off_origin(x: Floats, y: Floats) -> bool:
+    """Local and model coordinates start at or surround (0, 0); on the globe that is open sea."""
+    return any(min(abs(axis.min()), abs(axis.max())) > 1 and axis.min() * axis.max() > 0 for axis in (x, y))

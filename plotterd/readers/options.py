@@ -1,0 +1,103 @@
+"""What a user can say about an input file."""
+
+import math
+from dataclasses import dataclass
+
+from plotterd.errors import InputError
+from plotterd.options import list_of, number, option, whole_number
+from plotterd.units import length_mm
+
+
+def _nodata(text: str) -> tuple[float, ...]:
+    return () if text.strip().lower() == "none" else list_of(number)(text)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read heights, and the boundary that goes with them."""
+
+    columns: tuple[str, ...] | None = option(
+        None,
+        "A table's east, north and height columns, by name or by number from 1.",
+        parse=list_of(str),
+        metavar="X,Y,Z",
+    )
+    layout: str = option(
+        "auto",
+        "Whether a table holds one point a row, or a matrix of heights.",
+        choices=("auto", "points", "matrix"),
+    )
+    decimal: str = option("auto", "A table's decimal mark.", choices=("auto", "point", "comma"))
+    encoding: str | None = option(None, "A text file's encoding, such as cp1250.", metavar="NAME")
+    worksheet: str | None = option(None, "The sheet of a workbook, by name or number.", metavar="NAME")
+    variable: str | None = option(None, "The variable of a NetCDF, HDF or .npz file.", metavar="NAME")
+    band: int | None = option(
+        None, "The band, colour channel or time step of a raster, from 1.", parse=whole_number, metavar="N"
+    )
+    nodata: tuple[float, ...] | None = option(
+        None,
+        'Values that mean "no height", or "none". By default the usual ones, like -9999, are recognised.',
+        parse=_nodata,
+        metavar="VALUES",
+    )
+    spikes: str = option(
+        "repair",
+        "What to do with a grid's spikes: fill them from their surroundings, leave holes, or keep them.",
+        choices=("repair", "void", "keep"),
+    )
+    cell_size: tuple[float, ...] | None = option(
+        None,
+        "The node spacing of a grid that has no coordinates; in metres unless --coordinates says otherwise.",
+        parse=list_of(number),
+        metavar="DX[,DY]",
+    )
+    coordinates: str = option(
+        "auto",
+        'The unit of the data\'s x and y; "plain" is none.',
+        choices=("auto", "degrees", "metres", "feet", "plain"),
+    )
+    boundary: str | None = option(
+        None,
+        "Draw only inside this region: GeoJSON, or a table of vertices.",
+        metavar="FILE",
+        names_file=True,
+    )
+    feature: str | None = option(
+        None, 'The feature of a GeoJSON boundary, like "name=South Africa".', metavar="[KEY=]VALUE"
+    )
+
+    def __post_init__(self) -> None:
+        if self.columns is not None and (len(self.columns) != 3 or not all(self.columns)):
+            raise InputError(
+                "--columns takes three columns: east, north and height, like 2,1,3 or lon,lat,z."
+            )
+        if self.columns and self.layout == "matrix":
+            raise InputError("--columns picks the columns of points, so it cannot go with --layout matrix.")
+        if self.band is not None and self.band < 1:
+            raise InputError("--band counts from 1.")
+        sizes = self.cell_size
+        if sizes is not None and not (len(sizes) in (1, 2) and all(1e-12 <= size <= 1e12 for size in sizes)):
+            raise InputError("--cell-size takes one or two positive numbers, like 30 or 30,25.")
+        if self.feature and not self.boundary:
+            raise InputError("--feature picks from a boundary file: give that with --boundary.")
+
+
+@dataclass(frozen=True)
+class DrawingOptions:
+    """How to read a drawing."""
+
+    pens_by: str = option(
+        "auto",
+        "What gives an SVG's paths their pens; auto is by layer, or by colour if there is only one layer.",
+        choices=("auto", "layer", "color", "none"),
+    )
+    hpgl_unit_mm: float | None = option(
+        None,
+        "The plotter unit of an HP-GL input file. By default the HP-GL device's own, or 0.025mm.",
+        parse=length_mm,
+        metavar="LENGTH",
+    )
+
+    def __post_init__(self) -> None:
+        if self.hpgl_unit_mm is not None and not 0 < self.hpgl_unit_mm < math.inf:
+            raise InputError("--hpgl-unit must be more than 0, like 0.025mm.")

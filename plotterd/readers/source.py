@@ -1,0 +1,101 @@
+"""A local file on its way to a reader."""
+
+from __future__ import annotations
+
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from plotterd.errors import InputError, Report
+from plotterd.readers.options import ReadOptions
+
+HEAD_BYTES = 65_536
+MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_UNPACKED_UPLOAD_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Source:
+    """`head` is the file's first bytes. An `untrusted` file may not lead to any other file or address."""
+
+    path: Path
+    head: bytes
+    options: ReadOptions
+    report: Report
+    untrusted: bool
+
+    @classmethod
+    def open(
+        cls,
+        path: Path,
+        options: ReadOptions | None = None,
+        report: Report | None = None,
+        untrusted: bool = False,
+    ) -> Source:
+        try:
+            if path.exists() and not path.is_file():
+                raise InputError(f"{path} is a folder or a device. Name a file.")
+            with path.open("rb") as file:
+                head = file.read(HEAD_BYTES)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        if not head:
+            raise InputError(f"{path.name} is empty.")
+        return cls(path, head, options or ReadOptions(), report or Report(), untrusted)
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower()
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}, line {line}: {problem}" if line else f"{self.name}: {problem}")
+
+    @contextmanager
+    def parsing(self, kind: str) -> Iterator[None]:
+        """Around a library's parser, which may raise anything at all on a damaged file."""
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            lines = str(error.__cause__ or error).replace(str(self.path.absolute()), self.name).splitlines()
+            reason = lines[0][:160].rstrip(". ") if lines else type(error).__name__
+            raise self.error(
+                f"cannot be read as {kind} ({reason}). It may be damaged or cut short: save or fetch it again."
+            ) from None
+
+    def sidecar(self, *suffixes: str) -> Path | None:
+        """The first file that lies beside this one, with one of these suffixes in place of its own."""
+        if self.untrusted:
+            return None
+        beside = (self.path.with_name(self.path.stem + suffix) for suffix in suffixes)
+        return next((path for path in beside if path.is_file()), None)
+
+    def zip_members(self) -> list[str]:
+        """The names in a zip archive, which is refused if it unpacks too large. Other files have none."""
+        if not self.head.startswith(b"PK\x03\x04"):
+            return []
+        with self.parsing("a zip archive"), zipfile.ZipFile(self.path) as archive:
+            members = archive.infolist()
+        limit = MAX_UNPACKED_UPLOAD_BYTES if self.untrusted else MAX_UNPACKED_BYTES
+        if sum(member.file_size for member in members) > limit:
+            raise self.error(f"unpacks to more than the limit of {limit / 1e6:,.0f} MB.")
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise self.error("is packed by an unusual method. Save it again from the program that made it.")
+        return [member.filename for member in members]
+
+
+def listing(names: Sequence[object], most: int = 12) -> str:
+    """Names for a message, cut short if they are many."""
+    shown = ", ".join(str(name)[:40] for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
