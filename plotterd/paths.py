@@ -147,6 +147,10 @@ def affine(scale_x: float = 1.0, scale_y: float = 1.0, shift_x: float = 0.0, shi
     return np.array([[scale_x, 0.0, shift_x], [0.0, scale_y, shift_y], [0.0, 0.0, 1.0]])
 
 
+def inverse(matrix: Floats) -> Floats:
+    return np.linalg.inv(matrix).astype(np.float64)
+
+
 def _as_line(array: ArrayLike) -> Floats:
     line = np.asarray(array)
     if np.iscomplexobj(line):

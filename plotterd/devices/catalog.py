@@ -1,0 +1,108 @@
+"""Finding and reading profiles: the shipped ones, the user's own, and any TOML file."""
+
+import codecs
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+import plotterd
+from plotterd.devices.profile import VERSION, Profile
+from plotterd.devices.protocols import PROTOCOLS, part
+from plotterd.errors import InputError
+from plotterd.files import home, read_bytes
+
+LIMIT_BYTES = 1_000_000
+SHIPPED = Path(plotterd.__path__[-1]) / "firmware_profiles"
+
+
+def user_folder() -> Path:
+    return home() / "profiles"
+
+
+def profile_files() -> dict[str, Path]:
+    """Every profile by name. A user's hides a shipped one of the same name."""
+    files = [*SHIPPED.glob("*.toml"), *user_folder().glob("*.toml")]
+    return dict(sorted({file.stem.lower(): file for file in files}.items()))
+
+
+def load_profile(device: str) -> Profile[Any]:
+    """The profile with this name, or in this file."""
+    path = _find(device, Path())
+    return profile_from_tables(_inherited(path, ()), str(path))
+
+
+def profile_from_tables(tables: dict[str, Any], source: str) -> Profile[Any]:
+    protocol = tables.get("protocol")
+    if not isinstance(protocol, str) or protocol not in PROTOCOLS:
+        raise InputError(
+            f"{source}: `protocol` must be one of {', '.join(PROTOCOLS)}, or `extends` a profile."
+        )
+    tables = dict(tables)
+    tables["settings"] = tables.pop(protocol, {})
+    kind = Profile[part(protocol, "settings").Settings]  # type: ignore[misc, valid-type]
+    try:
+        return msgspec.convert(tables, kind)
+    except msgspec.ValidationError as error:
+        problem = str(error).replace("$.settings", protocol).replace("$.", "").replace("Object ", "it ")
+        raise InputError(f"{source} is not a valid profile: {problem}.") from None
+
+
+def profile_tables(profile: Profile[Any]) -> dict[str, Any]:
+    """The inverse of `profile_from_tables`."""
+    tables: dict[str, Any] = msgspec.to_builtins(profile)
+    tables[profile.protocol] = tables.pop("settings")
+    return tables
+
+
+def _find(device: str, folder: Path) -> Path:
+    if device.lower().endswith(".toml") or Path(device).name != device:
+        return folder / device
+    files = profile_files()
+    if device.lower() in files:
+        return files[device.lower()]
+    close = difflib.get_close_matches(device.lower(), files, cutoff=0.5)
+    hint = f" Did you mean {' or '.join(close)}?" if close else ""
+    raise InputError(f'Unknown device "{device}".{hint} `plotterd devices` lists them.')
+
+
+def _inherited(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
+    """A file's tables, laid over those of the profile that it extends."""
+    if path.resolve() in heirs:
+        raise InputError(f"{path} extends itself, directly or through other profiles.")
+    tables = _read_toml(path)
+    version = tables.get("version", VERSION)
+    if version != VERSION:
+        raise InputError(f"{path} is a version {version} profile; this plotterd reads version {VERSION}.")
+    base = tables.pop("extends", None)
+    if base is None:
+        return tables
+    if not isinstance(base, str):
+        raise InputError(f"{path}: `extends` must be a profile's name or file, in quotes.")
+    shipped = SHIPPED / f"{base}.toml"
+    keeps_shipped = path.parent == SHIPPED or (path.stem.lower() == base and shipped.is_file())
+    parent = shipped if keeps_shipped else _find(base, path.parent)
+    return _laid_over(_inherited(parent, (*heirs, path.resolve())), tables)
+
+
+def _laid_over(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _laid_over(base[key], value) if both_tables else value
+    return merged
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    raw = read_bytes(path, LIMIT_BYTES)
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")  # only names and comments can hold other than ASCII
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None

@@ -1,0 +1,23 @@
+"""The [hpgl] table of a profile."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from plotterd.devices.profile import Table, Wait
+
+Handshake = Literal["software", "hardwire", "xonxoff", "enqack"]
+
+
+class Settings(Table, frozen=True):
+    models: tuple[str, ...] = ()  # replies to OI that fit the profile; none: any
+    buffer_bytes: Annotated[int, Meta(ge=60, le=1_000_000)] = 1024
+    handshake: Handshake = "software"
+    write_only: bool = False  # ask the plotter nothing
+    reports_limits: bool = True  # it answers OH
+    measures_paper: bool = False  # its limits follow the loaded sheet, so plan with those that it reports
+    selects_paper: bool = False  # PS switches between its small and its large papers
+    escape_delay_s: Wait = 0.0  # how long it takes to answer an escape
+    speed_accel_mm_s2: Annotated[float, Meta(ge=1, le=1e6)] | None = None  # what VS cuts the acceleration to
+    instruction_bytes: Annotated[int, Meta(ge=32, le=100_000)] = 256  # the longest instruction to write
+    checkpoint_s: Annotated[float, Meta(ge=0.1, le=600)] = 10.0  # plotting time between confirmations

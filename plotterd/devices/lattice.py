@@ -1,0 +1,43 @@
+"""The points that motors can stop at. Positions are rounded, never moves, so no error builds up."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plotterd.devices.profile import Profile
+from plotterd.paths import Box, Floats, Ints, Paths
+
+
+def to_steps(points: ArrayLike, profile: Profile[Any]) -> Ints:
+    """The nearest motor positions to (n, 2) points in machine coordinates."""
+    steps = np.asarray(points, dtype=np.float64).reshape(-1, 2) / profile.step_mm
+    return np.rint(_mixed(steps) if profile.carriage.corexy else steps).astype(np.int64)
+
+
+def from_steps(steps: ArrayLike, profile: Profile[Any]) -> Floats:
+    """Machine coordinates of (n, 2) motor positions."""
+    points = np.asarray(steps, dtype=np.float64).reshape(-1, 2)
+    return (_mixed(points) / 2 if profile.carriage.corexy else points) * profile.step_mm
+
+
+def nearest_within(points: Floats, profile: Profile[Any], limits: Box) -> Floats:
+    """The nearest points of the lattice that lie inside the limits."""
+    edges = np.divide(limits, profile.step_mm)
+    low, high = np.ceil(edges[:2] - 1e-6) * profile.step_mm, np.floor(edges[2:] + 1e-6) * profile.step_mm
+    rounded = from_steps(to_steps(points.clip(low, high), profile), profile)
+    outside = ((rounded < low) | (rounded > high)).any(axis=1)  # only a CoreXY lattice can round outwards
+    rounded[outside] = np.rint(rounded[outside].clip(low, high) / profile.step_mm) * profile.step_mm
+    return rounded
+
+
+def snapped(paths: Paths, profile: Profile[Any], limits: Box) -> Paths:
+    """Paths on the lattice, without the moves of no steps. One that never leaves its point becomes a dot."""
+    points = nearest_within(paths.points, profile, limits)
+    keep = Paths(points, paths.offsets).chord_lengths() > 0
+    keep[paths.offsets[:-1]] = True
+    return Paths(points[keep], np.concatenate(([0], np.cumsum(keep)))[paths.offsets])
+
+
+def _mixed(pairs: Floats) -> Floats:
+    return np.column_stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]])

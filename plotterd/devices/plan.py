@@ -1,0 +1,75 @@
+"""A drawing made ready for one machine: on its lattice, inside its limits, in plotting order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.lattice import snapped
+from plotterd.devices.profile import Motion, Profile
+from plotterd.drawing import Drawing
+from plotterd.errors import InputError
+from plotterd.paths import Paths
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Strokes that one pen draws at one setting, in machine coordinates. A leg is never empty."""
+
+    pen: int
+    paths: Paths
+    motion: Motion
+
+    def part(self, start: int, stop: int | None = None) -> Leg:
+        """What is left once the first `start` points are on paper, up to point `stop`.
+
+        A stroke cut at `start` begins again at its last inked point.
+        """
+        offsets = self.paths.offsets
+        first = start if start in offsets else start - 1
+        last = len(self.paths.points) if stop is None else stop
+        cuts = np.concatenate(([first], offsets[(offsets > first) & (offsets < last)], [last]))
+        return replace(self, paths=Paths(self.paths.points[first:last], cuts - first))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The pen starts at the origin, lifted, and is parked there at the end."""
+
+    profile: Profile[Any]
+    bed: Bed
+    legs: tuple[Leg, ...]
+
+    def paths(self) -> Paths:
+        return Paths.concatenate(leg.paths for leg in self.legs)
+
+
+def make_plan(
+    drawing: Drawing, profile: Profile[Any], bed: Bed, speeds_mm_s: Mapping[int, float] | None = None
+) -> Plan:
+    """Round a drawing to the machine's steps. `speeds_mm_s` sets drawing speeds by pen."""
+    legs = []
+    for layer in drawing.layers:
+        if len(layer.paths):
+            speed = (speeds_mm_s or {}).get(layer.pen, profile.motion.draw_mm_s)
+            paths = layer.paths.transformed(bed.to_machine)
+            check_bounds(paths, profile, bed)
+            motion = msgspec.structs.replace(profile.motion, draw_mm_s=speed)
+            legs.append(Leg(layer.pen, snapped(paths, profile, bed.limits), motion))
+    return Plan(profile, bed, tuple(legs))
+
+
+def check_bounds(paths: Paths, profile: Profile[Any], bed: Bed) -> None:
+    """Refuse machine coordinates that lie more than rounding outside the limits."""
+    paths.require_finite()
+    box, (x0, y0, x1, y1) = paths.bounds(), bed.limits
+    if box and max(x0 - box[0], y0 - box[1], box[2] - x1, box[3] - y1) > profile.step_mm / 2:
+        raise InputError(
+            f"The pen would go from ({box[0]:.1f}, {box[1]:.1f}) to ({box[2]:.1f}, {box[3]:.1f}) mm, but the "
+            f"{profile.name} reaches only from ({x0:.1f}, {y0:.1f}) to ({x1:.1f}, {y1:.1f}) mm."
+        )
