@@ -1,0 +1,79 @@
+"""SVG at true size, with one Inkscape layer a pen."""
+
+import re
+from html import escape
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plotterd.drawing import Drawing, Layer
+from plotterd.paths import Floats, Paths
+from plotterd.writers.travel import travel_layer
+
+DECIMALS = 3  # of a millimetre
+
+_POINTS_AT_ONCE = 1 << 16
+_OPEN, _CLOSE = b'<polyline points="', b'"/>\n'
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def svg_bytes(drawing: Drawing, *, travel: bool = False) -> bytes:
+    """The drawing in millimetres. With `travel`, a last layer holds the pen-up moves."""
+    width, height = f"{drawing.width_mm:.10g}", f"{drawing.height_mm:.10g}"
+    parts = [
+        '<?xml version="1.0" encoding="utf-8"?>\n'
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
+        f' width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">\n'.encode()
+    ]
+    layers = (*drawing.layers, travel_layer(drawing)) if travel else drawing.layers
+    for pen in dict.fromkeys(layer.pen for layer in layers):
+        same_pen = [layer for layer in layers if layer.pen == pen]
+        paths = Paths.concatenate(layer.paths for layer in same_pen)
+        parts += [_group_tag(same_pen[0]), _polylines(paths, drawing.height_mm), b"</g>\n"]
+    return b"".join([*parts, b"</svg>\n"])
+
+
+def _group_tag(layer: Layer) -> bytes:
+    """vpype and the AxiDraw software take the first number in a layer's label for its pen."""
+    numbered = re.match(rf"{layer.pen}(?!\d)", layer.name)
+    label = layer.name if numbered else f"{layer.pen} {layer.name}".strip()
+    return (
+        f'<g id="layer{layer.pen}" inkscape:groupmode="layer" inkscape:label="{_attribute(label)}"'
+        f' fill="none" stroke="{_attribute(layer.color)}" stroke-width="{layer.width_mm:.6g}"'
+        ' stroke-linecap="round" stroke-linejoin="round">\n'
+    ).encode()
+
+
+def _attribute(text: str) -> str:
+    return escape(_NOT_IN_XML.sub(" ", text))
+
+
+def _polylines(paths: Paths, page_height_mm: float) -> bytes:
+    """A dot is written twice, since only a line of no length gets its round caps."""
+    if not len(paths):
+        return b""
+    counts = paths.counts
+    points = np.repeat(paths.points, np.repeat(np.where(counts == 1, 2, 1), counts), axis=0)
+    points[:, 1] = page_height_mm - points[:, 1]
+    separators = np.tile(np.frombuffer(b", ", np.uint8), (len(points), 1))
+    separators[np.cumsum(np.maximum(counts, 2)) - 1, 1] = ord("\n")
+    blocks = (slice(start, start + _POINTS_AT_ONCE) for start in range(0, len(points), _POINTS_AT_ONCE))
+    text = b"".join(_decimals(points[block].ravel(), separators[block].ravel()) for block in blocks)
+    return _OPEN + text[:-1].replace(b"\n", _CLOSE + _OPEN) + _CLOSE
+
+
+def _decimals(values: Floats, separators: NDArray[np.uint8]) -> bytes:
+    """Each value in fixed point and then its separator, made as a table of characters with NUL for blanks."""
+    signed = np.rint(values * 10**DECIMALS).astype(np.int64)
+    rest = np.abs(signed)
+    places = max(len(str(rest.max())), DECIMALS + 1)
+    columns = [separators]
+    for place in range(places):
+        if place == DECIMALS:
+            columns.append(np.full(len(values), ord("."), np.uint8))
+        shown = (rest > 0) | (place <= DECIMALS)
+        higher = rest // 10
+        columns.append((rest - 10 * higher + ord("0")).astype(np.uint8) * shown)
+        rest = higher
+    columns.append((signed < 0) * np.uint8(ord("-")))
+    return np.column_stack(columns[::-1]).tobytes().replace(b"\0", b"")
