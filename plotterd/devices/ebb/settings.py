@@ -1,0 +1,36 @@
+"""The [ebb] table of a profile."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from plotterd.devices.profile import Table
+
+Height = Annotated[float, Meta(ge=0, le=100)]  # percent of the lift's range; more is higher
+Rate = Annotated[float, Meta(ge=1, le=100)]  # percent of the lift's full speed
+
+
+class Settings(Table, frozen=True):
+    # The board that is emulated and that files are written for. A live plot asks the board instead.
+    firmware: Annotated[str, Meta(pattern=r"^\d{1,2}\.\d{1,2}\.\d{1,2}$")] = "2.8.1"
+    microsteps: Literal[1, 2, 4, 8, 16] = 16
+    full_step_mm: Annotated[float, Meta(ge=0.01, le=1)] = 0.2  # must equal step_mm times microsteps
+    lift: Literal["standard", "brushless"] = "standard"
+    pen_up_pct: Height = 60
+    pen_down_pct: Height = 30
+    raise_rate_pct: Rate = 75
+    lower_rate_pct: Rate = 50
+    clearance_pct: Height | None = None  # the height from which the tip is off the paper; else halfway up
+    overlap_lift: bool = False  # travel while the pen is above the clearance, though still moving
+    external_button: bool = True  # pin B0 pauses, as the board's own button does
+    min_supply_v: Annotated[float, Meta(ge=0, le=30)] = 6.0  # 0: do not check
+
+    def __post_init__(self) -> None:
+        low, high = sorted((self.pen_down_pct, self.pen_up_pct))
+        if not low <= self.clear_pct <= high:
+            raise ValueError("`clearance_pct` must lie between `pen_down_pct` and `pen_up_pct`")
+
+    @property
+    def clear_pct(self) -> float:
+        halfway = (self.pen_down_pct + self.pen_up_pct) / 2
+        return halfway if self.clearance_pct is None else self.clearance_pct
