@@ -1,0 +1,48 @@
+"""The [gcode] table of a profile.
+
+The board's own figures for x and y are in [motion]: `travel_mm_s` is each axis's top rate ($110, $111),
+`draw_accel_mm_s2` its acceleration ($120, $121) and `cornering_mm` the junction deviation ($11).
+"""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from plotterd.devices.profile import Acceleration, Shift, Speed, Table
+
+Firmware = Literal["grbl", "grbl-0.9", "grblhal", "fluidnc", "drawcore", "marlin"]
+PenKind = Literal["z", "servo", "inverted-servo", "solenoid"]
+# One M code or dwell, with its words: nothing that moves the carriage, and no real-time byte.
+PenCommand = Annotated[str, Meta(pattern=r"\A(M\d{1,3}|G4)( ?[PS]\d{1,5}(\.\d{1,3})?){0,2}\Z")]
+Height = Annotated[float, Meta(ge=-200, le=200)]
+
+
+class Settings(Table, frozen=True):
+    firmware: Firmware = "grbl"  # any member of the GRBL family is recognised on connecting
+    streaming: Literal["counting", "one-line"] = "counting"
+    line_end: Literal["lf", "cr"] = "lf"
+    reboots_on_open: bool = True  # opening the port restarts the board
+    rx_bytes: Annotated[int, Meta(ge=64, le=65_536)] = 128
+    planner_blocks: Annotated[int, Meta(ge=2, le=1000)] = 15  # usable ones, counting the running move
+    lines_per_s: Annotated[float, Meta(ge=10, le=100_000)] = 400.0  # how fast it parses and plans
+    idle_lock_ms: Annotated[int, Meta(ge=0, le=255)] = 255  # $1; 255 keeps the motors powered
+
+    pen: PenKind = "servo"  # an inverted servo lowers the pen when the board is reset
+    pen_up: tuple[PenCommand, ...] = ()  # for all kinds but "z"; the last line sets the final height
+    pen_down: tuple[PenCommand, ...] = ()
+    z_up_mm: Height = 2.0  # from where the Z axis stands at power-up, or after homing
+    z_down_mm: Height = -2.0
+    z_drop_mm_s: Speed = 16.0
+    z_rate_mm_s: Speed = 50.0  # $112
+    z_accel_mm_s2: Acceleration = 500.0  # $122
+    z_steps_per_mm: Annotated[float, Meta(ge=1, le=100_000)] = 80.0  # $102
+
+    homing: bool = False  # it has switches, and homing is enabled ($22)
+    home_mm: tuple[Shift, Shift] = (0.0, 0.0)  # where homing leaves the pen, from the origin
+
+    def __post_init__(self) -> None:
+        if self.pen == "z":
+            if self.z_up_mm == self.z_down_mm:
+                raise ValueError("`z_up_mm` and `z_down_mm` must differ")
+        elif not self.pen_up or not self.pen_down or self.pen_up[-1] == self.pen_down[-1]:
+            raise ValueError('give different `pen_up` and `pen_down` commands, such as ["M3 S10"]')
