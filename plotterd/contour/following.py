@@ -1,0 +1,86 @@
+"""Line following: from a level's starts, the crossings of each of its lines in order."""
+
+from typing import Any
+
+import numpy as np
+from numpy import uint64
+from numpy.typing import NDArray
+
+from plotterd.contour.bands import LAST, MARGIN, NORTH, VOID, Bytes, Scan, east_of, north_of
+from plotterd.jit import inner, kernel
+from plotterd.paths import Ints
+
+
+def follow(z: NDArray[Any], scan: Scan, k: int, level: float) -> tuple[Ints, int]:
+    """The crossings of the scan's level `k`, line after line, and the number of lines."""
+    doors, seeds = scan.starts(k)
+    starts = np.concatenate((doors, seeds))
+    count = 6 * len(starts) + 64  # a guess: a quarter of all crossings head north
+    while True:
+        crossings, seen = np.empty(count + 1, np.int64), np.zeros(len(scan.bands) // 8 + 1, np.uint8)
+        count, lines = _follow(z, scan.bands, k, level, starts, seen, crossings)
+        if count < len(crossings):
+            return crossings[:count], lines
+
+
+@kernel
+def _follow(
+    z: NDArray[Any], bands: Bytes, k: int, level: float, starts: Ints, seen: Bytes, crossings: Ints
+) -> tuple[int, int]:
+    """Counts on when `crossings` is full. `seen` has a bit for each node's northward crossing.
+
+    The turn in each cell is taken by masks of all ones or all zeros, since no processor can predict it.
+    """
+    stride, spare = z.shape[1] + 1, len(crossings) - 1
+    count = lines = 0
+    for start in starts:
+        left, heading = start >> 3, start & 3
+        if heading == NORTH and seen[uint64(left >> 3)] >> (left & 7) & 1:
+            continue
+        forward = east_of(heading) + stride * north_of(heading)
+        across = north_of(heading) - stride * east_of(heading)
+        crossing, first = start, count
+        while True:
+            crossings[uint64(min(count, spare))] = crossing
+            count += 1
+            seen[uint64(left >> 3)] |= (heading == NORTH) << (left & 7)
+            far_left = np.int64(bands[uint64(left + forward)])
+            far_right = np.int64(bands[uint64(left + forward + across)])
+            if (far_left == VOID) | (far_right == VOID):
+                break
+            to_left, to_right = (far_left - k - 1) >> 63, (k - far_right) >> 63
+            if to_left & to_right:
+                to_right = -np.int64(_saddle_is_above(z, left, heading, level))
+                to_left = ~to_right
+            left += (forward & ~to_left) + (across & to_right)
+            straight = ~(to_left | to_right)
+            forward, across = (
+                (forward & straight) | (across & to_right) | (-across & to_left),
+                (across & straight) | (-forward & to_right) | (forward & to_left),
+            )
+            heading = (heading + to_right - to_left) & 3
+            crossing = left << 3 | heading
+            if crossing == start:
+                count += 1
+                break
+        if count == first + 1:  # a side with voids both before and behind
+            count = first
+        else:
+            crossings[uint64(min(count - 1, spare))] = crossing | LAST
+            lines += 1
+    return count, lines
+
+
+@inner
+def _saddle_is_above(z: NDArray[Any], left: int, heading: int, level: float) -> bool:
+    """Whether the saddle of the cell ahead joins its two high corners, so that no line crosses an asymptote.
+
+    Both lines through the cell compare the same two products, so they cannot disagree.
+    """
+    row = np.int64(uint64(left) // uint64(z.shape[1] + 1))
+    i, j = left - row * (z.shape[1] + 1), row - MARGIN
+    di, dj = east_of(heading), north_of(heading)
+    high, far_high = z[uint64(j), uint64(i)] - level, z[uint64(j - di + dj), uint64(i + dj + di)] - level
+    low, far_low = level - z[uint64(j - di), uint64(i + dj)], level - z[uint64(j + dj), uint64(i + di)]
+    scale = 1.0 / max(max(low, far_low), 1e-300)
+    return (high * scale) * (far_high * scale) >= (low * scale) * (far_low * scale)
