@@ -1,0 +1,110 @@
+"""What a user can choose about scattered points: the mesh, the surface and the boundary."""
+
+import re
+from dataclasses import dataclass
+
+from plotterd.errors import InputError
+from plotterd.options import list_of, number, option, whole_number
+
+METHODS = ("linear", "akima", "poly")
+TRIANGULATIONS = ("delaunay", "greedy", "front")
+MAX_NEIGHBOURS = 25
+MAX_DEGREE = 10
+
+
+def spans(text: str) -> list[tuple[int, int]]:
+    """Read "2,5-7" as [(2, 2), (5, 7)]. The word "all" has no spans of its own."""
+    if text in ("", "all"):
+        return []
+    matches = [re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part) for part in text.split(",")]
+    if not all(matches):
+        raise InputError(f'"{text}" is not a list of numbers and ranges. Write it like 2,5-7 or as "all".')
+    return [(int(match[1]), int(match[2] or match[1])) for match in matches if match]
+
+
+def _spans_text(text: str) -> str:
+    spans(text)
+    return text
+
+
+def _degrees(text: str) -> tuple[int, ...]:
+    degrees = list_of(whole_number)(text)
+    return degrees * 2 if len(degrees) == 1 else degrees
+
+
+def check_neighbours(neighbours: int) -> None:
+    if not 2 <= neighbours <= MAX_NEIGHBOURS:
+        raise InputError(f"--neighbours must be from 2 to {MAX_NEIGHBOURS}; Akima recommends 3 to 5.")
+
+
+def check_degree(degree: tuple[int, ...]) -> None:
+    if len(degree) != 2 or not all(power in range(MAX_DEGREE + 1) for power in degree):
+        raise InputError(
+            f"--degree takes the highest powers of x and y, each from 0 to {MAX_DEGREE}, like 3,2."
+        )
+
+
+@dataclass(frozen=True)
+class SurveyOptions:
+    triangulation: str = option(
+        "delaunay",
+        "How points are joined: Delaunay, shortest edge first, or an advancing front.",
+        choices=TRIANGULATIONS,
+    )
+    triangles: str | None = option(
+        None, "Your own triangles: a table with three point numbers a row.", metavar="FILE", names_file=True
+    )
+    max_edge: float | None = option(
+        None,
+        "Leave triangles with a longer side blank (in the data's units).",
+        parse=number,
+        metavar="LENGTH",
+    )
+    whole_hull: bool = option(False, "Keep the long triangles that span bays in the edge of the data.")
+    smooth: bool = option(False, "Draw smooth curves through linear contours, never letting them cross.")
+    neighbours: int = option(
+        4, "Nearest points that give the slopes of --method akima.", parse=whole_number, metavar="N"
+    )
+    degree: tuple[int, ...] = option(
+        (2, 2), "Highest powers of x and y for --method poly.", parse=_degrees, metavar="I,J"
+    )
+    extrapolate: bool = option(False, "Carry an akima or poly surface past the points, up to the boundary.")
+    drop_strays: bool = option(False, "Leave out points that lie far from all the rest.")
+    keep_strays: bool = option(False, "Map every point, however far from the rest.")
+    boundary_points: int | None = option(
+        None, "The first N points, in order, are the boundary.", parse=whole_number, metavar="N"
+    )
+    curved: str = option(
+        "",
+        'Curve the boundary between these vertices, such as 3-7,12-2, or "all".',
+        parse=_spans_text,
+        metavar="FROM-TO",
+    )
+    undrawn: str = option(
+        "",
+        'Boundary segments to leave undrawn, such as 1,4-6, or "all". Segment 1 joins vertices 1 and 2.',
+        parse=_spans_text,
+        metavar="SEGMENTS",
+    )
+    draw_mesh: bool = option(False, "Draw the triangles.")
+    draw_points: bool = option(False, "Mark the data points.")
+
+    def __post_init__(self) -> None:
+        check_neighbours(self.neighbours)
+        check_degree(self.degree)
+        if self.triangulation not in TRIANGULATIONS:
+            raise InputError(
+                f'Unknown triangulation "{self.triangulation}". Use {", ".join(TRIANGULATIONS)}.'
+            )
+        if self.triangles is not None and self.triangulation != "delaunay":
+            raise InputError("Give --triangles or --triangulation, not both.")
+        if self.max_edge is not None and not self.max_edge > 0:
+            raise InputError("--max-edge must be greater than 0.")
+        if self.max_edge is not None and self.extrapolate:
+            raise InputError(
+                "--max-edge leaves gaps blank and --extrapolate fills them. Give one or the other."
+            )
+        if self.drop_strays and self.keep_strays:
+            raise InputError("Give --drop-strays or --keep-strays, not both.")
+        if self.boundary_points is not None and self.boundary_points < 3:
+            raise InputError("--boundary-points must be at least 3.")

@@ -1,0 +1,32 @@
+"""Vector arithmetic on arrays whose last axis is (x, y)."""
+
+import numpy as np
+
+from plotterd.paths import Floats, Ints
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a))
+
+
+def span(points: Floats) -> float:
+    """The longer side of the points' bounding box."""
+    return float(max(np.ptp(points[:, 0]), np.ptp(points[:, 1])))
+
+
+def resolution(points: Floats) -> float:
+    """A distance that rounding could account for, among these points."""
+    return 1e-11 * span(points) + 8 * float(np.spacing(max(points.max(), -points.min())))
+
+
+def ranks(counts: Ints) -> Ints:
+    """0, 1, ..., count - 1 for each count in turn: the companion of `np.repeat`."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -1,0 +1,130 @@
+"""From points to a mesh: constrained Delaunay, which the other two rules then rearrange."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plotterd.errors import InputError
+from plotterd.paths import Bools, Floats, Ints
+from plotterd.surface.boundary import Boundary
+from plotterd.surface.mesh import Mesh, as_points, first_occurrences
+from plotterd.surface.options import SurveyOptions
+from plotterd.surface.overlaps import BoxIndex
+from plotterd.surface.plane import cross, dot, norm, resolution
+from plotterd.surface.trim import without_flat_slivers
+
+MAX_POINTS = {"delaunay": 20_000_000, "greedy": 100_000, "front": 100_000}
+FRAME = 3  # the library surrounds the points with a triangle, whose corners it numbers first
+
+
+def triangulate(x: ArrayLike, y: ArrayLike, triangulation: str = "delaunay", *, boundary: Any = None) -> Mesh:
+    """Join points by the rule "delaunay", "greedy" or "front".
+
+    The mesh fills the points' convex hull, or else `boundary`: a shapely polygon or multipolygon, each of
+    whose vertices is one of the points.
+    """
+    rule = SurveyOptions(triangulation=triangulation).triangulation
+    points, edge = as_points(x, y), None if boundary is None else Boundary(boundary)
+    if edge and (point_numbers(points, edge.corners.points) < 0).any():
+        raise InputError("Each vertex of a mesh's boundary must be one of the points.")
+    return build_mesh(points, rule, edge)
+
+
+def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None = None) -> Mesh:
+    """As `triangulate`. Every point of the boundary's rings must be among `points`."""
+    if len(points) > MAX_POINTS[rule]:
+        advice = "Thin them out first." if rule == "delaunay" else "Use --triangulation delaunay."
+        raise InputError(
+            f"The {rule} triangulation takes up to {MAX_POINTS[rule]:,} points, not {len(points):,}. {advice}"
+        )
+    first = first_occurrences(points)
+    sites = _in_serpentine_order(points, np.flatnonzero(first == np.arange(len(points))))
+    distinct = points.take(sites, axis=0)
+    require_area(distinct)
+    framed = _framed_delaunay(distinct, _walls(distinct, boundary) if boundary else None)
+    inside = _inside(framed, boundary)
+    if rule != "delaunay":
+        from plotterd.surface.rules import rearranged
+
+        framed = rearranged(framed, inside, rule, np.append(np.full(FRAME, -1), sites))
+    mesh = framed.subset(inside)
+    numbers = np.append(np.zeros(FRAME), sites).astype(np.int32)
+    mesh = replace(mesh, points=points, triangles=numbers[mesh.triangles], first=first)
+    return mesh if boundary else without_flat_slivers(mesh)
+
+
+def require_area(points: Floats) -> None:
+    if len(points) < 3:
+        raise InputError(f"Contours need at least 3 points at different positions; there are {len(points)}.")
+    offsets = points - points[0]
+    farthest = offsets[dot(offsets, offsets).argmax()]
+    if np.abs(cross(offsets, farthest)).max() <= resolution(points) * norm(farthest):
+        raise InputError(
+            f"All {len(points):,} points lie on one straight line (they are collinear), so they cover no area. "
+            "Check which columns are x and y (--columns)."
+        )
+
+
+def point_numbers(points: Floats, wanted: Floats) -> Ints:
+    """The number of the first point at each wanted position, or -1."""
+    likely = np.flatnonzero(np.isin(points[:, 0], wanted[:, 0]))
+    found = first_occurrences(np.concatenate([points[likely], wanted]))[len(likely) :]
+    return np.append(likely, -1)[np.minimum(found, len(likely))]
+
+
+def _in_serpentine_order(points: Floats, sites: Ints) -> Ints:
+    """Points that are close on the ground are put close in memory, which speeds the triangulation."""
+    if len(sites) < 50_000:
+        return sites
+    x, y = (np.interp(axis, [axis.min(), axis.max()], [0, 1]) for axis in points.take(sites, axis=0).T)
+    return sites[np.argsort(np.floor(y * np.sqrt(len(sites)) / 4) * 2 + x)]
+
+
+def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
+    import pythoncdt as cdt
+
+    builder = cdt.Triangulation(
+        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
+    )
+    builder.insert_vertices(points)
+    if walls is not None:
+        try:
+            builder.insert_edges(np.ascontiguousarray(walls, np.uint32))
+        except RuntimeError:
+            raise InputError("The boundary touches itself between two vertices. Part it there.") from None
+    table = builder.triangles_array(copy=False)
+    vertices = builder.vertices_array().view(np.float64).reshape(-1, 2)
+    triangles, neighbours = (table[field].astype(np.int32) for field in ("vertices", "neighbors"))
+    return Mesh(vertices, triangles, neighbours, np.arange(len(vertices)))
+
+
+def _inside(framed: Mesh, boundary: Boundary | None) -> Bools:
+    a, b, c = framed.triangles.T
+    inside = (a >= FRAME) & (b >= FRAME) & (c >= FRAME)
+    if boundary:
+        import shapely
+
+        centres = (framed.points[a] + framed.points[b] + framed.points[c]) / 3
+        shapely.prepare(boundary.region)
+        inside &= shapely.contains_xy(boundary.region, centres)
+    return inside
+
+
+def _walls(points: Floats, boundary: Boundary) -> Ints:
+    """The boundary as pairs of point numbers, passing through every point that lies on it."""
+    rings, width = boundary.rings, resolution(points)
+    starts = np.delete(rings.points, rings.offsets[1:] - 1, axis=0)
+    ends = np.delete(rings.points, rings.offsets[:-1], axis=0)
+    stops = []
+    for point, segment in BoxIndex(starts, ends, width).batches(points, points):
+        chords, offsets = ends[segment] - starts[segment], points[point] - starts[segment]
+        along = dot(chords, offsets)
+        on = (np.abs(cross(chords, offsets)) <= width * norm(chords)) & (along >= 0)
+        on &= (along <= dot(chords, chords)) & chords.any(axis=1)
+        stops.append((segment[on], along[on], point[on]))
+    segment, along, point = map(np.concatenate, zip(*stops, strict=True))
+    order = np.lexsort((along, segment))
+    segment, point = segment[order], point[order]
+    return np.column_stack([point[:-1], point[1:]])[segment[:-1] == segment[1:]]
