@@ -1,0 +1,183 @@
+"""The moves that shorten a trip. Each function plans the first or best that it finds, and returns the gain.
+
+Ends are named as Lin and Kernighan name them: the links t1-t2, t3-t4 and t5-t6 give way to t2-t3, t4-t5 and
+t6-t1. Moving a run of stops elsewhere, either way round, is among these moves, and so is 2-opt.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plotterd.jit import inline
+from plotterd.optimize.boxtree import nearest
+from plotterd.optimize.coordinates import Indices
+from plotterd.optimize.stops import Stops
+from plotterd.optimize.tour import Tour, distance, plan, position
+from plotterd.paths import Ints
+
+_NEIGHBOURS = 8
+_NEIGHBOUR = np.dtype([("gap", "f8"), ("port", "i4"), ("end", "i4")], align=True)
+
+
+class Choices(NamedTuple):
+    """What the search may try."""
+
+    near: NDArray[Any]  # [role, port]: the nearest ports of other stops, their distances and their ends
+    cuts: Ints  # where each stop's ports begin
+    closed: Indices  # 1 for each closed stop
+    directed: int  # if 1, exits have role 1 and their own neighbours; otherwise every end has role 0
+    least_gain: float  # anything smaller may be rounding error
+
+
+def choices_among(stops: Stops) -> Choices:
+    owners = np.repeat(np.arange(len(stops), dtype=np.int32), np.diff(stops.cuts))
+    closed = stops.closed[owners]
+    ends = 2 * owners + (~closed & (np.arange(len(owners)) > stops.cuts[owners]))
+    anywhere = np.isnan(stops.ports)
+    real = np.flatnonzero(~anywhere)
+    places, real_owners = stops.ports[real], owners[real]
+    near = np.zeros((1 + stops.directed, len(owners), _NEIGHBOURS + anywhere.any()), dtype=_NEIGHBOUR)
+    near["gap"] = np.inf
+    for role, table in enumerate(near):
+        goals = real[(closed | (ends & 1 != role))[real]] if stops.directed else real
+        targets = stops.ports[goals] if stops.directed else places
+        found, gaps = nearest(targets, owners[goals], places, real_owners, _NEIGHBOURS)
+        table["port"][real, -_NEIGHBOURS:], table["gap"][real, -_NEIGHBOURS:] = (
+            np.append(goals, 0)[found],
+            gaps,
+        )
+    if anywhere.any():
+        near["port"][:, real, 0], near["gap"][:, real, 0] = anywhere.argmax(), 0.0
+    near["end"] = ends[near["port"]]
+    least_gain = 1e-12 * float(np.ptp(places.real) + np.ptp(places.imag))
+    return Choices(near, stops.cuts, stops.closed.astype(np.int32), int(stops.directed), least_gain)
+
+
+@inline
+def exchange_links(tour: Tour, choices: Choices, t2: int) -> float:
+    """Exchange two or three links, one of them at `t2`."""
+    ends = tour.ends
+    t1 = np.int64(ends[t2].mate)
+    for k in range(choices.near.shape[2]):
+        neighbour = choices.near[t2 & choices.directed, ends[t2].port, k]
+        if neighbour.gap >= ends[t2].link:
+            break
+        gain = ends[t2].link - distance(ends[t2].place, ends[neighbour.end].place)
+        if gain <= 0:
+            continue
+        for t3 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
+            reverses = _along(tour, t2, t3) & 1 == 0
+            if t3 == t1 or t3 == t2 or (reverses and choices.directed):
+                continue
+            total = gain + ends[t3].link - distance(ends[ends[t3].mate].place, ends[t1].place)
+            if reverses and total > choices.least_gain:
+                plan(tour, t2, t3)
+                return total
+            total = _exchange_third(tour, choices, t2, t3, gain + ends[t3].link)
+            if total > 0:
+                return total
+    return 0.0
+
+
+@inline
+def _exchange_third(tour: Tour, choices: Choices, t2: int, t3: int, gain: float) -> float:
+    ends = tour.ends
+    t1, t4, along_t3 = ends[t2].mate, ends[t3].mate, _along(tour, t2, t3)
+    for k in range(choices.near.shape[2]):
+        neighbour = choices.near[t4 & choices.directed, ends[t4].port, k]
+        if neighbour.gap >= gain:
+            break
+        rest = gain - distance(ends[t4].place, ends[neighbour.end].place)
+        for t5 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
+            total = rest + ends[t5].link - distance(ends[ends[t5].mate].place, ends[t1].place)
+            if total <= choices.least_gain or t5 == t1 or t5 == t2 or t5 == t3 or t5 == t4:
+                continue
+            along_t5 = _along(tour, t2, t5)
+            if along_t3 & 1:  # t2-t3 has cut off a loop, which t5 must open
+                valid = along_t5 < along_t3 and along_t5 & 1 >= choices.directed
+            else:  # t2-t3 has turned round the stops between them
+                valid = (along_t5 < along_t3) == (along_t5 & 1 == 1)
+            if valid:
+                _plan_three(tour, t2, t3, t5)
+                return total
+    return 0.0
+
+
+@inline
+def _along(tour: Tour, origin: int, end: int) -> int:
+    """How many ends come before `end`, setting out from `origin` through its own stop."""
+    start = position(tour, origin)
+    count = start - position(tour, end) if start & 1 else position(tour, end) - start
+    return count + 2 * len(tour.entries) if count < 0 else count
+
+
+@inline
+def _plan_three(tour: Tour, t2: int, t3: int, t5: int) -> None:
+    """A three-link exchange as two or three of two links."""
+    t1, t4, t6 = np.int64(tour.ends[t2].mate), np.int64(tour.ends[t3].mate), np.int64(tour.ends[t5].mate)
+    side = position(tour, t2) & 1
+    if position(tour, t3) & 1 == side:
+        plan(tour, t2, t3)
+        plan(tour, t4, t5)
+        return
+    if position(tour, t5) & 1 != side:
+        plan(tour, t1, t3)
+    plan(tour, t1, t6)
+    plan(tour, t2, t3)
+
+
+@inline
+def adopt_ring(tour: Tour, choices: Choices, t2: int) -> float:
+    """Take a ring from wherever it is, and draw it on the way from `t2`, starting at a port near by."""
+    ends = tour.ends
+    t1 = ends[t2].mate
+    best_gain, best = choices.least_gain, -1
+    role, port = t2 & choices.directed, ends[t2].port
+    for k in range(choices.near.shape[2]):
+        neighbour = choices.near[role, port, k]
+        ring = neighbour.end >> 1
+        if choices.cuts[ring + 1] - choices.cuts[ring] > 1 and choices.closed[ring] and ring != t1 >> 1:
+            detour = neighbour.gap + distance(tour.ports[neighbour.port], ends[t1].place) - ends[t2].link
+            gain = _detour(tour, neighbour.end) - detour
+            if gain > best_gain:
+                best_gain, best = gain, k
+    if best < 0:
+        return 0.0
+    neighbour = choices.near[role, port, best]
+    _plan_move(tour, choices, neighbour.end, neighbour.port, t2)
+    return best_gain
+
+
+@inline
+def _detour(tour: Tour, end: int) -> float:
+    """What the trip would save by leaving out the stop of `end`."""
+    a, b = tour.ends[end], tour.ends[end ^ 1]
+    return a.link + b.link - distance(tour.ends[a.mate].place, tour.ends[b.mate].place)
+
+
+@inline
+def _plan_move(tour: Tour, choices: Choices, end: int, port: int, t2: int) -> None:
+    """Move the ring of `end` into the link at `t2`."""
+    t3 = end ^ (position(tour, end) ^ position(tour, t2) ^ choices.directed) & 1
+    _plan_three(tour, t2, t3, np.int64(tour.ends[t3 ^ 1].mate))
+    plan(tour, t3, ~np.int64(port))
+
+
+@inline
+def reenter_ring(tour: Tour, choices: Choices, end: int) -> float:
+    """Start the ring of `end` at the port that suits the stops before and after it best."""
+    if not choices.closed[end >> 1]:
+        return 0.0
+    ends = tour.ends
+    before, after = ends[ends[end].mate].place, ends[ends[end ^ 1].mate].place
+    best_gain, best = choices.least_gain, -1
+    for port in range(choices.cuts[end >> 1], choices.cuts[(end >> 1) + 1]):
+        place = tour.ports[port]
+        gain = ends[end].link + ends[end ^ 1].link - distance(before, place) - distance(place, after)
+        if gain > best_gain:
+            best_gain, best = gain, port
+    if best < 0:
+        return 0.0
+    plan(tour, end, ~best)
+    return best_gain

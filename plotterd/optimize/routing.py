@@ -1,0 +1,72 @@
+"""From stops to a short trip: a greedy construction, then the search, region by region if the stops are many."""
+
+import numpy as np
+
+from plotterd.optimize.boxtree import split_evenly
+from plotterd.optimize.chains import FREE, Chains, near_links
+from plotterd.optimize.coordinates import Indices, as_points
+from plotterd.optimize.search import search
+from plotterd.optimize.stops import Stops, ranks_within
+from plotterd.paths import Bools, Ints
+
+_GREEDY_NEIGHBOURS = 4
+_REGION_STOPS = 8000  # an exchange costs time in proportion to the stops in the search
+_MAX_REGIONS = 16
+
+
+def greedy_trip(stops: Stops) -> Indices:
+    """Make the shortest links first, never closing a loop. Stop 0 is home, and comes first."""
+    chains, places = Chains(np.zeros(len(stops))), stops.places
+    ends = np.arange(1, len(places), dtype=np.int32)
+    while len(ends) > 1:
+        owners = np.minimum(ends, chains.far[ends])
+        links = near_links(places, ends, owners, stops.directed, _GREEDY_NEIGHBOURS)
+        chains.join(links.take(np.argsort(links.gap, kind="stable")))
+        ends = ends[chains.mate[ends] == FREE]
+    return chains.walk()[0]
+
+
+def improve(stops: Stops, entries: Indices, kicks_per_stop: float) -> Indices:
+    """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports."""
+    if len(stops) <= _REGION_STOPS:
+        return search(stops, entries, round(kicks_per_stop * len(stops)))
+    regions = min(_MAX_REGIONS, 2 << (len(stops) // _REGION_STOPS).bit_length())
+    ends, cuts = split_evenly(np.nan_to_num(as_points(stops.places)), regions)
+    for region in np.split(ends, cuts[1:-1]):
+        inside = np.zeros(2 * len(stops), dtype=np.bool_)
+        inside[region] = True
+        loose = inside[entries] | inside[np.roll(entries, 1) ^ 1]
+        entries = _improve_links(stops, entries, loose, kicks_per_stop)
+    return entries
+
+
+def _improve_links(stops: Stops, entries: Indices, loose: Bools, kicks_per_stop: float) -> Indices:
+    """Improve only the `loose` links, by making one stop of each run between them."""
+    first_end, heads = entries[0], np.flatnonzero(loose)
+    entries, heads = np.roll(entries, -heads[0]), heads - heads[0]
+    counts = np.diff(heads, append=len(entries))
+    runs, ports = _runs_as_stops(stops, entries[heads], entries[heads + counts - 1] ^ 1)
+    found = improve(runs, np.arange(0, 2 * len(runs), 2, dtype=np.int32), kicks_per_stop)
+    stops.chosen[entries[heads[runs.closed]]] = ports[runs.chosen[::2][runs.closed]]
+    stops.chosen[entries[heads[runs.closed]] ^ 1] = ports[runs.chosen[::2][runs.closed]]
+    heads, counts, backward = heads[found >> 1], counts[found >> 1], found & 1
+    turned = np.repeat(backward, counts)
+    entries = entries[
+        np.repeat(heads + backward * (counts - 1), counts) + ranks_within(counts) * (1 - 2 * turned)
+    ]
+    entries ^= turned
+    if first_end not in entries:
+        entries = entries[::-1] ^ 1
+    return np.roll(entries, -int(np.argmax(entries == first_end)))
+
+
+def _runs_as_stops(stops: Stops, entries: Indices, exits: Indices) -> tuple[Stops, Ints]:
+    """A stop for each entry and exit, and their ports' indices. A ring by itself keeps its choice of port."""
+    closed = stops.closed[entries >> 1] & (entries ^ 1 == exits)
+    firsts = np.where(closed, stops.cuts[entries >> 1], stops.chosen[entries])
+    counts = np.where(closed, np.diff(stops.cuts)[entries >> 1], 2)
+    ports = np.repeat(firsts, counts) + ranks_within(counts)
+    ports[np.cumsum(counts)[~closed] - 1] = stops.chosen[exits[~closed]]
+    runs = Stops.with_first_ports(stops.ports[ports], counts, closed, stops.directed)
+    runs.chosen[:] += np.repeat(stops.chosen[entries] - firsts, 2)
+    return runs, ports

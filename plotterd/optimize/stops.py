@@ -1,0 +1,50 @@
+"""The ordering problem: a round trip through stops, each entered by one end and left by the other.
+
+Ends are numbered as in `chains`. A port is a place where an end may lie. An open stop has two, one for each
+end; a closed one (a ring or a dot) has one or more, and both its ends lie at whichever is chosen.
+
+The pen need not come home. So that the trip is still a loop, one stop stands for home: it is entered
+`ANYWHERE`, at no cost, and left where the pen starts.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from plotterd.optimize.coordinates import Complexes, Indices
+from plotterd.paths import Bools, Ints
+
+ANYWHERE = complex(math.nan, math.nan)
+
+
+@dataclass(frozen=True)
+class Stops:
+    ports: Complexes
+    cuts: Ints  # where each stop's ports begin
+    closed: Bools
+    chosen: Ints  # for each end, its port; the search changes it
+    directed: bool  # every stop must be entered by its even end
+
+    @classmethod
+    def with_first_ports(cls, ports: Complexes, counts: Ints, closed: Bools, directed: bool) -> "Stops":
+        cuts = np.concatenate(([0], np.cumsum(counts)))
+        return cls(ports, cuts, closed, np.column_stack([cuts[:-1], cuts[:-1] + ~closed]).ravel(), directed)
+
+    def __len__(self) -> int:
+        return len(self.closed)
+
+    @property
+    def places(self) -> Complexes:
+        """Where each end lies."""
+        return self.ports[self.chosen]
+
+    def travel(self, entries: Indices) -> float:
+        """The length of the trip that enters stops by `entries`."""
+        places = self.places
+        return float(np.nansum(np.abs(places[entries ^ 1] - places[np.roll(entries, -1)])))
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """0, 1, ... up to each of `counts`, one run after another."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
