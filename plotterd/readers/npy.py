@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from plotterd.readers.band import Band, chosen_band
 from plotterd.readers.source import Source
-from plotterd.readers.table import Table
+from plotterd.readers.cells import Table
 
 _LEAST_POINTS = 10
 

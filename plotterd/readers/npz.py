@@ -11,7 +11,7 @@ from plotterd.readers import ground, npy
 from plotterd.readers.band import Band, chosen_variable
 from plotterd.readers.headings import role_of
 from plotterd.readers.source import Source
-from plotterd.readers.table import Table
+from plotterd.readers.cells import Table
 
 _EXTENT = ("xmin", "xmax", "ymin", "ymax")
 

@@ -1,11 +1,33 @@
-"""Tables of numbers."""
+"""A table of numbers, however it was saved, for callers that give the columns their own meaning."""
 
-from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
 
 from plotterd.paths import Floats
+from plotterd.readers import delimited, xlsx
+from plotterd.readers.cells import Table
+from plotterd.readers.source import Source
+from plotterd.readers.text import is_text
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    values: Floats
-    names: tuple[str, ...] = ()
+def read_table(source: Source) -> Table:
+    if xlsx.claims(source):
+        return xlsx.read(source)
+    if not is_text(source):
+        raise source.error("is not a table. Save it as CSV or .xlsx.")
+    return delimited.read(source)
+
+
+def read_numbers(path: Path) -> Floats:
+    """The rows of a table, without its headings and its columns of text. A gap is an error."""
+    source = Source.open(path)
+    table = read_table(source)
+    columns = table.numeric_columns()
+    table.require_numbers(columns, "Correct it.", source)
+    values = table.values[:, columns]
+    gaps = ~np.isfinite(values).all(axis=1)
+    if gaps.any() or not values.size:
+        row = int(gaps.argmax()) + 1 if gaps.any() else 1
+        raise source.error(f"row {row} of the numbers lacks a value. Fill it in.", table.short_line)
+    return values

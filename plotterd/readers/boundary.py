@@ -1,0 +1,76 @@
+"""The region to draw in, from GeoJSON or from a table of vertices."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plotterd.errors import Report
+from plotterd.heights import Ground
+from plotterd.paths import Floats
+from plotterd.readers import geojson
+from plotterd.readers.columns import measured_columns, named_position
+from plotterd.readers.source import Source
+from plotterd.readers.table import read_table
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+
+def read_boundary(
+    path: Path, feature: str | None, report: Report, *, ground: Ground
+) -> Polygon | MultiPolygon:
+    """The region in the data's coordinates, with its vertices in the file's order.
+
+    `feature` picks from GeoJSON, as "key=value" or a bare value. No other file is ever opened.
+    """
+    import shapely
+
+    source = Source.open(path, report=report, untrusted=True)
+    if geojson.claims(source):
+        parts = geojson.read(source, feature, ground)
+    elif feature:
+        raise source.error("is not GeoJSON, so it has no features to pick from. Leave out --feature.")
+    else:
+        parts = [[_vertices(source)]]
+    polygons = [_polygon(rings, source) for rings in parts]
+    region = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+    return region if region.is_valid else shapely.union_all(polygons)  # parts that touch or overlap
+
+
+def _vertices(source: Source) -> Floats:
+    table = read_table(source)
+    columns = named_position(table, source) or measured_columns(table, 2)[:2]
+    if len(columns) < 2:
+        raise source.error("needs two columns, for the x and y of each vertex.")
+    table.require_numbers(columns, "Correct it.", source)
+    source.report.note(
+        f"Read the boundary's x from {table.label(columns[0])}; y from {table.label(columns[1])}."
+    )
+    return table.values[:, columns]
+
+
+def _polygon(rings: list[Floats], source: Source) -> Polygon:
+    import shapely
+
+    for ring in rings:
+        if not (np.abs(ring) < 1e15).all():
+            raise source.error(
+                "a vertex of the boundary lacks a coordinate, or has an absurd one. Correct it."
+            )
+        if len(np.unique(ring, axis=0)) < 3:
+            raise source.error("a boundary needs at least three different vertices.")
+    polygon = shapely.Polygon(rings[0], rings[1:])
+    if polygon.convex_hull.area == 0:
+        raise source.error("the boundary's vertices lie on one line, so it encloses nothing.")
+    if not polygon.is_valid:
+        reason, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
+        problem = (
+            "crosses itself" if "intersection" in reason else f"is not a valid region ({reason.lower()})"
+        )
+        raise source.error(
+            f"the boundary {problem} at {place.replace(' ', ', ')}. List its vertices in order around the edge."
+        )
+    return polygon

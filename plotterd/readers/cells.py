@@ -1,0 +1,193 @@
+"""The cells of a text table, as numbers. Clean runs of lines go through NumPy, and the rest cell by cell."""
+
+import csv
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from plotterd.paths import Floats
+from plotterd.readers.dialect import COMMENT, SPACES, Dialect, sniff, split
+from plotterd.readers.numerals import value_of
+from plotterd.readers.source import Source, counted
+
+MAX_ROWS = 20_000_000
+MAX_CELLS = 200_000_000
+
+_FIRST_RUN_CELLS, _RUN_CELLS = 300, 15_000
+_LONGEST_CELL_LINES = 50
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell that holds something other than a number."""
+
+    line: int
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`values` has NaN wherever there is no number.
+
+    `faults` holds the first two faults of each column that has any, and `short_line` is the first line that
+    ends early.
+    """
+
+    values: Floats
+    names: tuple[str, ...] = ()
+    faults: dict[int, list[Fault]] = field(default_factory=dict)
+    short_line: int | None = None
+
+    def name(self, column: int) -> str:
+        return self.names[column] if column < len(self.names) else ""
+
+    def label(self, column: int) -> str:
+        name = self.name(column)
+        return f'column {column + 1}, "{name[:40]}"' if name else f"column {column + 1}"
+
+    def numeric_columns(self) -> list[int]:
+        return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
+
+    def require_numbers(self, columns: list[int], advice: str, source: Source) -> None:
+        found = [(self.faults[column][0], column) for column in columns if self.faults.get(column)]
+        if found:
+            fault, column = min(found, key=lambda item: item[0].line)
+            problem = f'"{fault.text[:40]}" is not a number ({self.label(column)}). {advice}'
+            raise source.error(problem, fault.line)
+
+
+def parse_table(text: str, source: Source) -> Table:
+    if text.count("\n") > MAX_ROWS:
+        raise source.error(f"has more than the limit of {MAX_ROWS:,} lines. Thin it, or grid it first.")
+    lines = text.split("\n")
+    if all(line.count('"') == 2 and line[0] == line[-1] == '"' for line in lines[:50] if line):
+        lines = [line.strip('"') for line in lines]  # a table that a spreadsheet held in one column
+    dialect = sniff(lines, source)
+    if (dialect.stop - dialect.start) * dialect.width > MAX_CELLS:
+        raise source.error(
+            f"has more than the limit of {MAX_CELLS:,} cells. Thin it, or save it as a raster."
+        )
+    above = sum(1 for line in lines[: dialect.start] if line.strip(" \t,;")) - bool(dialect.names)
+    below = sum(1 for line in lines[dialect.stop :] if line.strip(" \t,;"))
+    if above + below:
+        source.report.note(f"Passed over {counted(above + below, 'line')} of text around the table.")
+    return _Parser(dialect, source).parse(lines)
+
+
+class _Parser:
+    def __init__(self, dialect: Dialect, source: Source) -> None:
+        self._dialect, self._source = dialect, source
+        self._faults: dict[int, list[Fault]] = {}
+        self._short_line: int | None = None
+        self._has_numbers = np.zeros(dialect.width, dtype=bool)
+
+    def parse(self, lines: list[str]) -> Table:
+        parts: list[Floats] = []
+        for start, run in self._runs(lines):
+            values = self._at_once(run) if parts else None
+            parts.append(self._cell_by_cell(run, start) if values is None else values)
+        return Table(np.concatenate(parts), self._dialect.names, self._faults, self._short_line)
+
+    def _runs(self, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+        start, end, cells = self._dialect.start, self._dialect.stop, _FIRST_RUN_CELLS
+        while start < end:
+            stop = min(start + cells // self._dialect.width + 1, end)
+            if "".join(lines[start:stop]).count('"') % 2:  # do not cut through a quoted line break
+                later = range(stop, min(stop + _LONGEST_CELL_LINES, end))
+                stop = next((k + 1 for k in later if lines[k].count('"') % 2), stop)
+            yield start, lines[start:stop]
+            start, cells = stop, _RUN_CELLS
+
+    def _at_once(self, run: list[str]) -> Floats | None:
+        """The run's values, if it has numbers in just the columns that have had them so far."""
+        separator, text = self._dialect.separator, "\n".join(run)
+        if not text.strip() or text.count('"') % 2 or (not self._has_numbers[0] and "#" in text):
+            return None
+        if self._dialect.decimal == ",":
+            if separator == "," or "." in text:
+                return None
+            text = text.replace(",", ".")
+            run = text.split("\n")
+        values = self._through_numpy(run)
+        if values is None and separator != SPACES:
+            for gap in (f"{separator}\n", f"{separator}NA\n", f"{separator}NA{separator}", separator * 2):
+                text = text.replace(gap, f"{separator}nan{gap[-1]}")
+            values = self._through_numpy(text.split("\n"))
+        return values
+
+    def _through_numpy(self, run: list[str]) -> Floats | None:
+        numeric = self._has_numbers
+        delimiter = None if self._dialect.separator == SPACES else self._dialect.separator
+        fields = [(str(k), "f8" if has_numbers else "U4") for k, has_numbers in enumerate(numeric)]
+        try:
+            rows = np.loadtxt(
+                run, np.dtype(fields), comments=None, delimiter=delimiter, quotechar='"', ndmin=1
+            )
+        except ValueError:
+            return None
+        if numeric.all():
+            return rows.view(np.float64).reshape(len(rows), -1)
+        values = np.full((len(rows), len(numeric)), np.nan)
+        for k, has_numbers in enumerate(numeric):
+            if has_numbers:
+                values[:, k] = rows[str(k)]
+            elif k not in self._faults and not np.isin(rows[str(k)], ("", "nan")).all():
+                return None  # a column that was blank so far holds something after all
+        return values
+
+    def _cell_by_cell(self, run: list[str], start: int) -> Floats:
+        rows = [self._numbers(cells, line) for line, cells in self._rows(run, start)]
+        values = np.array(rows, dtype=np.float64).reshape(-1, self._dialect.width)
+        return values
+
+    def _rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
+        """The line number and cells of each row, without blank rows, comments and repeated headings."""
+        separator, names = self._dialect.separator, list(self._dialect.names)
+        kept = ["" if COMMENT.match(line) else line for line in run]
+        if separator == SPACES:
+            rows: Iterator[tuple[int, list[str]]] = enumerate((split(line, SPACES) for line in kept), 1)
+        else:
+            rows = self._quoted_rows(kept, start)
+        for line, cells in rows:
+            cells = [cell.strip() for cell in cells]
+            if any(cells) and cells != names:
+                yield start + line, cells
+
+    def _quoted_rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader([*run, "", ""], delimiter=self._dialect.separator, skipinitialspace=True)
+        line = 0
+        try:
+            for cells in reader:
+                if reader.line_num > line + 1 and reader.line_num > min(len(run), line + _LONGEST_CELL_LINES):
+                    raise csv.Error
+                yield line + 1, cells
+                line = reader.line_num
+        except csv.Error:
+            raise self._source.error(
+                "a quotation mark is never closed. Correct it.", start + line + 1
+            ) from None
+
+    def _numbers(self, cells: list[str], line: int) -> list[float]:
+        width, decimal = self._dialect.width, self._dialect.decimal
+        values = [value_of(cell, decimal) for cell in cells]
+        if len(cells) > width and values[width - 1] is not None and _is_filled(values[width]):
+            raise self._source.error(
+                f"has {len(cells)} values where other lines have {width}. Correct it.", line
+            )
+        if len(cells) < width:
+            self._short_line = self._short_line or line
+            if self._dialect.separator == SPACES and self._has_numbers[len(cells) :].any():
+                return [math.nan] * width  # nothing shows which of its values is missing
+        for column, value in enumerate(values[:width]):
+            if value is None and len(self._faults.setdefault(column, [])) < 2:
+                self._faults[column].append(Fault(line, cells[column]))
+            elif _is_filled(value):
+                self._has_numbers[column] = True
+        numbers = [math.nan if value is None else value for value in values[:width]]
+        return numbers + [math.nan] * (width - len(numbers))
+
+
+def _is_filled(value: float | None) -> bool:
+    return value is not None and not math.isnan(value)

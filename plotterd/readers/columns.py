@@ -1,0 +1,123 @@
+"""Which of a table's columns are east, north and height."""
+
+import numpy as np
+
+from plotterd.paths import Floats
+from plotterd.readers.cells import Table
+from plotterd.readers.headings import names_degrees, rank_of, role_of
+from plotterd.readers.source import Source, listing
+
+_LEAST_SERIAL_ROWS = 12  # fewer rows may count 1, 2, 3 by chance
+
+
+def chosen_columns(table: Table, source: Source) -> list[int]:
+    """The x, y and z columns: as --columns has them, else by their headings, else by their order."""
+    if source.options.columns:
+        columns = [_asked(table, name, source) for name in source.options.columns]
+        if len(set(columns)) < 3:
+            raise source.error("--columns must name three different columns.")
+        return columns
+    position = named_position(table, source)
+    free = [column for column in measured_columns(table, 3) if column not in position]
+    if not position:
+        free = [column for column in free if role_of(table.name(column)) != "z"] if len(free) > 2 else []
+        position, free = free[:2], measured_columns(table, 3)
+    free = [column for column in free if column not in position]
+    if len(position) < 2 or not free:
+        raise source.error(
+            f"needs columns for x, y and height, and point numbers cannot serve. It has {_described(table)}. "
+            "Name the three with --columns, or give --layout matrix."
+        )
+    return [*position, _height(table, position, free, source)]
+
+
+def named_position(table: Table, source: Source) -> list[int]:
+    """The x and y columns, if headings name both: of a map grid if possible, else of the globe."""
+    for in_degrees in (False, True):
+        pool = [k for k in _filled_columns(table) if names_degrees(table.name(k)) == in_degrees]
+        x, y = (_best_named(table, pool, role) for role in "xy")
+        if len(x) == len(y) == 1:
+            return x + y
+        if x and y:
+            raise source.error(
+                f"has several columns that may be the position: {listing([table.name(k) for k in x + y])}. "
+                "Choose with --columns."
+            )
+    return []
+
+
+def measured_columns(table: Table, needed: int) -> list[int]:
+    """The columns of numbers, without point numbers. `needed` is how many make up a point."""
+    numeric = table.numeric_columns()
+    columns = [k for k in numeric if role_of(table.name(k)) != "id"]
+    if columns and columns[0] == numeric[0] and not role_of(table.name(columns[0])):
+        has_spare = len(columns) > needed
+        if has_spare and _numbers_points(table, columns[0], columns[1]):
+            return columns[1:]
+    return [k for k in columns if role_of(table.name(k)) or not _counts_rows(table.values[:, k])]
+
+
+def _height(table: Table, position: list[int], free: list[int], source: Source) -> int:
+    named = _best_named(table, [k for k in _filled_columns(table) if k not in position], "z")
+    if not named:
+        unspoken = [k for k in free if not role_of(table.name(k))]
+        named = [k for k in unspoken if k > max(position)] or unspoken
+    if not named:
+        raise source.error(f"has no column of heights. It has {_described(table)}. Name it with --columns.")
+    if len(named) > 1 and table.names:
+        source.report.warn(
+            f"The heights could be any of {listing([table.name(k) or k + 1 for k in named])}. "
+            "The first was used; choose another with --columns."
+        )
+    return named[0]
+
+
+def _filled_columns(table: Table) -> list[int]:
+    return sorted({*table.numeric_columns(), *table.faults})
+
+
+def _best_named(table: Table, pool: list[int], role: str) -> list[int]:
+    ranks = {k: rank_of(table.name(k), role) or 0 for k in pool if role_of(table.name(k)) == role}
+    return [k for k, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool((np.isnan(values) | (values == np.round(values))).all())
+
+
+def _counts_rows(values: Floats) -> bool:
+    return len(values) >= _LEAST_SERIAL_ROWS and bool((np.diff(values) == 1).all())
+
+
+def _numbers_points(table: Table, column: int, next_column: int) -> bool:
+    """Whole numbers that rise, or that are mostly distinct and stand beside measurements."""
+    values = table.values[:, column]
+    values = values[~np.isnan(values)]
+    if 2 * len(values) < len(table.values):
+        return True
+    if not _is_whole(values):
+        return False
+    if (np.diff(values) > 0).all():
+        return True
+    distinct = len(np.unique(values[:10_000])) / len(values[:10_000])
+    beside = table.values[:, next_column]
+    is_unlike = not _is_whole(beside) or np.nanmin(beside) > 10 * values.max()
+    return distinct > 0.5 and is_unlike
+
+
+def _asked(table: Table, name: str, source: Source) -> int:
+    width = table.values.shape[1]
+    headings = [table.name(k).lower() for k in range(width)]
+    for known in (headings, [heading.split("(")[0].strip() for heading in headings]):
+        if name.lower() in known and not name.isdecimal():
+            return known.index(name.lower())
+    if name in map(str, range(1, width + 1)):
+        return int(name) - 1
+    raise source.error(f'has no column "{name}". It has {_described(table)}.')
+
+
+def _described(table: Table) -> str:
+    width = table.values.shape[1]
+    if not table.names:
+        return f"{width} columns, without headings"
+    return f"the columns {listing([table.name(k) or k + 1 for k in range(width)])}"

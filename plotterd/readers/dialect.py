@@ -1,0 +1,173 @@
+"""How a text table is laid out: its separator and decimal mark, its headings, and where its numbers lie."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from plotterd.readers.headings import role_of, words_of
+from plotterd.readers.numerals import MISSING, decimal_mark, is_number
+from plotterd.readers.source import Source
+
+SPACES = " "  # as a separator, any run of blanks
+COMMENT = re.compile(r"\s*(?:#(?!N/A|NV)|//|[%!>])")
+
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 30_000
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_UNIT = re.compile(r"[(\[]?(?:m|km|ft|feet|met(?:er|re)s?|deg|degrees?\w*|°|-|mgal)?[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The rows of numbers are `lines[start:stop]`."""
+
+    separator: str
+    decimal: str
+    names: tuple[str, ...]
+    width: int
+    start: int
+    stop: int
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [quoted or bare for quoted, bare in _WORD.findall(line.strip())]
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def sniff(lines: list[str], source: Source) -> Dialect:
+    sample = _sample(lines)
+    separator = max(_SEPARATORS, key=lambda mark: _digits_read([lines[k] for k in sample], mark))
+    rows = {k: split(lines[k], separator) for k in sample}
+    numbers = {k: sum(map(is_number, row)) for k, row in rows.items()}
+    filled = [k for k in rows if numbers[k] >= 2]
+    if not filled:
+        raise source.error(
+            "has no rows of numbers. A table needs x, y and z columns or a matrix of heights, parted by "
+            "commas, semicolons, tabs or spaces."
+        )
+    usual = _commonest([len(rows[k]) for k in filled])
+    start = next((k for k in filled if _opens_data(rows[k], usual, rows[filled[-1]])), filled[0])
+    body = [rows[k] for k in filled if k >= start]
+    names = _headings(lines[:start], separator, body, usual)
+    if separator == "," and 3 <= len(names) < usual - 1 <= 2 * len(names) and _all_whole(body):
+        raise source.error(
+            f"has {usual} values under {len(names)} headings, as if commas were both the separator and the "
+            "decimal mark. Save it with semicolons between the values.",
+            start + 1,
+        )
+    decimal = decimal_mark(body, separator, source)
+    return Dialect(separator, decimal, names, max(usual, len(names)), start, _stop(lines, start, separator))
+
+
+def _sample(lines: list[str]) -> list[int]:
+    """The first lines that are neither blank nor comments."""
+    sample: list[int] = []
+    characters = 0
+    for k, line in enumerate(lines):
+        if line.strip(" \t,;") and not COMMENT.match(line):
+            sample.append(k)
+            characters += len(line)
+        if len(sample) >= _SAMPLE_LINES or (characters > _SAMPLE_CHARACTERS and len(sample) >= 12):
+            break
+    return sample
+
+
+def _commonest(widths: list[int]) -> int:
+    return max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
+
+
+def _digits_read(lines: list[str], separator: str) -> int:
+    """How many digits this separator puts into numbers. The right one accounts for the most."""
+    digits, widths = 0, []
+    for line in lines:
+        row = split(line[:2000], separator)
+        # In "1,500 200,5" the space parts two numbers, and groups no thousands.
+        numbers = [cell for cell in row if is_number(cell) and not (separator == "," and _is_spaced(cell))]
+        if len(numbers) >= 2:
+            digits += sum(map(str.isdigit, "".join(numbers)))
+            widths.append((len(row), len(numbers)))
+    tabs_only_align = separator == "\t" and len({n for _, n in widths}) == 1 < len(set(widths))
+    return digits - (tabs_only_align and any("\t\t" in line.strip() for line in lines))
+
+
+def _is_spaced(cell: str) -> bool:
+    return "." not in cell and re.search(r"\d \d", cell) is not None
+
+
+def _opens_data(row: list[str], width: int, later_row: list[str]) -> bool:
+    """Whether a row with numbers in it is data, and not a title such as "Survey 12 2024"."""
+    due = [k for k, cell in enumerate(later_row) if is_number(cell)]
+    unmet = [k for k in due if k >= len(row) or not (is_number(row[k]) or row[k].strip().lower() in MISSING)]
+    if not unmet or (unmet == [0] and len(due) >= 4 and len(row) == width):
+        return True
+    return 2 * len(unmet) < len(due) and any(map(str.isdigit, row[due[0]] if due[0] < len(row) else ""))
+
+
+def _headings(above: list[str], separator: str, body: list[list[str]], width: int) -> tuple[str, ...]:
+    """The most telling of the last lines above the numbers, with the units of a row beneath it."""
+    rows = [_heading_cells(line, separator, width) for line in above[-8:] if words_of(line)]
+    rows = [row for row in rows if sum(map(bool, row)) >= 2]
+    units = rows.pop() if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])) else []
+    roles = [len({role_of(cell) for cell in row[:50]} - {None}) for row in rows]
+    fitting = [(n, k) for k, n in enumerate(roles) if n >= 2 or abs(len(rows[k]) - width) <= 1]
+    if not fitting:
+        return ()
+    names = rows[max(fitting)[1]]
+    if len(units) == len(names):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(names, units, strict=True)
+        ]
+    if len(names) == width - 1 and _has_row_labels(body, width):
+        names = ["", *names]
+    # Words above space-aligned numbers head them only if there is one for each.
+    used = max(_commonest([_numeric_width(row) for row in body]), 1)
+    return tuple(names) if separator != SPACES or used <= len(names) <= max(width, used + 1) else ()
+
+
+def _heading_cells(line: str, separator: str, width: int) -> list[str]:
+    if COMMENT.match(line) and not (separator != SPACES and line.lstrip()[1:2] == separator):
+        line = line.lstrip().lstrip("#/%!> ")
+    cells = split(line, separator)
+    if separator == SPACES and len(cells) != width:
+        phrases = re.split(r"\s{2,}|\t|\s*[,;]\s*", line.strip())
+        cells = phrases if len(phrases) == width else split(re.sub(r"\s+(?=[(\[])", "", line), SPACES)
+    elif len(cells) == 1 and len(line.split()) == width:
+        cells = line.split()
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _numeric_width(row: list[str]) -> int:
+    """The count of cells up to the end of the first run of at least two numbers."""
+    run = re.search("11+", "".join("01"[is_number(cell)] for cell in row))
+    return run.end() if run else 0
+
+
+def _has_row_labels(body: list[list[str]], width: int) -> bool:
+    """Whether a missing heading is the first, as R leaves it, and not that of a remark at the end."""
+    full = [row for row in body if len(row) == width]
+    return all(is_number(row[-1]) for row in full) and not any("." in row[0] for row in full)
+
+
+def _all_whole(body: list[list[str]]) -> bool:
+    return all(re.fullmatch(r"-?\d+", cell.strip()) for row in body for cell in row)
+
+
+def _stop(lines: list[str], start: int, separator: str) -> int:
+    """Where the numbers end and a footer, such as a total or a signature, begins."""
+    stop = len(lines)
+    while stop > start + 1:
+        row = [cell.strip() for cell in split(lines[stop - 1], separator) if cell.strip()]
+        is_total = bool(row) and re.fullmatch(r"(?i)(totals?|sum|mean|average|count):?", row[0])
+        is_remark = not row or (sum(map(is_number, row)) < 2 and not is_number(row[0]))
+        if not (is_total or is_remark) or lines[stop - 1].count('"') % 2:
+            break
+        stop -= 1
+    return stop

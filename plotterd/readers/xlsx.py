@@ -1,0 +1,79 @@
+"""Excel workbooks: one worksheet, read as the table that it shows."""
+
+import warnings
+import zipfile
+from typing import Any
+
+from plotterd.readers.cells import Table, parse_table
+from plotterd.readers.numerals import is_number
+from plotterd.readers.source import Source, listing
+
+MAX_CELLS = 20_000_000
+
+_LOOK_ROWS = 60
+
+
+def claims(source: Source) -> bool:
+    return "xl/workbook.xml" in source.zip_members()
+
+
+def read(source: Source) -> Table:
+    from openpyxl import load_workbook
+
+    with (
+        source.parsing("a workbook"),
+        source.path.open("rb") as file,
+        warnings.catch_warnings(action="ignore"),
+    ):
+        _refuse_entities(source)
+        book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # other programs often state them wrongly
+        lines, cells = [], 0
+        for row in _chosen_sheet(book.worksheets, source).iter_rows(values_only=True):
+            cells += len(row) + 1
+            if cells > MAX_CELLS:
+                raise source.error(f"has more than the limit of {MAX_CELLS:,} cells. Save it as CSV.")
+            lines.append([_shown(value) for value in row])
+    width = max(map(len, lines), default=0)
+    if width * len(lines) > MAX_CELLS:
+        raise source.error(f"spans more than the limit of {MAX_CELLS:,} cells. Save it as CSV.")
+    return parse_table("\n".join("\t".join(row + [""] * (width - len(row))) for row in lines), source)
+
+
+def _refuse_entities(source: Source) -> None:
+    """No spreadsheet program writes a document type, and only one can declare XML entities."""
+    with zipfile.ZipFile(source.path) as archive:
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                if b"<!DOCTYPE" in part.read(65_536).replace(b"\0", b"") and member.filename.endswith(".xml"):
+                    raise source.error("declares XML entities, which are not read. Save it again, or as CSV.")
+
+
+def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
+    asked, titles = source.options.worksheet, [sheet.title for sheet in sheets]
+    if asked is not None:
+        for names in ([title.lower() for title in titles], [str(k + 1) for k in range(len(sheets))]):
+            if asked.lower() in names:
+                return sheets[names.index(asked.lower())]
+        raise source.error(f'has no worksheet "{asked}". Its worksheets are {listing(titles)}.')
+    filled = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_numbers(sheet)] or sheets[
+        :1
+    ]
+    if len(filled) > 1:
+        source.report.warn(
+            f"{source.name} has numbers on the worksheets {listing([sheet.title for sheet in filled])}. "
+            "The first was used; choose another with --worksheet."
+        )
+    elif len(sheets) > 1:
+        source.report.note(f'Read the worksheet "{filled[0].title}".')
+    return filled[0]
+
+
+def _has_numbers(sheet: Any) -> bool:
+    rows = sheet.iter_rows(max_row=_LOOK_ROWS, values_only=True)
+    return sum(sum(is_number(_shown(value)) for value in row) >= 2 for row in rows) >= 2
+
+
+def _shown(value: object) -> str:
+    return "" if value is None else " ".join(str(value).replace('"', "'").split())
