@@ -16,6 +16,18 @@ def home() -> Path:
     return user_data_path("plotterd", appauthor=False)
 
 
+def subfolder(name: str) -> Path:
+    """A folder under `home()`, made if need be."""
+    folder = home() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make {folder}: {error.strerror}. Set PLOTTERD_HOME to another folder."
+        ) from None
+    return folder
+
+
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     """A whole file, or an error that names why not."""
     try:

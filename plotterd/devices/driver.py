@@ -37,6 +37,8 @@ class Driver(ABC, Generic[S]):
     The caller checks bounds, and calls `abort` after any exception.
     """
 
+    can_recover_position = True  # False where no later `connect` could, so that a stopped plot is parked
+
     def __init__(self, link: Link, profile: Profile[S], bed: Bed, report: Report) -> None:
         self.link = link
         self.profile = profile

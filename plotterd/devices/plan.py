@@ -14,7 +14,8 @@ from plotterd.devices.lattice import snapped
 from plotterd.devices.profile import Motion, Profile
 from plotterd.drawing import Drawing
 from plotterd.errors import InputError
-from plotterd.paths import Paths
+from plotterd.motion.vectors import rest_to_rest_s
+from plotterd.paths import Floats, Paths, Point
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,35 @@ class Leg:
 
         A stroke cut at `start` begins again at its last inked point.
         """
-        offsets = self.paths.offsets
-        first = start if start in offsets else start - 1
+        first, offsets = self.restart(start), self.paths.offsets
         last = len(self.paths.points) if stop is None else stop
-        cuts = np.concatenate(([first], offsets[(offsets > first) & (offsets < last)], [last]))
+        between = offsets[offsets.searchsorted(first, "right") : offsets.searchsorted(last)]
+        cuts = np.concatenate(([first], between, [last]))
         return replace(self, paths=Paths(self.paths.points[first:last], cuts - first))
+
+    def restart(self, count: int) -> int:
+        """The index of the point where drawing begins again, once the first `count` are on paper."""
+        return count if self.stroke_end(count) == count else count - 1
+
+    def stroke_end(self, count: int) -> int:
+        """The least number of points, `count` or more, that makes whole strokes."""
+        return int(self.paths.offsets[self.paths.offsets.searchsorted(count)])
+
+    def vector_seconds(self, start: Point) -> Floats:
+        """The time to reach each point, on a machine that comes to rest at every one and times its own pen."""
+        motion, firsts = self.motion, self.paths.offsets[:-1]
+        seconds = rest_to_rest_s(self.paths.chord_lengths(), motion.draw_mm_s, motion.draw_accel_mm_s2)
+        travel_mm = np.hypot(*(self.paths.starts - np.vstack([start, self.paths.ends[:-1]])).T)
+        seconds[firsts] = (
+            rest_to_rest_s(travel_mm, motion.travel_mm_s, motion.travel_accel_mm_s2) + motion.drop_s
+        )
+        seconds[self.paths.offsets[1:] - 1] += motion.lift_s
+        return seconds
+
+    @property
+    def end(self) -> Point:
+        x, y = self.paths.points[-1].tolist()
+        return x, y
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Table, Wait
+from plotterd.devices.profile import Speed, Table, Wait
 
 Handshake = Literal["software", "hardwire", "xonxoff", "enqack"]
 
@@ -18,6 +18,7 @@ class Settings(Table, frozen=True):
     measures_paper: bool = False  # its limits follow the loaded sheet, so plan with those that it reports
     selects_paper: bool = False  # PS switches between its small and its large papers
     escape_delay_s: Wait = 0.0  # how long it takes to answer an escape
+    top_mm_s: Speed | None = None  # its drawing speed without VS, if `draw_mm_s` may be less
     speed_accel_mm_s2: Annotated[float, Meta(ge=1, le=1e6)] | None = None  # what VS cuts the acceleration to
     instruction_bytes: Annotated[int, Meta(ge=32, le=100_000)] = 256  # the longest instruction to write
     checkpoint_s: Annotated[float, Meta(ge=0.1, le=600)] = 10.0  # plotting time between confirmations
