@@ -66,6 +66,9 @@ _STRUCK_LETTERS: dict[str, tuple[str, Stroke]] = {
 _SIGNS = {
     "°": Glyph(13, [_ring(6, 17, 4)]),
     "-": Glyph(17, [[(3, 9), (14, 9)]]),  # Hershey's is wider than a digit
+    ".": Glyph(8, [_ring(4, 0.7, 0.7)]),  # Hershey's stops float above the baseline
+    ",": Glyph(8, [[(4.5, 1.5), (4.5, 0), (3, -4)]]),
+    ":": Glyph(10, [_ring(5, 0.7, 0.7), _ring(5, 12, 0.7)]),
     "'": Glyph(8, [[(5, 21), (3, 14)]]),
     "\N{MIDDLE DOT}": Glyph(10, [_ring(5, 9, 1)]),
 }

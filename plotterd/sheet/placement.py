@@ -105,7 +105,8 @@ def _window(extent: Box, options: SheetOptions, report: Report) -> Box:
     window = _overlap(extent, (west, south, east, north))
     if min(_size(window)) <= 0:
         raise InputError(
-            f"--crop lies outside the data, which has {_described(extent)}. Give W,S,E,N in those."
+            f"--crop lies outside the data, which has {_described(extent)}."
+            " Give it as W,S,E,N in the data's coordinates."
         )
     if window != options.crop:
         report.note(f"--crop reaches beyond the data, so the map shows {_described(window)}.")
@@ -118,7 +119,7 @@ def _usable(page: Page, margin_mm: float) -> Box:
     )
     if min(_size(usable)) < _LEAST_SIDE_MM:
         raise InputError(
-            f"A margin of {margin_mm:g} mm leaves no room on paper of {page.width_mm:g} x {page.height_mm:g} mm."
+            f"A margin of {margin_mm:g} mm leaves no room on {page.width_mm:g} x {page.height_mm:g} mm."
             " Use a smaller --margin or larger --paper."
         )
     return usable

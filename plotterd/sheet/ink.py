@@ -1,0 +1,170 @@
+"""Where the ink is: stations filed in square buckets, to thin crowded lines and find room for labels."""
+
+import math
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plotterd.jit import inline, inner, kernel
+from plotterd.paths import Bools, Box, Floats, Ints, Paths
+from plotterd.sheet.stations import Stations
+
+Complexes: TypeAlias = NDArray[np.complex128]
+
+SHORTEST_PIECE_PEN_WIDTHS = 8.0  # a thinned line is not drawn as dashes shorter than this
+
+_MOST_STATIONS = 8_000_000
+_MOST_BUCKETS = 4_000_000
+
+
+class Plots(NamedTuple):
+    """Turned rectangles, each belonging to a station. Places and directions are x + iy."""
+
+    station: Ints
+    centre: Complexes
+    direction: Complexes  # of length 1
+    half_length_mm: Floats
+    half_width_mm: Floats
+
+    def take(self, which: Ints | Bools) -> "Plots":
+        return Plots(*(column[which] for column in self))
+
+
+class _Filed(NamedTuple):
+    """The stations and their buckets, as the kernels see them. Each bucket is a linked list."""
+
+    points: Floats
+    owner: NDArray[np.int32]
+    drawn: Bools
+    offsets: Ints
+    step_mm: Floats
+    half_width_mm: Floats
+    firm: Bools
+    head: NDArray[np.int32]
+    following: NDArray[np.int32]
+    left_mm: float
+    bottom_mm: float
+    per_mm: float
+
+
+class Ink:
+    """Lines laid on the paper in order of importance. A `firm` line gives way to nothing."""
+
+    def __init__(self, paths: Paths, width_mm: Floats, firm: Bools, frame: Box) -> None:
+        self._pen_mm, self._widest_mm = float(width_mm.min()), float(width_mm.max())
+        step_mm = max(self._pen_mm / 2, float(paths.lengths().sum()) / _MOST_STATIONS)
+        self.stations = stations = Stations(paths, step_mm)
+        # Lines whose stations are this much more than a width apart cannot touch between stations.
+        self._slack_mm = math.hypot(self._pen_mm, step_mm) - 0.9 * self._pen_mm
+
+        width, height = frame[2] - frame[0], frame[3] - frame[1]
+        bucket_mm = max(self._widest_mm + self._slack_mm, math.sqrt(width * height / _MOST_BUCKETS))
+        head = np.full((int(height / bucket_mm) + 1, int(width / bucket_mm) + 1), -1, np.int32)
+        self._filed = _Filed(
+            *(stations.points, stations.owner, stations.drawn, stations.offsets, stations.step_mm),
+            *(width_mm / 2, firm, head, np.empty_like(stations.owner)),
+            *(float(frame[0]), float(frame[1]), 1 / bucket_mm),
+        )
+
+    def lay(self, thinning: bool) -> None:
+        """File every line, once. With `thinning`, break each where it would run into an earlier one."""
+        shortest_mm = SHORTEST_PIECE_PEN_WIDTHS * self._pen_mm
+        _lay(self._filed, thinning, self._slack_mm, shortest_mm)
+        self.stations.drop_crumbs(shortest_mm)
+
+    def within(self, plots: Plots, own_mm: Floats) -> tuple[Floats, Floats]:
+        """The length of firm line, and of other line, that touches each plot.
+
+        The plot's own line is not counted for `own_mm` either side of its station.
+        """
+        return self._visit(plots, own_mm, erase=False)
+
+    def erase(self, plots: Plots) -> None:
+        """Switch off every station whose ink touches a plot."""
+        self._visit(plots, np.zeros(len(plots.station)), erase=True)
+
+    def _visit(self, plots: Plots, own_mm: Floats, erase: bool) -> tuple[Floats, Floats]:
+        found = np.zeros((len(plots.station), 2))
+        _visit(self._filed, plots, own_mm, self._widest_mm, erase, found)
+        return found[:, 0], found[:, 1]
+
+
+@kernel
+def _lay(ink: _Filed, thinning: bool, slack_mm: float, shortest_mm: float) -> None:
+    for line in range(len(ink.firm)):
+        if thinning and not ink.firm[line]:
+            _thin(ink, line, slack_mm, shortest_mm)
+        for station in range(ink.offsets[line], ink.offsets[line + 1]):
+            if ink.drawn[station]:
+                row, column = _bucket(ink, ink.points[station, 0], ink.points[station, 1])
+                ink.following[station] = ink.head[row, column]
+                ink.head[row, column] = station
+
+
+@inner
+def _thin(ink: _Filed, line: int, slack_mm: float, shortest_mm: float) -> None:
+    """Switch off the crowded stations, and the short runs between them, which then crowd no later line."""
+    crowded = -1
+    for station in range(ink.offsets[line], ink.offsets[line + 1]):
+        if _touches(ink, ink.points[station, 0], ink.points[station, 1], ink.half_width_mm[line] + slack_mm):
+            short_run = crowded >= 0 and (station - crowded) * ink.step_mm[line] < shortest_mm
+            for passed in range(crowded if short_run else station, station + 1):
+                ink.drawn[passed] = False
+            crowded = station
+
+
+@inline
+def _touches(ink: _Filed, x: float, y: float, radius_mm: float) -> bool:
+    row, column = _bucket(ink, x, y)
+    for j in range(max(row - 1, 0), min(row + 2, ink.head.shape[0])):
+        for i in range(max(column - 1, 0), min(column + 2, ink.head.shape[1])):
+            other = ink.head[j, i]
+            while other >= 0:
+                dx, dy = ink.points[other, 0] - x, ink.points[other, 1] - y
+                reach_mm = radius_mm + ink.half_width_mm[ink.owner[other]]
+                if dx * dx + dy * dy < reach_mm * reach_mm:
+                    return True
+                other = ink.following[other]
+    return False
+
+
+@kernel
+def _visit(ink: _Filed, plots: Plots, own_mm: Floats, widest_mm: float, erase: bool, found: Floats) -> None:
+    for k in range(len(plots.station)):
+        x, y = plots.centre[k].real, plots.centre[k].imag
+        cos, sin = plots.direction[k].real, plots.direction[k].imag
+        along, across = plots.half_length_mm[k], plots.half_width_mm[k]
+        reach_x = abs(cos) * along + abs(sin) * across + widest_mm
+        reach_y = abs(sin) * along + abs(cos) * across + widest_mm
+        low, high = _bucket(ink, x - reach_x, y - reach_y), _bucket(ink, x + reach_x, y + reach_y)
+        for j in range(low[0], high[0] + 1):
+            for i in range(low[1], high[1] + 1):
+                other = ink.head[j, i]
+                while other >= 0:
+                    line = ink.owner[other]
+                    dx, dy = ink.points[other, 0] - x, ink.points[other, 1] - y
+                    outside_mm = max(abs(dx * cos + dy * sin) - along, abs(dy * cos - dx * sin) - across)
+                    if ink.drawn[other] and outside_mm < ink.half_width_mm[line]:
+                        ink.drawn[other] = not erase
+                        if _apart_mm(ink, plots.station[k], other) > own_mm[k]:
+                            found[k, 0 if ink.firm[line] else 1] += max(ink.step_mm[line], 1e-6)
+                    other = ink.following[other]
+
+
+@inline
+def _apart_mm(ink: _Filed, one: int, other: int) -> float:
+    """The distance between two stations along their line, the shorter way round a ring."""
+    line = ink.owner[one]
+    if ink.owner[other] != line:
+        return math.inf
+    first, last, steps = ink.offsets[line], ink.offsets[line + 1] - 1, abs(one - other)
+    if ink.points[first, 0] == ink.points[last, 0] and ink.points[first, 1] == ink.points[last, 1]:
+        steps = min(steps, last - first - steps)
+    return steps * ink.step_mm[line]
+
+
+@inline
+def _bucket(ink: _Filed, x: float, y: float) -> tuple[int, int]:
+    row, column = int((y - ink.bottom_mm) * ink.per_mm), int((x - ink.left_mm) * ink.per_mm)
+    return min(max(row, 0), ink.head.shape[0] - 1), min(max(column, 0), ink.head.shape[1] - 1)

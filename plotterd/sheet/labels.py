@@ -1,0 +1,181 @@
+"""Heights lettered along the contours.
+
+Candidate sites are straight stretches, taken all along the lines or, as in CONSYS, where they cross guide
+lines. A site is refused if the label would touch the frame or a firm line. The best of the rest are chosen one
+by one, a least distance apart, and the lines under them are erased.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plotterd.errors import Report
+from plotterd.font import text_paths
+from plotterd.paths import Bools, Box, Floats, Ints, Paths, affine
+from plotterd.sheet.contours import Contours
+from plotterd.sheet.ink import Ink, Plots
+from plotterd.sheet.numerals import numerals
+from plotterd.sheet.options import SheetOptions
+from plotterd.sheet.placement import Placement
+from plotterd.sheet.stations import Stations
+
+# Distances in heights of the digits.
+_END_GAP, _SIDE_GAP = 0.2, 0.1  # blank paper around a label
+_GREATEST_BEND = 0.45  # of the line, from the label's axis
+_SAME_LEVEL_APART = 32.0
+_ANY_APART = 9.0
+_FILLERS_APART = 13.0  # a label on an intermediate contour, from any other
+
+_MOST_CANDIDATES = 20_000
+_MOST_LABELS = 2_000
+_PROBES = np.linspace(-1, 1, 9)  # where the line is sampled, in half lengths of the label
+
+
+@dataclass(frozen=True)
+class Labels:
+    strokes: Paths
+    plots: Plots  # the paper that each keeps blank
+
+
+def place_labels(
+    ink: Ink,
+    contours: Contours,
+    placement: Placement,
+    options: SheetOptions,
+    pen_width_mm: float,
+    report: Report,
+) -> Labels:
+    """Label the contours, which are the first lines of `ink`, and erase what lies under the labels."""
+    height_mm = options.label_height_mm or placement.text_mm
+    levels, level_of_line = np.unique(contours.level, return_inverse=True)
+    texts = numerals(levels)
+    only_fillers = options.labels == "auto" and contours.index.any()
+    filler = ~contours.index & only_fillers
+    wanted = contours.index if options.labels == "index" else np.full(len(filler), options.labels != "none")
+
+    half_size_mm = _half_sizes(texts, height_mm) + pen_width_mm / 2
+    half_size_mm += height_mm * np.array([_END_GAP, _SIDE_GAP])
+    sites = _candidates(ink.stations, wanted, half_size_mm[level_of_line], placement, options)
+    plots, bend_mm = _along_line(ink.stations, sites, half_size_mm[level_of_line[ink.stations.owner[sites]]])
+    possible = (bend_mm <= _GREATEST_BEND * height_mm) & _inside(plots, placement.frame, pen_width_mm)
+    plots, bend_mm = plots.take(possible), bend_mm[possible]
+
+    line = ink.stations.owner[plots.station]
+    firm_mm, broken_mm = ink.within(plots, 2 * plots.half_length_mm)
+    clear = (firm_mm == 0) & ((broken_mm == 0) | (options.label_gaps & ~filler[line]))
+    cost = (
+        3 * bend_mm / height_mm + broken_mm / (2 * plots.half_length_mm) + 0.4 * np.abs(plots.direction.imag)
+    )
+    ranked = np.flatnonzero(clear)[np.lexsort((cost[clear], filler[line][clear]))]
+    plots, line = plots.take(ranked), line[ranked]
+
+    chosen = _choose(plots, level_of_line[line], filler[line], height_mm, options)
+    plots, line = plots.take(chosen), line[chosen]
+    if wanted.any() and not len(chosen):
+        report.note("No contour has room for a label. Try a wider --interval or a smaller --label-height.")
+    ink.erase(plots)
+    return Labels(
+        _lettered(plots, [texts[level] for level in level_of_line[line]], height_mm, options), plots
+    )
+
+
+def _centred(text: str, height_mm: float) -> Paths:
+    strokes = text_paths(text, height_mm)
+    x = strokes.points[:, 0]
+    return strokes.transformed(affine(shift_x=-(x.min() + x.max()) / 2, shift_y=-height_mm / 2))
+
+
+def _half_sizes(texts: list[str], height_mm: float) -> Floats:
+    """How far each text's strokes reach from its centre, along and across."""
+    return np.array([np.abs(_centred(text, height_mm).points).max(axis=0) for text in texts])
+
+
+def _candidates(
+    stations: Stations, wanted: Bools, half_size_mm: Floats, placement: Placement, options: SheetOptions
+) -> Ints:
+    length_mm = stations.paths.lengths()[: len(wanted)]
+    lines = np.flatnonzero(wanted & (length_mm > 5 * half_size_mm[:, 0]))
+    if options.guides_x or options.guides_y:
+        return _on_guides(stations, lines, placement, options)
+    spacing_mm = max(half_size_mm[:, 1].min() / 2, length_mm[lines].sum() / _MOST_CANDIDATES)
+    return stations.spread(lines, spacing_mm)
+
+
+def _on_guides(stations: Stations, lines: Ints, placement: Placement, options: SheetOptions) -> Ints:
+    crosses = np.zeros(len(stations.owner) - 1, np.bool_)
+    for axis, guides in enumerate((options.guides_x, options.guides_y)):
+        guides_mm = np.sort(guides) * placement.to_paper[axis, axis] + placement.to_paper[axis, 2]
+        crosses |= np.diff(np.searchsorted(guides_mm, stations.points[:, axis])) != 0
+    crosses[stations.offsets[1:-1] - 1] = False
+    sites = np.flatnonzero(crosses & stations.drawn[:-1])
+    return sites[np.isin(stations.owner[sites], lines)]
+
+
+def _along_line(stations: Stations, sites: Ints, half_size_mm: Floats) -> tuple[Plots, Floats]:
+    """The plot that follows the line at each site, and how far the line strays from its axis.
+
+    That is infinite where the line doubles back, or does not go on beyond both ends of the label.
+    """
+    half_length_mm, half_width_mm = np.ascontiguousarray(half_size_mm.T)
+    probes = stations.ahead(sites[:, None], 1.2 * half_length_mm[:, None] * _PROBES)
+    places = stations.places[probes]
+    centre, chord = places.mean(axis=1), places[:, -1] - places[:, 0]
+    direction = np.exp(1j * np.angle(chord))
+    bend_mm = np.abs(((places - centre[:, None]) / direction[:, None]).imag).max(axis=1)
+    unbroken = stations.drawn[probes].all(axis=1) & (np.diff(probes) != 0).all(axis=1)
+    bend_mm[~unbroken | (np.abs(chord) < 1.9 * half_length_mm)] = np.inf
+    return Plots(sites, centre, direction, half_length_mm, half_width_mm), bend_mm
+
+
+def _inside(plots: Plots, frame: Box, pen_width_mm: float) -> Bools:
+    cos, sin = np.abs(plots.direction.real), np.abs(plots.direction.imag)
+    reach_x = cos * plots.half_length_mm + sin * plots.half_width_mm + 3 * pen_width_mm
+    reach_y = sin * plots.half_length_mm + cos * plots.half_width_mm + 3 * pen_width_mm
+    x, y = plots.centre.real, plots.centre.imag
+    return (
+        (x - reach_x > frame[0])
+        & (y - reach_y > frame[1])
+        & (x + reach_x < frame[2])
+        & (y + reach_y < frame[3])
+    )
+
+
+def _choose(plots: Plots, level: Ints, filler: Bools, height_mm: float, options: SheetOptions) -> Ints:
+    """Take plots in their order, passing over those too near one already taken.
+
+    Each level gets its best site before any gets a second, so that the easy levels crowd out none.
+    """
+    radius_mm = np.hypot(plots.half_length_mm, plots.half_width_mm)
+    same_level_mm, any_mm = _spacings(filler, height_mm, options)
+    free, unlabelled = np.ones(len(level), np.bool_), ~filler
+    chosen: list[int] = []
+    while free.any() and len(chosen) < _MOST_LABELS:
+        firsts = free & unlabelled
+        best = int(np.argmax(firsts if firsts.any() else free))
+        chosen.append(best)
+        same_level = level == level[best]
+        unlabelled &= ~same_level
+        least_mm = np.maximum(radius_mm + radius_mm[best], np.where(same_level, same_level_mm, any_mm))
+        free &= np.abs(plots.centre - plots.centre[best]) >= least_mm
+    return np.array(chosen, np.int64)
+
+
+def _spacings(filler: Bools, height_mm: float, options: SheetOptions) -> tuple[float, Floats]:
+    """The least distance from a label of the same level and, for each candidate, from any other."""
+    asked_mm = options.label_spacing_mm
+    if options.guides_x or options.guides_y:
+        return asked_mm or 0.0, np.full(len(filler), asked_mm or 0.0)
+    same_level_mm = _SAME_LEVEL_APART * height_mm if asked_mm is None else asked_mm
+    return same_level_mm, np.where(filler, _FILLERS_APART, _ANY_APART) * same_level_mm / _SAME_LEVEL_APART
+
+
+def _lettered(plots: Plots, texts: list[str], height_mm: float, options: SheetOptions) -> Paths:
+    """Higher ground is on a line's left, so text that runs with the line has its top uphill."""
+    reading = plots.direction
+    if options.label_top == "upright":
+        reading = np.where(reading.real < 0, -reading, reading)
+    glyphs = {text: _centred(text, height_mm) for text in set(texts)}
+    return Paths.concatenate(
+        glyphs[text].transformed(np.array([[u.real, -u.imag, at.real], [u.imag, u.real, at.imag], [0, 0, 1]]))
+        for text, at, u in zip(texts, plots.centre, reading, strict=True)
+    )

@@ -1,0 +1,117 @@
+"""Preparing a grid so that its contours look drawn rather than computed.
+
+Wirth's remedy for the corners that bilinear cells leave in a line is a finer mesh from a higher-order
+interpolation. Before that, whole-number terraces are smoothed and a sea of zeros is sunk below level 0.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from plotterd.errors import Report
+from plotterd.heights import Grid
+from plotterd.paths import Bools, Floats
+from plotterd.surface.refine_cubic import subdivided
+from plotterd.surface.refine_sea import find_sea, sea_floor, with_sunken_sea
+from plotterd.surface.refine_terraces import without_terraces
+
+FINE_CELL_MM = 0.35  # corners this close together do not show on paper
+MOST_FINE_NODES = 1_500_000
+MOST_SMOOTHED_NODES = 16_000_000
+
+_WIDEST_EXACT_GAUSSIAN = 8.0  # cells
+
+
+def refine(
+    grid: Grid,
+    *,
+    cell_mm: tuple[float, float],
+    levels: Floats,
+    blur: float,
+    report: Report,
+    smooth: bool = True,
+) -> Grid:
+    """The grid to contour in place of `grid`, which is left unchanged.
+
+    `cell_mm` is the mean cell's width and height on paper, and `blur` a standard deviation in millimetres
+    on paper. Without `smooth`, only the blur is applied.
+    """
+    if min(grid.z.shape) < 2 or not (smooth or blur):
+        return grid
+    if grid.z.size > MOST_SMOOTHED_NODES and not blur:
+        return grid
+    levels = np.asarray(levels, dtype=np.float64)
+    z = np.ma.filled(grid.z.astype(np.result_type(grid.z.dtype, np.float32), copy=False), np.nan)
+    if np.isinf(z).any():
+        z = np.where(np.isinf(z), np.nan, z)
+    sea = find_sea(z) if smooth else None
+    if sea is not None and (levels == 0).any():
+        report.note(f"{sea.mean():.0%} of the grid is exactly 0: taken as sea, with level 0 as its coast.")
+
+    if blur:
+        z = _blurred_with_coast(z, sea, (blur / cell_mm[1], blur / cell_mm[0]), levels)
+        report.note(f"Blurred the grid by {blur:g} mm on paper.")
+    else:
+        if (smoothed := without_terraces(z, levels, sea)) is not None:
+            z = smoothed
+            report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
+        if sea is not None:
+            z = with_sunken_sea(z, sea, levels)
+
+    parts_x, parts_y = _parts_per_cell(z.size, cell_mm) if smooth else (1, 1)
+    if parts_x * parts_y == 1:
+        return replace(grid, z=z)
+    report.note(f"Refined each cell into {parts_x} x {parts_y} by cubic interpolation.")
+    return subdivided(replace(grid, z=z), parts_x, parts_y)
+
+
+def has_sea(grid: Grid) -> bool:
+    """Whether `refine` will sink a sea of zeros. If so, level 0 has a line even where 0 is the least height."""
+    return 0 < grid.z.size <= MOST_SMOOTHED_NODES and min(grid.z.shape) > 1 and find_sea(grid.z) is not None
+
+
+def _parts_per_cell(nodes: int, cell_mm: tuple[float, float]) -> tuple[int, int]:
+    """The subdivision that comes nearest to fine cells within the limit on nodes."""
+    most_parts = max(MOST_FINE_NODES // nodes, 1)
+    fine_mm = FINE_CELL_MM
+    while True:
+        parts_x, parts_y = (max(round(side / fine_mm), 1) for side in cell_mm)
+        if parts_x * parts_y <= most_parts:
+            return parts_x, parts_y
+        fine_mm *= 1.05
+
+
+def _blurred_with_coast(z: Floats, sea: Bools | None, sigma: tuple[float, float], levels: Floats) -> Floats:
+    """A blur would spread land over a flat sea, so the coast is put where half the neighbourhood is land."""
+    blurred = _blurred(z, sigma)
+    if sea is None:
+        return blurred
+    land = _blurred(np.where(np.isnan(z), z, z > 0), sigma)
+    heights = np.abs(blurred) / np.maximum(land, 1e-6) * (2 * land - 1)
+    floor = sea_floor(z, levels)
+    return np.where(land < 0.5, np.clip(heights, floor, 1e-6 * floor), heights)
+
+
+def _blurred(z: Floats, sigma: tuple[float, float]) -> Floats:
+    """A Gaussian mean over the nodes that have heights. Voids stay void, and plateaus exactly level."""
+    void = np.isnan(z)
+    mean = _gaussian(np.where(void, 0.0, z).astype(np.float64), sigma)
+    if void.any():
+        mean /= np.where(void, np.nan, _gaussian(1.0 - void, sigma))
+    unmoved = np.abs(mean - z) <= 1e-12 * np.nanmax(np.abs(z), initial=0.0)
+    return np.where(unmoved, z, mean)
+
+
+def _gaussian(z: Floats, sigma: tuple[float, float]) -> Floats:
+    """A wide Gaussian is stood in for by three box means, whose cost does not grow with their width."""
+    from scipy import ndimage
+
+    for axis, cells in enumerate(sigma):
+        if cells > _WIDEST_EXACT_GAUSSIAN:
+            width = 2 * math.floor(min(cells, z.shape[axis])) + 1
+            for _ in range(3):
+                z = ndimage.uniform_filter1d(z, width, axis, mode="nearest")
+        elif cells > 0.01:
+            z = ndimage.gaussian_filter1d(z, cells, axis, mode="nearest")
+    return z

@@ -1,0 +1,45 @@
+"""A sea stored as exact zeros.
+
+A node equal to a level counts as above it, so such a sea has no contour at level 0 until it is sunk.
+"""
+
+import numpy as np
+
+from plotterd.paths import Bools, Floats
+
+_LEAST_SHARE_OF_CELLS = 0.005
+_MOST_DEPTHS_PER_ZERO = 0.1
+
+
+def find_sea(z: Floats) -> Bools | None:
+    """The nodes at 0, if they form open water beside land in a grid with next to no real depths."""
+    zero = z == 0
+    if not zero.any():
+        return None
+    open_water = zero[1:, 1:] & zero[1:, :-1] & zero[:-1, 1:] & zero[:-1, :-1]
+    few_depths = np.count_nonzero(z < 0) <= _MOST_DEPTHS_PER_ZERO * np.count_nonzero(zero)
+    return zero if open_water.mean() >= _LEAST_SHARE_OF_CELLS and few_depths and (z > 0).any() else None
+
+
+def sea_floor(z: Floats, levels: Floats) -> float:
+    """How deep the sea may be sunk without gaining a contour of its own."""
+    return max(float(levels[levels < 0].max(initial=-np.inf)) / 2, -float(np.nanmax(z)))
+
+
+def with_sunken_sea(z: Floats, sea: Bools, levels: Floats) -> Floats:
+    """Open water goes just below 0. Water by the shore goes deeper, so that the coast is no staircase.
+
+    There it takes the land's slope carried on, or at the foot of a cliff the mean land around it, negated.
+    """
+    land = np.pad(np.fmax(z, 0), 2)
+    beside_land = (land[1:-3, 2:-2] + land[3:-1, 2:-2] + land[2:-2, 1:-3] + land[2:-2, 3:-1]) > 0
+    j, i = np.nonzero(sea & beside_land)
+    steps = ((0, 1), (1, 0), (0, -1), (-1, 0))
+    first, second = (np.array([land[j + 2 + n * dj, i + 2 + n * di] for dj, di in steps]) for n in (1, 2))
+    sloping = (first > 0) & (second > 0)
+    carried_on = ((2 * first - second) * sloping).sum(axis=0) / np.maximum(sloping.sum(axis=0), 1)
+
+    floor = sea_floor(z, levels)
+    sunken = np.where(sea, z.dtype.type(1e-6 * floor), z)
+    sunken[j, i] = np.clip(np.where(carried_on < 0, carried_on, -first.sum(axis=0) / 4), floor, 1e-6 * floor)
+    return sunken
