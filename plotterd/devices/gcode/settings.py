@@ -2,6 +2,11 @@
 
 The board's own figures for x and y are in [motion]: `travel_mm_s` is each axis's top rate ($110, $111),
 `draw_accel_mm_s2` its acceleration ($120, $121) and `cornering_mm` the junction deviation ($11).
+
+A Z axis has no height of its own: it stays where it is when the board restarts, and the board counts from
+there. So the operator leaves it at `z_up_mm` at power-up and when setting the origin, and homing ends there
+too. With `z_springs_back` it is at height 0 after every restart instead. The pen meets the paper halfway
+between the two heights.
 """
 
 from typing import Annotated, Literal
@@ -30,8 +35,9 @@ class Settings(Table, frozen=True):
     pen: PenKind = "servo"  # an inverted servo lowers the pen when the board is reset
     pen_up: tuple[PenCommand, ...] = ()  # for all kinds but "z"; the last line sets the final height
     pen_down: tuple[PenCommand, ...] = ()
-    z_up_mm: Height = 2.0  # from where the Z axis stands at power-up, or after homing
+    z_up_mm: Height = 2.0
     z_down_mm: Height = -2.0
+    z_springs_back: bool = False  # a spring or a servo takes Z to height 0 when the board restarts
     z_drop_mm_s: Speed = 16.0
     z_rate_mm_s: Speed = 50.0  # $112
     z_accel_mm_s2: Acceleration = 500.0  # $122
