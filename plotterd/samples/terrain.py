@@ -12,10 +12,10 @@ from plotterd.paths import Bools, Floats, Ints
 
 ROWS, COLUMNS = 257, 417
 CELL_M = 30.0
-SUMMIT_M = 780.0
+SUMMIT_M = 500.0
 
 _CONCAVITY = 0.45
-_ROUNDS = ((16, 10), (8, 8), (4, 6), (2, 4), (1, 2))  # the grid's stride, and the rounds of erosion on it
+_ROUNDS = ((16, 6), (8, 12), (4, 12), (2, 8), (1, 2))  # the grid's stride, and the rounds of erosion on it
 _NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
 
 
@@ -26,8 +26,8 @@ def terrain(seed: int = 1971) -> Grid:
     inland = 0.62 * east + 0.62 * north - 0.3 + 0.06 * _fractal(rng, 2.1)
     uplift = np.clip(0.25 + 1.5 * inland, 0.2, 1.0) * np.exp(0.22 * _fractal(rng, 2.4))
     land = _eroded(inland, uplift, rng)
-    land = _softened(_warped(land, 2.0 * _fractal(rng, 1.7), 2.0 * _fractal(rng, 1.7)), 3)
-    z = SUMMIT_M * land / land.max() - 22.0 + 300.0 * _softened(np.minimum(inland, 0.0), 12)
+    land = _softened(_warped(land, 5.0 * _fractal(rng, 2.2), 5.0 * _fractal(rng, 2.2)), 3)
+    z = SUMMIT_M * land / land.max() - 12.0 + 200.0 * _softened(np.minimum(inland, 0.0), 12)
     x, y = CELL_M * np.arange(COLUMNS), CELL_M * np.arange(ROWS)
     return Grid(_with_crater(z, x, y, rng), x, y, Ground(unit_m=1.0, z_unit="m"))
 
@@ -41,21 +41,26 @@ def _fractal(rng: np.random.Generator, steepness: float) -> Floats:
 
 
 def _eroded(inland: Floats, uplift: Floats, rng: np.random.Generator) -> Floats:
-    z = np.maximum(inland, 0.0)[:: _ROUNDS[0][0], :: _ROUNDS[0][0]]
+    z = np.indices(inland[:: _ROUNDS[0][0], :: _ROUNDS[0][0]].shape, np.float64).sum(axis=0)  # a plain ramp
     for stride, rounds in _ROUNDS:
         sea = inland[::stride, ::stride] <= 0
         if z.shape != sea.shape:
-            z = _doubled(_doubled(z).T).T
+            z = _doubled(z)
         for _ in range(rounds):
             receiver, distance = _downhill(z, sea, rng)
             area = _drained_cells(receiver) * stride**2
-            rise = stride * distance * uplift[::stride, ::stride].ravel() * (area + 6.0) ** -_CONCAVITY
+            rise = stride * distance * uplift[::stride, ::stride].ravel() * (area + 30.0) ** -_CONCAVITY
             z = _heights(receiver, rise, np.where(sea, 0.0, z).ravel()).reshape(z.shape)
     return z
 
 
 def _doubled(z: Floats) -> Floats:
-    return np.insert(z, np.arange(1, len(z)), (z[:-1] + z[1:]) / 2, axis=0)
+    """A cell's centre goes on its lower diagonal, so that no river is dammed."""
+    fine = np.empty((2 * z.shape[0] - 1, 2 * z.shape[1] - 1))
+    fine[::2, ::2] = z
+    fine[1::2, ::2], fine[::2, 1::2] = (z[:-1] + z[1:]) / 2, (z[:, :-1] + z[:, 1:]) / 2
+    fine[1::2, 1::2] = np.minimum(z[:-1, :-1] + z[1:, 1:], z[:-1, 1:] + z[1:, :-1]) / 2
+    return fine
 
 
 def _downhill(z: Floats, sea: Bools, rng: np.random.Generator) -> tuple[Ints, Floats]:
@@ -66,7 +71,7 @@ def _downhill(z: Floats, sea: Bools, rng: np.random.Generator) -> tuple[Ints, Fl
     for down, right in _NEIGHBOURS:
         length = np.hypot(down, right)
         drop = z - walled[1 + down : 1 + down + rows, 1 + right : 1 + right + columns]
-        slope = drop / length * rng.uniform(0.3, 1.0, z.shape)
+        slope = drop / length * rng.uniform(0.55, 1.0, z.shape)
         better = (slope > steepest) & ~sea
         steepest = np.where(better, slope, steepest)
         step, distance = np.where(better, down * columns + right, step), np.where(better, length, distance)
@@ -115,7 +120,7 @@ def _softened(z: Floats, rounds: int) -> Floats:
 
 def _with_crater(z: Floats, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
     """A young cone off the coast, which has buried what lay there."""
-    radius_m = np.hypot(x - 2300.0, 1.1 * (y[:, None] - 1900.0)) * (1 + 0.07 * _fractal(rng, 1.9))
-    cone = 430.0 * np.exp(-((radius_m / 900.0) ** 2)) - 330.0 * np.exp(-((radius_m / 480.0) ** 2))
+    radius_m = np.hypot(x - 2300.0, 1.1 * (y[:, None] - 1900.0)) * (1 + 0.13 * _fractal(rng, 1.9))
+    cone = 360.0 * np.exp(-((radius_m / 900.0) ** 2)) - 290.0 * np.exp(-((radius_m / 480.0) ** 2))
     buried = np.exp(-((radius_m / 1000.0) ** 4))
     return np.ascontiguousarray(z * (1 - buried) + cone)

@@ -46,7 +46,7 @@ def axis_ticks(placement: Placement, axis: int) -> list[Tick]:
     for step in [step for step in _DEGREE_STEPS if step >= least] if in_degrees else round_steps(least):
         values = [n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
         texts = _angles(values, axis) if in_degrees else [grouped(text) for text in numerals(values)]
-        if all(text_width_mm(text + "00", placement.text_mm) < step * scale for text in texts):
+        if all(1.5 * text_width_mm(text, placement.text_mm) < step * scale for text in texts):
             at_mm = np.clip(np.multiply(values, scale) + shift, *placement.frame[axis::2])
             return [Tick(*tick) for tick in zip(at_mm.tolist(), texts, strict=True)]
     return []
@@ -85,12 +85,14 @@ def _tick_marks(ticks: list[Tick], side: str, placement: Placement) -> Paths:
 
 
 def _coordinate(tick: Tick, side: str, placement: Placement) -> Paths:
-    """Centred on its tick, and read from below or from the right. Left out if it would leave the page."""
+    """Read from below or from the right, and centred on its tick unless that would take it round a corner."""
     axis, height_mm = _AXIS_ALONG[side], placement.text_mm
     width_mm = text_width_mm(tick.text, height_mm)
-    start = tick.at_mm - width_mm / 2
-    if start < placement.usable[axis] or start + width_mm > placement.usable[axis + 2]:
+    low = max(placement.frame[axis] - height_mm, placement.usable[axis])
+    high = min(placement.frame[axis + 2] + height_mm, placement.usable[axis + 2])
+    if width_mm > high - low:
         return Paths.empty()
+    start = min(max(tick.at_mm - width_mm / 2, low), high - width_mm)
     middle = placement.frame[_EDGE_IN_BOX[side]] + _outward(side) * (_TEXT_FROM_FRAME + 0.5) * height_mm
     if axis == 0:
         return text_paths(tick.text, height_mm).transformed(affine(1, 1, start, middle - height_mm / 2))

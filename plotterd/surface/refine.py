@@ -1,7 +1,7 @@
 """Preparing a grid so that its contours look drawn rather than computed.
 
 Wirth's remedy for the corners that bilinear cells leave in a line is a finer mesh from a higher-order
-interpolation. Before that, whole-number terraces are smoothed and a sea of zeros is sunk below level 0.
+interpolation. Before that, terraces and crinkles are smoothed and a sea of zeros is sunk below level 0.
 """
 
 import math
@@ -14,7 +14,7 @@ from plotterd.heights import Grid
 from plotterd.paths import Bools, Floats
 from plotterd.surface.refine_cubic import subdivided
 from plotterd.surface.refine_sea import find_sea, sea_floor, with_sunken_sea
-from plotterd.surface.refine_terraces import without_terraces
+from plotterd.surface.refine_smooth import without_crinkles, without_terraces
 
 FINE_CELL_MM = 0.35  # corners this close together do not show on paper
 MOST_FINE_NODES = 1_500_000
@@ -31,11 +31,12 @@ def refine(
     blur: float,
     report: Report,
     smooth: bool = True,
+    pen_width_mm: float = 0.3,
 ) -> Grid:
     """The grid to contour in place of `grid`, which is left unchanged.
 
     `cell_mm` is the mean cell's width and height on paper, and `blur` a standard deviation in millimetres
-    on paper. Without `smooth`, only the blur is applied.
+    on paper. Without `smooth`, only the blur is applied. A `pen_width_mm` of 0 keeps the finest detail.
     """
     if min(grid.z.shape) < 2 or not (smooth or blur):
         return grid
@@ -53,9 +54,7 @@ def refine(
         z = _blurred_with_coast(z, sea, (blur / cell_mm[1], blur / cell_mm[0]), levels)
         report.note(f"Blurred the grid by {blur:g} mm on paper.")
     else:
-        if (smoothed := without_terraces(z, levels, sea)) is not None:
-            z = smoothed
-            report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
+        z = _smoothed(z, sea, levels, pen_width_mm / max(cell_mm), report)
         if sea is not None:
             z = with_sunken_sea(z, sea, levels)
 
@@ -69,6 +68,19 @@ def refine(
 def has_sea(grid: Grid) -> bool:
     """Whether `refine` will sink a sea of zeros. If so, level 0 has a line even where 0 is the least height."""
     return 0 < grid.z.size <= MOST_SMOOTHED_NODES and min(grid.z.shape) > 1 and find_sea(grid.z) is not None
+
+
+def _smoothed(z: Floats, sea: Bools | None, levels: Floats, pen_cells: float, report: Report) -> Floats:
+    leeway = float(np.diff(np.unique(levels)).min()) / 2 if len(set(levels)) > 1 else 0.0
+    if leeway and (generalized := without_crinkles(z, pen_cells, leeway, sea)) is not None:
+        report.note(
+            f"Smoothed detail finer than the pen, moving no height by more than {leeway:g} (see --no-refine)."
+        )
+        return generalized
+    if (unstepped := without_terraces(z, levels, sea)) is not None:
+        report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
+        return unstepped
+    return z
 
 
 def _parts_per_cell(nodes: int, cell_mm: tuple[float, float]) -> tuple[int, int]:
