@@ -93,10 +93,10 @@ def _trace(
     sizes: Ints,
 ) -> int:
     """Follow the lines that start on the outline, and then the rings. Returns the number of points."""
-    used = 0
+    used = lines = 0
     for rings in range(2):
-        for line in range(len(crossed)):
-            t = np.int64(crossed[line])
+        for k in range(len(crossed)):
+            t = np.int64(crossed[k])
             if seen[t]:
                 continue
             side = _sides_crossed(triangles, z, level, t)[0]
@@ -115,5 +115,6 @@ def _trace(
                     end += 1
                 t = neighbours[t, side]
             if end - used >= 2 + 2 * rings:
-                sizes[line], used = end - used, end
+                sizes[lines] = end - used
+                used, lines = end, lines + 1
     return used

@@ -1,12 +1,15 @@
 """Davidson's boundary, extended to holes and several parts: segments may be curved, or left undrawn."""
 
+from __future__ import annotations
+
 import re
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.paths import Bools, Floats, Ints, Paths, affine
 from plotterd.surface.curve import Curve
 from plotterd.surface.options import spans
 from plotterd.surface.plane import norm, ranks, span
@@ -38,6 +41,17 @@ class Boundary:
             )
             self.region = shapely.multipolygons(shapely.polygons(bent, indices=owners))
             check_region(self.region, "The curved boundary", "Curve fewer segments, or add vertices there.")
+
+    def stretched(self, aspect: float) -> Boundary:
+        """With every x multiplied by `aspect`."""
+        import shapely
+
+        other = copy(self)
+        other.corners, other.rings = (
+            rings.transformed(affine(aspect)) for rings in (self.corners, self.rings)
+        )
+        other.region = shapely.transform(self.region, lambda points: points * (aspect, 1.0))
+        return other
 
     def drawn(self) -> Paths:
         """The rings, without their undrawn segments."""

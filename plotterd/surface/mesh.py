@@ -76,16 +76,19 @@ class Mesh:
         values = as_column(z)
         if len(values) != len(self.points):
             raise InputError(f"There are {len(self.points):,} points but {len(values):,} heights.")
-        values = np.where(np.isfinite(values), values, np.nan)
-        if (self.first == np.arange(len(values))).all():
-            return values
-        known = ~np.isnan(values)
-        sites = self.first[known]
-        # The mean is taken of differences, so that equal heights come back exactly.
-        base = np.full(len(values), np.nan)
-        base[sites] = values[known]
-        excess = np.bincount(sites, values[known] - base[sites], len(values))
-        return (base + excess / np.maximum(np.bincount(sites, minlength=len(values)), 1))[self.first]
+        return mean_heights(np.where(np.isfinite(values), values, np.nan), self.first)
+
+    def require_points(self, x: ArrayLike, y: ArrayLike) -> None:
+        if not np.array_equal(as_points(x, y), self.points):
+            raise InputError("The mesh was made for other points. Give the same x and y, in the same order.")
+
+    def with_heights(self, z: Floats) -> Mesh:
+        """Only the triangles that have a height at every corner."""
+        unknown = np.isnan(z)
+        mesh = self.subset(~unknown[self.triangles].any(axis=1)) if unknown.any() else self
+        if not len(mesh.triangles):
+            raise InputError("No triangle has a height at all three corners.")
+        return mesh
 
     def subset(self, keep: Bools) -> Mesh:
         """Only the triangles marked in `keep`."""
@@ -170,3 +173,16 @@ def first_occurrences(points: Floats) -> Ints:
     _, leaders, groups = np.unique(positions, return_index=True, return_inverse=True)
     first[suspects] = suspects[leaders[groups]]
     return first
+
+
+def mean_heights(z: Floats, first: Ints) -> Floats:
+    """For each point, the mean of the known heights at its position."""
+    if (first == np.arange(len(z))).all():
+        return z
+    known = ~np.isnan(z)
+    sites = first[known]
+    # The mean is taken of differences, so that equal heights come back exactly.
+    base = np.full(len(z), np.nan)
+    base[sites] = z[known]
+    excess = np.bincount(sites, z[known] - base[sites], len(z))
+    return (base + excess / np.maximum(np.bincount(sites, minlength=len(z)), 1))[first]

@@ -4,16 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
+from plotterd.errors import InputError
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, Mesh, doubled_areas
 from plotterd.surface.plane import resolution
 
 LONG_SIDE = 3.0  # times the upper quartile of all sides, and times the spacing at the side's denser end
 THIN_CAP = 0.1  # height over base, below which a triangle on the outline stretches contours along it
+ISLET = 0.02  # of the largest part, in both area and triangles
 
 
 def without_long_edges(mesh: Mesh, max_edge: float) -> Mesh:
-    return mesh.subset(mesh.side_lengths().max(axis=1) <= max_edge)
+    longest = mesh.side_lengths().max(axis=1)
+    if longest.min() > max_edge:
+        raise InputError(
+            f"--max-edge {max_edge:g} leaves no triangle. Half of them have a side over {np.median(longest):.3g}, "
+            "in the units of the coordinates."
+        )
+    return mesh.subset(longest <= max_edge)
 
 
 def without_flat_slivers(mesh: Mesh) -> Mesh:
@@ -42,7 +50,20 @@ def without_bays(mesh: Mesh) -> Mesh:
         thin = _caps(mesh, which, lengths, THIN_CAP) & (lengths > LONG_SIDE / 2 * expected)
         return (lengths > LONG_SIDE * expected) | thin
 
-    return _peeled(mesh, spans_bay)
+    return _without_islets(_peeled(mesh, spans_bay))
+
+
+def _without_islets(mesh: Mesh) -> Mesh:
+    """Drop what the peeling left of an outlying knot of points, which would widen the map and add nothing."""
+    edge_count = (mesh.triangles.size + np.count_nonzero(mesh.neighbours < 0)) // 2
+    if np.count_nonzero(mesh.used()) - edge_count + len(mesh.triangles) == 1:  # Euler's count of the parts
+        return mesh
+    from scipy.sparse import coo_array, csgraph
+
+    links = coo_array((np.ones(edge_count), mesh.edges().T), shape=(len(mesh.points),) * 2)
+    part = csgraph.connected_components(links, directed=False)[1][mesh.triangles[:, 0]]
+    areas, counts = np.bincount(part, doubled_areas(mesh.points[mesh.triangles])), np.bincount(part)
+    return mesh.subset(((areas > ISLET * areas.max()) | (counts > ISLET * counts.max()))[part])
 
 
 def _caps(mesh: Mesh, which: Ints, lengths: Floats, ratio: float | Floats) -> Bools:

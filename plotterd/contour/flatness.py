@@ -1,0 +1,106 @@
+"""Whether a triangle's straight contours can stand for those of its polynomial.
+
+The polynomial differs from the plane through the corners by no more than its control net does. So its contour
+lies in a band about the plane's contour, and a band that keeps within the tolerance of that chord is enough.
+"""
+
+from typing import NamedTuple
+
+from plotterd.jit import inline, inner
+from plotterd.paths import Bools, Floats, Ints
+from plotterd.surface.mesh import Indices
+
+
+class Pieces(NamedTuple):
+    """A mesh with room to grow, and a control net for each triangle."""
+
+    points: Floats
+    z: Floats
+    triangles: Indices
+    neighbours: Indices
+    nets: Floats
+    pending: Bools  # still to be judged
+    live: Bools  # may hold a contour
+
+
+class Goal(NamedTuple):
+    levels: Floats
+    tolerance: float
+    rounding: float  # a height this near a level is on it
+    weights: Floats  # where in its triangle each coefficient of a net stands
+    rows: Ints  # see `net_rows`
+
+
+@inner
+def levels_up_to(levels: Floats, z: float) -> int:
+    low, high = 0, len(levels)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if levels[middle] <= z else (low, middle)
+    return low
+
+
+@inner
+def levels_within(mesh: Pieces, goal: Goal, t: int) -> tuple[int, int]:
+    """The range of levels that the triangle's polynomial may pass through."""
+    least = most = mesh.nets[t, 0]
+    for k in range(mesh.nets.shape[1]):
+        least, most = min(least, mesh.nets[t, k]), max(most, mesh.nets[t, k])
+    return levels_up_to(goal.levels, least + goal.rounding), levels_up_to(goal.levels, most + goal.rounding)
+
+
+@inner
+def is_flat(mesh: Pieces, goal: Goal, t: int, first: int, last: int) -> bool:
+    a, b, c = mesh.z[mesh.triangles[t, 0]], mesh.z[mesh.triangles[t, 1]], mesh.z[mesh.triangles[t, 2]]
+    under = over = 0.0
+    for k in range(mesh.nets.shape[1]):
+        excess = mesh.nets[t, k] - a - goal.weights[k, 1] * (b - a) - goal.weights[k, 2] * (c - a)
+        under, over = max(under, -excess - goal.rounding), max(over, excess - goal.rounding)
+    for k in range(first, last):
+        level = goal.levels[k]
+        if (a >= level) == (b >= level) == (c >= level):
+            return False  # a ring or a bulge that the corners know nothing of
+        side = 0 if (a >= level) == (b >= level) else 1 if (b >= level) == (c >= level) else 2
+        if not _stays_off(mesh, goal, t, side, level):
+            return False
+        if not _band_is_narrow(mesh, t, side, level, under, over, goal.tolerance):
+            return False
+    return True
+
+
+@inline
+def _stays_off(mesh: Pieces, goal: Goal, t: int, side: int, level: float) -> bool:
+    """Whether the level keeps off the side whose ends are both above it, or both below."""
+    ends_above = mesh.z[mesh.triangles[t, side]] >= level
+    agreeing = 0
+    for s in range(goal.rows.shape[2]):
+        agreeing += (mesh.nets[t, goal.rows[side, 0, s]] + goal.rounding >= level) == ends_above
+    return agreeing == goal.rows.shape[2]
+
+
+@inner
+def _on_side(mesh: Pieces, p: int, q: int, z: float) -> tuple[float, float]:
+    """Where between points p and q the plane comes nearest to height z."""
+    share = min(max((z - mesh.z[p]) / (mesh.z[q] - mesh.z[p]), 0.0), 1.0)
+    x, y = mesh.points[p, 0], mesh.points[p, 1]
+    return x + share * (mesh.points[q, 0] - x), y + share * (mesh.points[q, 1] - y)
+
+
+@inline
+def _band_is_narrow(
+    mesh: Pieces, t: int, side: int, level: float, under: float, over: float, tolerance: float
+) -> bool:
+    """Whether each corner of the band is within the tolerance of the chord, which runs opposite `side`."""
+    p, q, apex = mesh.triangles[t, side], mesh.triangles[t, (side + 1) % 3], mesh.triangles[t, (side + 2) % 3]
+    x0, y0 = _on_side(mesh, apex, p, level)
+    x1, y1 = _on_side(mesh, apex, q, level)
+    dx, dy = x1 - x0, y1 - y0
+    for z in (level - over, level + under):
+        for start, end in ((apex, p), (apex, q), (p, q)):
+            if start == p and (z - mesh.z[p]) * (z - mesh.z[q]) >= 0:
+                continue
+            x, y = _on_side(mesh, start, end, z)
+            along = min(max(((x - x0) * dx + (y - y0) * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
+            if (x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2 > tolerance * tolerance:
+                return False
+    return True

@@ -1,0 +1,100 @@
+"""Akima's 1975 surface: a quintic in each triangle, with continuous slopes."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plotterd.paths import Floats, Ints
+from plotterd.surface.apron import Apron
+from plotterd.surface.locate import Locator
+from plotterd.surface.mesh import Mesh, known_points
+from plotterd.surface.options import check_neighbours
+from plotterd.surface.patches import Patches, bernstein, fitted_nets, net_rows
+from plotterd.surface.plane import dot
+from plotterd.surface.sampled import Surface
+from plotterd.surface.slopes import estimate_jets
+from plotterd.surface.triangulate import build_mesh
+
+DEGREE = 5
+
+
+class Akima(Surface):
+    """The smooth surface through scattered points, called as `surface(xi, yi)`.
+
+    Slopes come from each point's nearest `neighbours`. The triangles are Delaunay's, unless a `mesh` of the
+    same points is given. Outside them the height is NaN, unless `extrapolate` is set.
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        z: ArrayLike,
+        neighbours: int = 4,
+        *,
+        mesh: Mesh | None = None,
+        extrapolate: bool = False,
+    ) -> None:
+        check_neighbours(neighbours)
+        if mesh is None:
+            points, z = known_points(x, y, z)
+            mesh = build_mesh(points)
+        else:
+            mesh.require_points(x, y)
+        heights = mesh.heights(z)
+        self.mesh = mesh.with_heights(heights)
+        self._jets = estimate_jets(self.mesh, heights, int(neighbours))
+        self._apron = Apron(self.mesh, self._jets) if extrapolate else None
+
+    def heights(self, points: Floats) -> Floats:
+        triangles, weights = self._locator.locate(points)
+        inside = triangles >= 0
+        heights = np.full(len(points), np.nan)
+        heights[inside] = (self._nets(triangles[inside]) * bernstein(DEGREE, weights[inside])).sum(axis=1)
+        if self._apron and not inside.all():
+            heights[~inside] = self._apron.heights(points[~inside])
+        return heights
+
+    def patches(self, reach: float = 0.0) -> Patches:
+        """The quintics of the mesh and, if extrapolating, of everything within `reach` of it."""
+        apron = self._apron
+        if not apron or not reach:
+            return Patches(self.mesh, self._jets.z, DEGREE, self._nets)
+        mesh = apron.mesh(reach)
+
+        def nets(triangles: Ints) -> Floats:
+            inner = triangles < len(self.mesh.triangles)
+            nets = np.empty((len(triangles), 21))
+            nets[inner] = self._nets(triangles[inner])
+            nets[~inner] = fitted_nets(apron.heights, mesh.points[mesh.triangles[triangles[~inner]]], DEGREE)
+            return nets
+
+        z = np.append(self._jets.z, apron.heights(mesh.points[len(self.mesh.points) :]))
+        return Patches(mesh, z, DEGREE, nets)
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.mesh)
+
+    def _nets(self, triangles: Ints) -> Floats:
+        """Appendix A of the report, in Bernstein form."""
+        numbers = self.mesh.triangles[triangles].T
+        corners, rows = self.mesh.points[numbers], net_rows(DEGREE)
+        sides = [(corners[(k + 1) % 3] - corners[k], corners[(k + 2) % 3] - corners[k]) for k in range(3)]
+        net = np.empty((21, len(triangles)))
+        for row, number, (a, b) in zip(rows, numbers, sides, strict=True):
+            # The height and five derivatives at a corner give the six coefficients nearest to it.
+            jet = self._jets.at(number)
+            along_a, along_b = jet.slope(a) / 5, jet.slope(b) / 5
+            net[row[0, 0]], net[row[0, 1]], net[row[1, 0]] = jet.z, jet.z + along_a, jet.z + along_b
+            net[row[0, 2]] = jet.z + 2 * along_a + jet.bend(a, a) / 20
+            net[row[2, 0]] = jet.z + 2 * along_b + jet.bend(b, b) / 20
+            net[row[1, 1]] = jet.z + along_a + along_b + jet.bend(a, b) / 20
+        for row, (a, b) in zip(rows, sides, strict=True):
+            # The slope normal to a side is only a cubic along it (A-2): its fourth difference is zero.
+            edge = net[row[0]]
+            feet = edge[:-1] + dot(a, b) / dot(a, a) * np.diff(edge, axis=0)
+            d0, d1, d3, d4 = (net[row[1, s]] - feet[s] for s in (0, 1, 3, 4))
+            net[row[1, 2]] = feet[2] + (4 * (d1 + d3) - d0 - d4) / 6
+        return net.T

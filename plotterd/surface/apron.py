@@ -1,0 +1,72 @@
+"""Akima's surface beyond a convex mesh.
+
+Off each side of the outline lies a strip, and off each corner a wedge. In both the surface is a quadratic in
+the distance from the outline, with the height and slope that it has there, so it stays C1 and at most quintic.
+"""
+
+import numpy as np
+
+from plotterd.errors import InputError
+from plotterd.paths import Floats
+from plotterd.surface.mesh import NEXT, Mesh
+from plotterd.surface.plane import cross, dot, norm
+from plotterd.surface.slopes import Jets
+
+STRAIGHT = 1e-6  # radians
+
+
+class Apron:
+    def __init__(self, mesh: Mesh, jets: Jets) -> None:
+        import shapely
+
+        self._mesh, self._jets = mesh, jets
+        self._tails, self._heads = mesh.outline().T
+        self._sides = mesh.points[self._heads] - mesh.points[self._tails]
+        self._normals = self._sides[:, ::-1] * (1, -1) / norm(self._sides)[:, None]
+        arriving = np.zeros(len(mesh.points), np.int64)
+        arriving[self._heads] = np.arange(len(self._heads))
+        self._previous = arriving[self._tails]
+        earlier = self._normals[self._previous]
+        self._turns = np.arctan2(cross(earlier, self._normals), dot(earlier, self._normals))
+        if np.abs(self._turns).sum() > 2 * np.pi + 0.01:
+            raise InputError(
+                "Only a convex mesh can be extrapolated. Leave out --extrapolate, or the triangles."
+            )
+        self._tree = shapely.STRtree(shapely.linestrings(mesh.points[mesh.outline()]))
+
+    def heights(self, points: Floats) -> Floats:
+        """At points outside the mesh, or on its outline."""
+        import shapely
+
+        side = self._tree.nearest(shapely.points(points))
+        e, offsets = self._sides[side], points - self._mesh.points[self._tails[side]]
+        t = np.clip(dot(offsets, e) / dot(e, e), 0, 1)
+        out = offsets - t[:, None] * e
+        tail, head = self._jets.at(self._tails[side]), self._jets.at(self._heads[side])
+        return _share(tail, e, t, out) + _share(head, -e, 1 - t, out)
+
+    def mesh(self, reach: float) -> Mesh:
+        """The mesh, followed by strips and wedges that cover everything within `reach` of it."""
+        inner, count = self._mesh, len(self._tails)
+        a, b = self._tails, self._heads
+        bisectors = self._normals + self._normals[self._previous]
+        bisectors /= norm(bisectors)[:, None]
+        rim = [(a, self._normals), (b, self._normals), (a, bisectors)]
+        points = np.concatenate([inner.points, *(inner.points[end] + 1.5 * reach * way for end, way in rim)])
+        off_a, off_b, off_corner = len(inner.points) + np.arange(3 * count).reshape(3, count)
+        off_previous, straight = off_b[self._previous], self._turns < STRAIGHT
+        off_a, off_corner = np.where(straight, off_previous, [off_a, off_corner])
+        pieces = [(b, a, off_a), (b, off_a, off_b), (a, off_previous, off_corner), (a, off_corner, off_a)]
+        outer = np.concatenate([np.column_stack(piece) for piece in pieces])
+        outer = outer[(outer != outer[:, NEXT]).all(axis=1)]
+        return Mesh.linked(points, np.concatenate([inner.triangles, outer]), np.arange(len(points)))
+
+
+def _share(end: Jets, side: Floats, t: Floats, out: Floats) -> Floats:
+    """One end's part of the Hermite blends along a side: quintic for the height, cubic for the rest."""
+    s = 1 - t
+    height = (
+        end.z * (1 + 3 * t + 6 * t * t) + end.slope(side) * t * (1 + 3 * t) + end.bend(side, side) * t * t / 2
+    )
+    rise = (end.slope(out) + end.bend(out, out) / 2) * (1 + 2 * t) + end.bend(side, out) * t
+    return s**3 * height + s**2 * rise

@@ -1,0 +1,30 @@
+"""Finding the triangle that holds a point."""
+
+import numpy as np
+
+from plotterd.paths import Floats, Ints
+from plotterd.surface.mesh import NEXT, Mesh
+from plotterd.surface.overlaps import BoxIndex
+from plotterd.surface.plane import cross, norm, resolution
+
+
+class Locator:
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh = mesh
+        self._width = 2 * resolution(mesh.points)
+        a, b, c = mesh.points[mesh.triangles.T]
+        self._index = BoxIndex(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c), self._width)
+
+    def locate(self, points: Floats) -> tuple[Ints, Floats]:
+        """Each point's triangle, or -1, and the weights of that triangle's corners."""
+        triangles, weights = np.full(len(points), -1), np.zeros((len(points), 3))
+        for point, triangle in self._index.batches(points, points):
+            spokes = self._mesh.points[self._mesh.triangles[triangle]] - points[point, None]
+            areas = cross(spokes, spokes[:, NEXT])
+            depth = (areas / norm(spokes[:, NEXT] - spokes)).min(axis=1)
+            held = np.flatnonzero((depth >= -self._width) & (areas.sum(axis=1) > 0))
+            held = held[np.lexsort((-depth[held], point[held]))]
+            best = held[np.diff(point[held], prepend=-1) > 0]
+            triangles[point[best]] = triangle[best]
+            weights[point[best]] = (areas[best] / areas[best].sum(axis=1, keepdims=True))[:, NEXT]
+        return triangles, weights

@@ -1,0 +1,71 @@
+"""Johnson and Silva's least-squares polynomial."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plotterd.errors import InputError
+from plotterd.paths import Floats, Ints
+from plotterd.surface.mesh import Mesh, known_points
+from plotterd.surface.options import check_degree
+from plotterd.surface.patches import Patches, fitted_nets
+from plotterd.surface.sampled import POINTS_AT_ONCE, Surface
+
+
+class PolyFit(Surface):
+    """The best fit by terms x^i y^j with i <= I and j <= min(max(I, J) - i, J), for `degree` (I, J).
+
+    `coefficients` go with the powers in `terms`, of (x - centre) / scale and the like for y. `error` is the
+    report's figure, the root of the summed squared misfits over their number; `rms` is their root mean square.
+    """
+
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike, degree: tuple[int, ...] | int = (2, 2)
+    ) -> None:
+        degree = (degree, degree) if isinstance(degree, int) else tuple(degree)
+        check_degree(degree)
+        most_x, most_y = map(int, degree)
+        self._degree = max(most_x, most_y)
+        self.terms = [(i, j) for i in range(most_x + 1) for j in range(min(self._degree - i, most_y) + 1)]
+        points, heights = known_points(x, y, z)
+        if len(points) < len(self.terms):
+            raise InputError(
+                f"A polynomial of degree {most_x},{most_y} has {len(self.terms)} terms, but there are only "
+                f"{len(points)} points. Lower --degree."
+            )
+        low, high = points.min(axis=0), points.max(axis=0)
+        self.centre, self.scale = (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)
+        self.coefficients = self._solve(points, heights)
+        misfit = float(np.linalg.norm(self(*points.T) - heights))
+        self.error, self.rms = misfit / len(points), misfit / len(points) ** 0.5
+
+    def heights(self, points: Floats) -> Floats:
+        return self._basis(points) @ self.coefficients
+
+    def patches(self, mesh: Mesh) -> Patches:
+        """The polynomial over the triangles of any mesh."""
+        degree = max(self._degree, 1)
+
+        def nets(triangles: Ints) -> Floats:
+            return fitted_nets(lambda points: self(*points.T), mesh.points[mesh.triangles[triangles]], degree)
+
+        return Patches(mesh, self(*mesh.points.T), degree, nets)
+
+    def _basis(self, points: Floats) -> Floats:
+        u, v = (np.vander(axis, self._degree + 1, True).T for axis in ((points - self.centre) / self.scale).T)
+        return np.array([u[i] * v[j] for i, j in self.terms]).T
+
+    def _solve(self, points: Floats, heights: Floats) -> Floats:
+        """By QR, a block of rows at a time, so that memory does not grow with the points."""
+        base, reduced = heights[0], np.empty((0, len(self.terms) + 1))
+        for start in range(0, len(points), POINTS_AT_ONCE):
+            block = slice(start, start + POINTS_AT_ONCE)
+            rows = np.column_stack([self._basis(points[block]), heights[block] - base])
+            reduced = np.linalg.qr(np.vstack([reduced, rows]), mode="r")
+        coefficients, _, rank, _ = np.linalg.lstsq(reduced[:, :-1], reduced[:, -1], rcond=1e-11)
+        if rank < len(self.terms):
+            raise InputError(
+                f"The points settle only {rank} of the polynomial's {len(self.terms)} terms: they are collinear, "
+                "or lie along too few lines. Lower --degree."
+            )
+        coefficients[0] += base
+        return coefficients
