@@ -7,7 +7,7 @@ A crossing is a line passing over a cell's side, packed as `node << 3 | last << 
 side's higher end, on the line's left; `last` marks the end of a line.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy import uint8, uint64
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from plotterd.contour.lattice import GREATEST_HEIGHT, Lattice, require_point_count
 from plotterd.jit import in_threads, inline, inner, kernel, thread_count
-from plotterd.paths import Floats, Ints
+from plotterd.paths import Bools, Floats, Ints
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
@@ -25,55 +25,67 @@ MARGIN = 3  # rows of voids before and after the grid; one column of them lies b
 EAST, NORTH, WEST, SOUTH = range(4)  # towards greater i, greater j, lesser i, lesser j
 LAST = 4
 RUN = 128  # nodes classified together: few enough to span few levels
-BLOCK = 4096
+BLOCK = 1 << 19
 NODES_PER_THREAD = 250_000
 
 
-class Starts(NamedTuple):
-    """The crossings from which one level's lines are followed."""
-
-    doors: Ints  # where lines come in from the edge or from a void
-    seeds: Ints  # every northward crossing; each ring has at least one
-
-
 class Scan:
-    """The bands of a grid among at most `LEVELS_PER_SCAN` levels, and the starts of each level."""
+    """A grid's bands among at most `LEVELS_PER_SCAN` levels, and the crossings that their lines start from.
+
+    `saddles` has the band of the saddle point in each cell that some level crosses twice, at the index of
+    the cell's first node.
+    """
 
     def __init__(self, lattice: Lattice, levels: Floats) -> None:
         rows, columns = lattice.z.shape
-        self.stride = columns + 1
+        self.z, self.levels, self.stride = lattice.z, levels, columns + 1
         self.bands: Bytes = np.empty((rows + 2 * MARGIN) * self.stride, np.uint8)
-        self._classify(lattice, levels)
-        spans = _shares(rows + 2, lattice.z.size)
-        self._strips = in_threads(lambda span: self._list_starts(span, len(levels)), spans)
-        self.start_counts: Ints = sum(np.diff(cuts[::2]) for _, cuts in self._strips)  # type: ignore[assignment]
+        self.saddles: Bytes = np.empty_like(self.bands)
+        self._classify(lattice.mask)
+        self._list_starts()
 
-    def starts(self, k: int) -> Starts:
-        doors, seeds = (
-            np.concatenate([found[cuts[bucket] : cuts[bucket + 1]] for found, cuts in self._strips])
-            for bucket in (2 * k, 2 * k + 1)
-        )
-        return Starts(doors, seeds)
+    @property
+    def start_counts(self) -> Ints:
+        return np.diff(self._cuts)
 
-    def _classify(self, lattice: Lattice, levels: Floats) -> None:
-        z, table = lattice.z, self.bands.reshape(-1, self.stride)
+    def starts(self, k: int) -> Ints:
+        """Where the lines of level `k` come in from the edge or from a void; then all its northward
+        crossings, of which each ring has at least one."""
+        return self._starts[self._cuts[k] : self._cuts[k + 1]]
+
+    def _classify(self, mask: Bools | None) -> None:
+        z, table = self.z, self.bands.reshape(-1, self.stride)
         table[:MARGIN] = table[-MARGIN:] = table[:, -1] = VOID
         inside = table[MARGIN:-MARGIN]
-        in_threads(lambda rows: _classify_rows(z[rows], levels, inside[rows]), _shares(len(z), z.size))
-        if lattice.mask is not None:
-            np.copyto(inside[:, :-1], VOID, where=lattice.mask)
+        in_threads(lambda rows: _classify_rows(z[rows], self.levels, inside[rows]), _shares(len(z), z.size))
+        if mask is not None:
+            np.copyto(inside[:, :-1], VOID, where=mask)
 
-    def _list_starts(self, rows: slice, level_count: int) -> tuple[Ints, Ints]:
-        """The starts in some rows, sorted into two buckets a level; and the cuts between the buckets."""
+    def _list_starts(self) -> None:
+        """A counting sort into two buckets a level, with each thread taking a strip of rows."""
+        strips = in_threads(self._survey, _shares(len(self.z) + 2, self.z.size))
+        counts = np.array([strip_counts for _, strip_counts in strips]).T
+        ends = counts.cumsum().reshape(counts.shape)
+        require_point_count(ends[-1, -1])
+        self._cuts = np.append(0, ends[1::2, -1])
+        self._starts: Ints = np.empty(ends[-1, -1], np.int64)
+        slots = (ends - counts).T.copy()
+        in_threads(
+            lambda n: _file_starts(self.bands, self.stride, strips[n][0], slots[n], self._starts),
+            range(len(strips)),
+        )
+
+    def _survey(self, rows: slice) -> tuple[Ints, Ints]:
+        """Settle the saddles of a strip. Returns its nodes that give starts, and the count for each bucket."""
         first, stop = ((row + MARGIN - 1) * self.stride for row in (rows.start, rows.stop))
-        scratch = np.empty(BLOCK, np.uint8), np.empty(BLOCK + 1, np.int64)
-        cuts = np.zeros(2 * level_count + 1, np.int64)
-        _sort_starts(self.bands, self.stride, first, stop, *scratch, cuts[1:], np.empty(0, np.int64))
-        np.cumsum(cuts, out=cuts)
-        require_point_count(cuts[-1])
-        found = np.empty(cuts[-1], np.int64)
-        _sort_starts(self.bands, self.stride, first, stop, *scratch, cuts[:-1].copy(), found)
-        return found, cuts
+        marks, found = np.empty(min(BLOCK, stop - first), np.bool_), []
+        for block in range(first, stop, BLOCK):
+            _mark(self.bands, self.stride, block, marks[: stop - block])
+            found.append(np.flatnonzero(marks[: stop - block]) + block)
+        nodes, counts = np.concatenate(found), np.zeros(2 * len(self.levels), np.int64)
+        _file_starts(self.bands, self.stride, nodes, counts, np.empty(0, np.int64))
+        _classify_saddles(self.z, self.levels, self.bands, nodes, self.saddles)
+        return nodes, counts
 
 
 @inline
@@ -125,33 +137,53 @@ def _classify_rows(z: NDArray[Any], levels: Floats, bands: Bytes) -> None:
 
 
 @kernel
-def _sort_starts(
-    bands: Bytes, stride: int, first: int, stop: int, marks: Bytes, nodes: Ints, slots: Ints, found: Ints
-) -> None:
-    """Put each start in the next of its bucket's `slots` in `found`; if that is empty, only count."""
-    for block in range(first, stop, BLOCK):
-        for k in range(_candidates(bands, stride, block, min(BLOCK, stop - block), marks, nodes)):
-            node = nodes[k]
-            if bands[uint64(node)] != VOID:
-                for level in range(bands[uint64(node + 1)], bands[uint64(node)]):
-                    _file(node << 3 | NORTH, 2 * np.int64(level) + 1, slots, found)
-            else:
-                _file_doors(bands, stride, node, slots, found)
+def _classify_saddles(z: NDArray[Any], levels: Floats, bands: Bytes, nodes: Ints, saddles: Bytes) -> None:
+    """A saddle cell has just one side on which the band falls eastward, so `nodes` lead to them all."""
+    stride = z.shape[1] + 1
+    for node in nodes:
+        for dj in (1, -1):
+            opposite = node + dj * stride
+            high, far_high = bands[uint64(node)], bands[uint64(opposite + 1)]
+            band, top = max(bands[uint64(node + 1)], bands[uint64(opposite)]), min(high, far_high)
+            if (band < top) & (max(high, far_high) != VOID):
+                j, i = node // stride - MARGIN, node % stride
+                datum = levels[band]
+                rise = _saddle_height(
+                    z[j, i] - datum, z[j + dj, i + 1] - datum, z[j, i + 1] - datum, z[j + dj, i] - datum
+                )
+                saddle = band
+                for k in range(band, top):
+                    saddle += uint8(levels[k] - datum <= rise)
+                saddles[uint64(min(node, opposite))] = saddle
 
 
-@inner
-def _candidates(bands: Bytes, stride: int, first: int, size: int, marks: Bytes, nodes: Ints) -> int:
-    """List the nodes in a higher band than their eastern neighbour, and the voids that border on data."""
-    for k in range(size):
+@inline
+def _saddle_height(high: float, far_high: float, low: float, far_low: float) -> float:
+    """Where a cell's asymptotes meet. Scaling by a power of two is exact, and keeps the products in range."""
+    twist = high + far_high - low - far_low
+    scale = 2.0**-600 if twist > 1e100 else (2.0**600 if twist < 1e-100 else 1.0)
+    return (high * scale * (far_high * scale) - low * scale * (far_low * scale)) / (twist * scale) / scale
+
+
+@kernel
+def _mark(bands: Bytes, stride: int, first: int, marks: Bools) -> None:
+    """Mark the nodes in a higher band than their eastern neighbour, and the voids that border on data."""
+    for k in range(len(marks)):
         node = first + k
         here, east = bands[uint64(node)], bands[uint64(node + 1)]
         around = east & bands[uint64(node - 1)] & bands[uint64(node - stride)] & bands[uint64(node + stride)]
         marks[k] = (here > east) | ((here == VOID) & (around != VOID))
-    count = 0
-    for k in range(size):
-        nodes[uint64(count)] = first + k
-        count += marks[k]
-    return count
+
+
+@kernel
+def _file_starts(bands: Bytes, stride: int, nodes: Ints, slots: Ints, found: Ints) -> None:
+    """Put each start in the next of its bucket's `slots` in `found`; if that is empty, only count."""
+    for node in nodes:
+        if bands[uint64(node)] == VOID:
+            _file_doors(bands, stride, node, slots, found)
+        else:
+            for level in range(bands[uint64(node + 1)], bands[uint64(node)]):
+                _file(node << 3 | NORTH, 2 * np.int64(level) + 1, slots, found)
 
 
 @inner

@@ -16,14 +16,18 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from plotterd.contour.bands import LAST, MARGIN, east_of, north_of
+from plotterd.contour.bands import LAST, MARGIN
 from plotterd.contour.lattice import MAX_POINTS, Lattice, require_point_count
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Floats, Ints, Paths
 
 BLOCK = 512
-X, Y, DROP, AHEAD, SHARE, CHORDS = range(6)  # the rows of a block
+ROW = BLOCK + 8
+# A block is one flat array: with its rows at fixed offsets, the compiler can see that none overlap.
+HIGH, LOW, FAR_LEFT, FAR_RIGHT, HIGH_X, HIGH_Y, LOW_X, LOW_Y = range(0, 8 * ROW, ROW)
+X, Y, DROP, AHEAD, SHARE, CHORDS = range(8 * ROW, 14 * ROW, ROW)
 MANY = 3.0
+_EAST, _NORTH = np.array([1, 0, -1, 0]), np.array([0, 1, 0, -1])
 
 
 class Traced(NamedTuple):
@@ -34,7 +38,7 @@ class Traced(NamedTuple):
 def interpolate(lattice: Lattice, crossings: Ints, lines: int, level: float, tolerance: float) -> Traced:
     """The lines through `crossings`, with higher ground on their left."""
     axes = lattice.axes
-    block, offsets = np.empty((6, BLOCK + 1)), np.zeros(lines + 1, np.int64)
+    block, offsets = np.empty(14 * ROW), np.zeros(lines + 1, np.int64)
     count = int(len(crossings) * min(2 + math.sqrt(axes.cell / tolerance) / 8, 16))  # a guess
     while True:
         points = np.empty((count + 2, 2))
@@ -45,9 +49,7 @@ def interpolate(lattice: Lattice, crossings: Ints, lines: int, level: float, tol
             break
         require_point_count(count)
     points.resize((count, 2), refcheck=False)
-    if axes.mirrored:
-        points, offsets = points.view(np.complex128)[::-1].copy().view(np.float64), count - offsets[::-1]
-    return Traced(Paths(points, offsets), tied)
+    return Traced(axes.oriented(points, offsets), tied)
 
 
 @kernel
@@ -67,63 +69,82 @@ def _interpolate(
     tied = False
     for first in range(0, len(crossings), BLOCK):
         some = crossings[first : first + BLOCK + 1]
-        tied |= _place(z, x, y, level, some, block)
-        tied |= _measure(some, tolerance, block)
+        _gather(z, x, y, some, block)
+        tied |= _place(len(some), level, block)
+        _measure(some, tolerance, block)
+        written = count
         count, line = _emit(some, tolerance, block, points, offsets, count, line)
+        tied |= _repeats(points[max(written - 1, 0) : count])
         if count > MAX_POINTS:
             break
     return count, tied
 
 
 @inner
-def _place(z: NDArray[Any], x: Floats, y: Floats, level: float, crossings: Ints, block: Floats) -> bool:
-    """Find each crossing's place, the drop along its side, and the height straight ahead across the next
-    cell. Returns whether a node is on the level."""
-    rows, columns = z.shape
-    per_row, last_i, last_j = 1.0 / (columns + 1), uint64(columns - 1), uint64(rows - 1)
-    tied = False
+def _gather(z: NDArray[Any], x: Floats, y: Floats, crossings: Ints, block: Floats) -> None:
+    """Copy the ends of each crossing's side, and the heights at the far side of the cell ahead."""
+    columns, heights = z.shape[1], z.flat
+    per_row, last = 1.0 / (columns + 1), uint64(z.size - 1)
     for k in range(len(crossings)):
-        left, heading = crossings[k] >> 3, crossings[k] & 3
+        left, heading = crossings[k] >> 3, uint64(crossings[k] & 3)
         row = np.int64((left + 0.5) * per_row)
         i, j = left - row * (columns + 1), row - MARGIN
-        di, dj = east_of(heading), north_of(heading)
-        high = z[uint64(j), uint64(i)] - level
-        drop = high - (z[uint64(j - di), uint64(i + dj)] - level)
-        far_left = z[min(uint64(j + dj), last_j), min(uint64(i + di), last_i)] - level
-        far_right = z[min(uint64(j - di + dj), last_j), min(uint64(i + dj + di), last_i)] - level
-        t = high / drop
-        block[X, k] = x[uint64(i)] + t * (x[uint64(i + dj)] - x[uint64(i)])
-        block[Y, k] = y[uint64(j)] + t * (y[uint64(j - di)] - y[uint64(j)])
-        block[DROP, k] = drop
-        block[AHEAD, k] = far_left + t * (far_right - far_left)
-        tied |= high == 0.0
+        di, dj = _EAST[heading], _NORTH[heading]
+        high, forward, across = j * columns + i, dj * columns + di, dj - di * columns
+        block[HIGH + k], block[LOW + k] = heights[uint64(high)], heights[uint64(high + across)]
+        block[FAR_LEFT + k] = heights[min(uint64(high + forward), last)]
+        block[FAR_RIGHT + k] = heights[min(uint64(high + forward + across), last)]
+        block[HIGH_X + k], block[LOW_X + k] = x[uint64(i)], x[uint64(i + dj)]
+        block[HIGH_Y + k], block[LOW_Y + k] = y[uint64(j)], y[uint64(j - di)]
+
+
+@inner
+def _place(size: int, level: float, block: Floats) -> bool:
+    """Find each crossing's place, the drop along its side, and the height straight ahead across the next
+    cell. Returns whether a crossing is on a node."""
+    tied = False
+    for k in range(size):
+        drop = block[HIGH + k] - block[LOW + k]
+        t = (block[HIGH + k] - level) / drop
+        far_left, far_right = block[FAR_LEFT + k] - level, block[FAR_RIGHT + k] - level
+        x = block[HIGH_X + k] + t * (block[LOW_X + k] - block[HIGH_X + k])
+        y = block[HIGH_Y + k] + t * (block[LOW_Y + k] - block[HIGH_Y + k])
+        tied |= (x == block[HIGH_X + k]) & (y == block[HIGH_Y + k])
+        block[X + k], block[Y + k], block[DROP + k] = x, y, drop
+        block[AHEAD + k] = abs(far_left + t * (far_right - far_left))
     return tied
 
 
 @inner
-def _measure(crossings: Ints, tolerance: float, block: Floats) -> bool:
-    """Find each arc's f, and whether it needs 1, 2 or `MANY` chords. Returns whether an arc has no length,
-    or is a right angle, which is how it passes through a saddle on the level."""
+def _measure(crossings: Ints, tolerance: float, block: Floats) -> None:
+    """Find each arc's f, and whether it needs 1, 2 or `MANY` chords.
+
+    An arc through a saddle on the level is a right angle, with f = 0 or 1. It always keeps its corner.
+    """
     per_tolerance = 1.0 / tolerance
-    tied = False
     for k in range(len(crossings) - 1):
-        dx = (block[X, k + 1] - block[X, k]) * per_tolerance
-        dy = (block[Y, k + 1] - block[Y, k]) * per_tolerance
-        entry_drop, exit_drop, ahead = block[DROP, k], block[DROP, k + 1], abs(block[AHEAD, k])
+        dx = (block[X + k + 1] - block[X + k]) * per_tolerance
+        dy = (block[Y + k + 1] - block[Y + k]) * per_tolerance
+        entry_drop, exit_drop, ahead = block[DROP + k], block[DROP + k + 1], block[AHEAD + k]
         turns = (crossings[k] ^ crossings[k + 1]) & 1
-        onward = 1.0 / (
-            1.0 + math.sqrt((ahead if turns else exit_drop) / (exit_drop if turns else entry_drop))
-        )
+        one_plus_eta = (ahead if turns else exit_drop) / (exit_drop if turns else entry_drop)
+        onward = 1.0 / (1.0 + math.sqrt(one_plus_eta))
         f = 1.0 - onward if crossings[k] & 1 else onward
-        square = f * (1.0 - f) == 0.0
         chords = 1.0 if _fits(dx, dy, f) else (2.0 if _halves_fit(dx, dy, f) else MANY)
-        chords = MANY if square else chords
-        is_arc = crossings[k] & LAST == 0
-        block[SHARE, k] = f
-        block[CHORDS, k] = chords if is_arc else 1.0
-        tied |= is_arc & (square | ((dx == 0.0) & (dy == 0.0)))
-    block[CHORDS, len(crossings) - 1] = 1.0
-    return tied
+        chords = MANY if f * (1.0 - f) == 0.0 else chords
+        block[SHARE + k] = f
+        block[CHORDS + k] = 1.0 if crossings[k] & LAST else chords
+    block[CHORDS + len(crossings) - 1] = 1.0
+
+
+@inner
+def _repeats(points: Floats) -> bool:
+    repeated = False
+    for k in range(len(points) - 1):
+        repeated |= (points.flat[2 * k] == points.flat[2 * k + 2]) & (
+            points.flat[2 * k + 1] == points.flat[2 * k + 3]
+        )
+    return repeated
 
 
 @inline
@@ -150,8 +171,8 @@ def _emit(
     """Write each crossing and the points that follow it in its cell. An apex is written whether it is
     needed or not, and overwritten if not, which is quicker than to ask."""
     for k in range(min(len(crossings), BLOCK)):
-        x, y, f, chords = block[X, k], block[Y, k], block[SHARE, k], block[CHORDS, k]
-        next_x, next_y = block[X, k + 1], block[Y, k + 1]
+        x, y, f, chords = block[X + k], block[Y + k], block[SHARE + k], block[CHORDS + k]
+        next_x, next_y = block[X + k + 1], block[Y + k + 1]
         _put(points, count, x, y)
         if chords == MANY:
             count = _divide(x, y, next_x, next_y, f, tolerance, points, count + 1)
@@ -200,12 +221,10 @@ def _reaches(u: float, v: float, s: float) -> bool:
 
 @inline
 def _longest_step(u: float, v: float) -> float:
-    """Nearly the s at which the deviation is 1, and never more: the iteration rises to it from below."""
-    s = max(1.0 + 1.0 / math.sqrt(u), 1.0 + 1.0 / (math.sqrt(v) - 1.0))
-    for _ in range(2):
-        far_u = u * s * s
-        s = 1.0 + math.sqrt(math.sqrt(far_u * far_u + v * v) / (u * v))
-    return s
+    """Nearly the s at which the deviation is 1, and never more: a lower bound, raised by one iteration."""
+    s = 1.0 + 1.0 / min(math.sqrt(u), math.sqrt(v) - 1.0)
+    far_u = u * s * s
+    return 1.0 + math.sqrt(math.sqrt(far_u * far_u + v * v) / (u * v))
 
 
 @inline

@@ -1,37 +1,33 @@
 """Line following: from a level's starts, the crossings of each of its lines in order."""
 
-from typing import Any
-
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
-from plotterd.contour.bands import LAST, MARGIN, NORTH, VOID, Bytes, Scan, east_of, north_of
-from plotterd.jit import inner, kernel
+from plotterd.contour.bands import LAST, NORTH, VOID, Bytes, Scan, east_of, north_of
+from plotterd.jit import kernel
 from plotterd.paths import Ints
 
 
-def follow(z: NDArray[Any], scan: Scan, k: int, level: float) -> tuple[Ints, int]:
+def follow(scan: Scan, k: int) -> tuple[Ints, int]:
     """The crossings of the scan's level `k`, line after line, and the number of lines."""
-    doors, seeds = scan.starts(k)
-    starts = np.concatenate((doors, seeds))
-    count = 6 * len(starts) + 64  # a guess: a quarter of all crossings head north
+    starts = scan.starts(k)
+    count = 5 * len(starts) + 64  # a guess: a quarter of all crossings head north
     while True:
         crossings, seen = np.empty(count + 1, np.int64), np.zeros(len(scan.bands) // 8 + 1, np.uint8)
-        count, lines = _follow(z, scan.bands, k, level, starts, seen, crossings)
+        count, lines = _follow(scan.bands, scan.saddles, scan.stride, k, starts, seen, crossings)
         if count < len(crossings):
             return crossings[:count], lines
 
 
 @kernel
 def _follow(
-    z: NDArray[Any], bands: Bytes, k: int, level: float, starts: Ints, seen: Bytes, crossings: Ints
+    bands: Bytes, saddles: Bytes, stride: int, k: int, starts: Ints, seen: Bytes, crossings: Ints
 ) -> tuple[int, int]:
     """Counts on when `crossings` is full. `seen` has a bit for each node's northward crossing.
 
     The turn in each cell is taken by masks of all ones or all zeros, since no processor can predict it.
     """
-    stride, spare = z.shape[1] + 1, len(crossings) - 1
+    spare = len(crossings) - 1
     count = lines = 0
     for start in starts:
         left, heading = start >> 3, start & 3
@@ -49,8 +45,9 @@ def _follow(
             if (far_left == VOID) | (far_right == VOID):
                 break
             to_left, to_right = (far_left - k - 1) >> 63, (k - far_right) >> 63
-            if to_left & to_right:
-                to_right = -np.int64(_saddle_is_above(z, left, heading, level))
+            if to_left & to_right:  # keep to this side of the saddle, and so cross no asymptote
+                cell = left + min(forward, 0) + min(across, 0)
+                to_right = (k - np.int64(saddles[uint64(cell)])) >> 63
                 to_left = ~to_right
             left += (forward & ~to_left) + (across & to_right)
             straight = ~(to_left | to_right)
@@ -69,18 +66,3 @@ def _follow(
             crossings[uint64(min(count - 1, spare))] = crossing | LAST
             lines += 1
     return count, lines
-
-
-@inner
-def _saddle_is_above(z: NDArray[Any], left: int, heading: int, level: float) -> bool:
-    """Whether the saddle of the cell ahead joins its two high corners, so that no line crosses an asymptote.
-
-    Both lines through the cell compare the same two products, so they cannot disagree.
-    """
-    row = np.int64(uint64(left) // uint64(z.shape[1] + 1))
-    i, j = left - row * (z.shape[1] + 1), row - MARGIN
-    di, dj = east_of(heading), north_of(heading)
-    high, far_high = z[uint64(j), uint64(i)] - level, z[uint64(j - di + dj), uint64(i + dj + di)] - level
-    low, far_low = level - z[uint64(j - di), uint64(i + dj)], level - z[uint64(j + dj), uint64(i + di)]
-    scale = 1.0 / max(max(low, far_low), 1e-300)
-    return (high * scale) * (far_high * scale) >= (low * scale) * (far_low * scale)

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plotterd.errors import InputError
-from plotterd.paths import Bools, Floats
+from plotterd.paths import Bools, Floats, Ints, Paths
 
 MAX_NODES = 1_000_000_000
 MAX_POINTS = 250_000_000  # 4 GB of output
 GREATEST_HEIGHT = 1e300  # anything beyond is a void, so that no difference of heights overflows
 DEFAULT_TOLERANCE_CELLS = 0.01
 LEAST_TOLERANCE_CELLS = 1e-9
+SAMPLE_CELLS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,29 +36,39 @@ class Axes:
         return min(len(self.x), len(self.y)) > 1
 
     @property
-    def mirrored(self) -> bool:
-        """Whether left and right change places between indices and coordinates."""
-        return bool((self.x[-1] < self.x[0]) != (self.y[-1] < self.y[0]))
-
-    @property
     def cell(self) -> float:
         """The shorter side of the average cell."""
         return min(abs(float(axis[-1] - axis[0])) / (len(axis) - 1) for axis in (self.x, self.y))
 
-    def chord_tolerance(self, tolerance: float | None) -> float:
-        """What chords may use of the caller's `tolerance`, after the rounding of coordinates."""
-        rounding = 2 * math.ulp(max(abs(axis[end]) for axis in (self.x, self.y) for end in (0, -1)))
-        least = max(LEAST_TOLERANCE_CELLS * self.cell, 2 * rounding)
-        if tolerance is None:
-            tolerance = max(DEFAULT_TOLERANCE_CELLS * self.cell, least)
-        if not isinstance(tolerance, int | float | np.integer | np.floating) or not 0 < tolerance < math.inf:
-            raise InputError(f"The tolerance must be a number greater than 0, not {tolerance!r}.")
-        if tolerance < least:
+    @property
+    def rounding(self) -> float:
+        """How far a computed point may be from its place, for want of digits."""
+        return 2 * math.ulp(max(abs(axis[end]) for axis in (self.x, self.y) for end in (0, -1)))
+
+    def tolerance(self, wanted: float | None) -> float:
+        """The caller's tolerance, checked, or the default one."""
+        is_number = isinstance(wanted, int | float | np.integer | np.floating)
+        if wanted is not None and not (is_number and 0 < wanted < math.inf):
+            raise InputError(f"The tolerance must be a number greater than 0, not {wanted!r}.")
+        if not self.has_cells:
+            return 1.0
+        least = max(LEAST_TOLERANCE_CELLS * self.cell, 4 * self.rounding)
+        if wanted is None:
+            return max(DEFAULT_TOLERANCE_CELLS * self.cell, least)
+        if wanted < least:
             raise InputError(
-                f"A tolerance of {tolerance:g} is too fine for this grid, whose cells are {self.cell:g} "
-                f"across. Give more than {least:.2g}."
+                f"A tolerance of {wanted:g} is too fine for this grid, whose cells are {self.cell:g} across. "
+                f"Give more than {least:.2g}."
             )
-        return 0.9999 * float(tolerance) - rounding
+        return float(wanted)
+
+    def oriented(self, points: Floats, offsets: Ints) -> Paths:
+        """Lines traced with higher ground on their left by index, turned to have it so by coordinate."""
+        if len(points) and (self.x[-1] < self.x[0]) != (self.y[-1] < self.y[0]):
+            return Paths(
+                points.view(np.complex128)[::-1].copy().view(np.float64), len(points) - offsets[::-1]
+            )
+        return Paths(points, offsets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +84,23 @@ class Lattice:
         heights = _heights(z)
         mask = np.ma.getmaskarray(z) if np.ma.is_masked(z) else None
         return cls(heights, mask, Axes.checked(x, y, heights.shape))
+
+    def _crossing_estimate(self, levels: Floats) -> float:
+        """About how often lines cross the sides of cells, judged from a fixed sample of the cells."""
+        rows, columns = self.z.shape
+        j, i = np.random.default_rng(0).integers((rows - 1, columns - 1), size=(SAMPLE_CELLS, 2)).T
+        corners = np.array([j, j, j + 1]), np.array([i, i + 1, i])
+        heights = self.z[corners].astype(np.float64)
+        valid = np.abs(heights) <= GREATEST_HEIGHT
+        if self.mask is not None:
+            valid &= ~self.mask[corners]
+        bands = levels.searchsorted(heights[:, valid.all(axis=0)], side="right")
+        return float(np.abs(bands[1:] - bands[0]).sum()) * (rows - 1) * (columns - 1) / SAMPLE_CELLS
+
+    def require_room_for(self, levels: Floats) -> None:
+        """Refuse, before any work, levels that would give far too many points."""
+        if self.axes.has_cells and 2 * self.z.size * len(levels) > MAX_POINTS:
+            require_point_count(self._crossing_estimate(levels))
 
 
 def require_point_count(count: float) -> None:

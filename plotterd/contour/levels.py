@@ -80,7 +80,10 @@ def _spaced(low: float, high: float, interval: Fraction, base: Fraction) -> Leve
             f"An interval of {float(interval):g} gives {outcome} in the data, {_span(low, high)}. "
             f"Try --interval {float(better):g}."
         )
-    return Levels(np.unique([float(base + step * interval) for step in steps]), float(interval), float(base))
+    values = np.unique([float(base + step * interval) for step in steps])
+    return Levels(
+        values[values > low] if values[-1] > low else np.array([high]), float(interval), float(base)
+    )
 
 
 def _round_interval(low: float, high: float, base: Fraction, count: int) -> Fraction:

@@ -17,8 +17,6 @@ END = -1
 def untangle(paths: Paths, axes: Axes) -> Paths:
     """`paths` without repeated points, dots, or ridges of no width."""
     successors = successors_in(paths)
-    rings = np.flatnonzero(paths.closed)
-    successors[paths.offsets[rings + 1] - 1] = paths.offsets[rings]
     x, y = paths.points.T
     cancel_ridges(x, y, chords_along(paths, 1, axes.y), successors)
     cancel_ridges(y, x, chords_along(paths, 0, axes.x), successors)
@@ -26,14 +24,16 @@ def untangle(paths: Paths, axes: Axes) -> Paths:
 
 
 def successors_in(paths: Paths) -> Ints:
-    """The index of the point after each, and `END` for the last of a path."""
+    """The index of the point after each, which for the last of a path is `END`, or its first if a ring."""
     successors = np.arange(1, len(paths.points) + 1)
-    successors[paths.offsets[1:] - 1] = END
+    successors[paths.offsets[1:] - 1] = np.where(paths.closed, paths.offsets[:-1], END)
     return successors
 
 
 def chords_along(paths: Paths, coordinate: int, values: Floats) -> Ints:
     """The first point of each chord along which `coordinate` stays at one of `values`."""
+    if not len(values):
+        return np.empty(0, np.int64)
     fixed, moving = paths.points[:, coordinate], paths.points[:, 1 - coordinate]
     parallel = fixed[1:] == fixed[:-1]
     parallel[paths.offsets[1:-1] - 1] = False

@@ -14,11 +14,12 @@ from plotterd.jit import in_threads
 from plotterd.paths import Floats, Paths
 
 
-def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float | None) -> list[Paths]:
+def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float) -> list[Paths]:
     """The lines at each of the ascending `levels`."""
     if not lattice.axes.has_cells:
         return [Paths.empty() for _ in levels]
-    chord_tolerance = lattice.axes.chord_tolerance(tolerance)
+    lattice.require_room_for(levels)
+    chord_tolerance = max(0.9999 * tolerance - lattice.axes.rounding, tolerance / 2)
     sizes: list[int] = []
     return [
         paths
@@ -35,7 +36,7 @@ def _scan_and_trace(lattice: Lattice, levels: Floats, tolerance: float, sizes: l
 
     def trace(k: int) -> Paths:
         require_point_count(sum(sizes))
-        crossings, lines = follow(lattice.z, scan, k, levels[k])
+        crossings, lines = follow(scan, k)
         paths, tied = interpolate(lattice, crossings, lines, levels[k], tolerance)
         sizes.append(len(paths.points))
         return untangle(paths, lattice.axes) if tied else paths

@@ -1,0 +1,77 @@
+"""`contour_grid`, curved and at tolerance, beside contourpy's straight chords; and its use of memory."""
+
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+
+import contourpy
+
+from benchmarks import workloads
+from benchmarks.timing import Row, best_seconds, duration
+from benchmarks.workloads import TOLERANCE_MM, GridWorkload
+from plotterd.jit import thread_count
+from plotterd.paths import Paths
+from plotterd.pipeline.grids import contour_grid
+
+
+def run() -> Iterator[Row]:
+    terrain = workloads.terrain()
+    yield _race("sheet", workloads.sheet(), runs=30, at_least=5)
+    yield _race("terrain", terrain, runs=3, at_least=20)
+    yield _race("noise", workloads.noise(), runs=5, at_least=2)
+    yield _growth(workloads.terrain(1265), terrain)
+    yield _memory(terrain)
+
+
+def _ours(workload: GridWorkload) -> dict[float, Paths]:
+    return contour_grid(workload.z, workload.levels, x=workload.x, y=workload.y, tolerance=TOLERANCE_MM)
+
+
+def _peer(workload: GridWorkload, name: str, chunks: int) -> object:
+    generator = contourpy.contour_generator(
+        workload.x,
+        workload.y,
+        workload.z,
+        name=name,
+        line_type="ChunkCombinedOffset",
+        total_chunk_count=chunks,
+    )
+    return generator.multi_lines(workload.levels)
+
+
+def _race(name: str, workload: GridWorkload, runs: int, at_least: float) -> Row:
+    modes = [("serial", 1), ("threaded", thread_count()), ("threaded", 8 * thread_count())]
+    peer = min(best_seconds(partial(_peer, workload, *mode), runs, warm=False) for mode in modes)
+    ours = best_seconds(partial(_ours, workload), runs)
+    return Row(
+        f"contour_grid, {name}", duration(ours), f"contourpy {duration(peer)}", peer / ours, at_least=at_least
+    )
+
+
+def _growth(small: GridWorkload, large: GridWorkload) -> Row:
+    before, after = (best_seconds(partial(_ours, workload)) for workload in (small, large))
+    return Row(
+        "contour_grid, ten times the cells",
+        duration(after),
+        f"a tenth: {duration(before)}",
+        after / before,
+        at_most=12,
+    )
+
+
+def _memory(workload: GridWorkload) -> Row:
+    """The peak, with the input counted in, as a share of twice the input plus the output."""
+    tracemalloc.start()
+    contours = _ours(workload)
+    peak = workload.z.nbytes + tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    allowed = 2 * workload.z.nbytes + sum(
+        paths.points.nbytes + paths.offsets.nbytes for paths in contours.values()
+    )
+    return Row(
+        "contour_grid, peak memory on terrain",
+        f"{peak / 1e6:.0f} MB",
+        f"allowed {allowed / 1e6:.0f} MB",
+        peak / allowed,
+        at_most=1,
+    )
