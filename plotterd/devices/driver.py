@@ -37,6 +37,7 @@ class Driver(ABC, Generic[S]):
     The caller checks bounds, and calls `abort` after any exception.
     """
 
+    has_fixed_origin = False  # True where the machine always knows its position
     can_recover_position = True  # False where no later `connect` could, so that a stopped plot is parked
 
     def __init__(self, link: Link, profile: Profile[S], bed: Bed, report: Report) -> None:
@@ -94,7 +95,7 @@ class Driver(ABC, Generic[S]):
         """Fetch a pen, on a machine that holds several."""
 
     def finish(self) -> None:
-        """End a plot: park at the origin."""
+        """End a plot: park at the origin, or put the pen away."""
         self.move_to((0.0, 0.0))
 
     def motors_off(self) -> None:

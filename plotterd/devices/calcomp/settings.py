@@ -1,6 +1,6 @@
 """The [calcomp] table of a profile."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
@@ -10,6 +10,8 @@ Byte = Annotated[int, Meta(ge=0, le=255)]
 
 
 class Settings(Table, frozen=True):
+    sets_speed: ClassVar[bool] = False  # no command for it is known
+
     stream: Literal["pci", "steps"] = "pci"  # 906/907 records, or a drum plotter's one byte a step
 
     # Records. The first three must match the plotter's own settings, or it ignores the plot.
