@@ -24,7 +24,9 @@ def is_matrix(table: Table, source: Source) -> bool:
     rows, columns = values.shape
     if columns <= 3 or rows < 2:
         return False
-    if columns > _MOST_POINT_COLUMNS or _has_axes(values):
+    if columns > _MOST_POINT_COLUMNS:
+        return True
+    if _has_axes(values) and _columns_are_alike(values[1:, 1:]) and (columns > 5 or rows <= 2 * columns):
         return True
     is_alike = _columns_are_alike(values)
     if is_alike and columns >= 5 and rows <= 4 * columns:
