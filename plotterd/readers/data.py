@@ -7,7 +7,7 @@ import numpy as np
 
 from plotterd.errors import Report
 from plotterd.heights import Grid, Survey, WindowedGrid
-from plotterd.readers import delimited, esri, hgt, image, netcdf, npy, npz, raster, surfer, xlsx
+from plotterd.readers import delimited, drawings, esri, hgt, image, netcdf, npy, npz, raster, surfer, xlsx
 from plotterd.readers.band import Band
 from plotterd.readers.cells import Table
 from plotterd.readers.grids import grid_from
@@ -34,6 +34,8 @@ def read_data(
 ) -> Grid | WindowedGrid | Survey:
     """The heights in a local file. An `untrusted` file cannot lead to any other file or address."""
     source = Source.open(path, options, report, untrusted)
+    if any(reader.claims(source) for reader in drawings.FORMATS):
+        raise source.error("is a drawing, and has no heights. Use `plotterd export` or `plotterd plot`.")
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
         content = next(reader for reader in FORMATS if reader.claims(source)).read(source)
         if isinstance(content, Band):

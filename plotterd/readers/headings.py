@@ -27,8 +27,7 @@ _NAMES = {
 _DEGREES_RANK = 2
 _QUALIFIERS = "coord|coords|coordinate|koordinate|pos|position|utm|decimal|gps|point|m|ft|deg|dd"
 _NOT_THE_THING = frozenset(
-    "error err sigma std sd stdev dev accuracy acc rms uncertainty precision residual diff delta antenna "
-    "instrument target rod pole id no nr number index count".split()
+    ["error", "err", "sigma", "std", "sd", "stdev", "dev", "accuracy", "acc", "rms", "uncertainty", "precision", "residual", "diff", "delta", "antenna", "instrument", "target", "rod", "pole", "id", "no", "nr", "number", "index", "count"]
 )
 
 

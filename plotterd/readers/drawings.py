@@ -1,0 +1,63 @@
+"""A drawing from a file of any known format."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from plotterd.drawing import Drawing
+from plotterd.errors import Report
+from plotterd.readers import svg
+from plotterd.readers.hpgl import reader as hpgl
+from plotterd.readers.options import DrawingOptions
+from plotterd.readers.source import Source
+
+MAX_COORDINATE_MM = 1e8
+
+
+class Format(Protocol):
+    """A module that reads one format."""
+
+    def claims(self, source: Source) -> bool: ...
+
+    def read(self, source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawing: ...
+
+
+FORMATS: tuple[Format, ...] = (svg, hpgl)
+
+
+def is_drawing(path: Path) -> bool:
+    """By the file's content. One that cannot be opened raises InputError."""
+    source = Source.open(path)
+    return any(reader.claims(source) for reader in FORMATS)
+
+
+def read_drawing(
+    path: Path,
+    options: DrawingOptions,
+    report: Report,
+    *,
+    tolerance_mm: float,
+    step_mm: float = hpgl.USUAL_UNIT_MM,
+    untrusted: bool = False,
+) -> Drawing:
+    """With curves flattened to within `tolerance_mm`.
+
+    HP-GL has no page: its drawing is 0 wide and high, and in machine coordinates, at `step_mm` a unit unless
+    the options say otherwise. An `untrusted` file cannot lead to any other file or address.
+    """
+    source = Source.open(path, report=report, untrusted=untrusted)
+    reader = next((reader for reader in FORMATS if reader.claims(source)), None)
+    if reader is None:
+        raise source.error("is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`.")
+    options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
+    with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
+        drawing = reader.read(source, options, tolerance_mm)
+    if not drawing.layers:
+        raise source.error(f"has nothing that a pen can draw. {' '.join(report.warnings[-1:])}".strip())
+    if not all((np.abs(layer.paths.points) < MAX_COORDINATE_MM).all() for layer in drawing.layers):
+        raise source.error("has coordinates past any plotter's range. It may be damaged.")
+    if options.pens_by == "none":
+        return replace(drawing, layers=(replace(drawing.layers[0], pen=1, paths=drawing.paths()),))
+    return drawing

@@ -1,0 +1,83 @@
+"""An HP-GL file as a drawing in machine coordinates."""
+
+from collections import Counter
+from itertools import islice
+
+from plotterd.drawing import PEN_COLORS, Drawing, Layer
+from plotterd.errors import InputError
+from plotterd.files import read_bytes
+from plotterd.paths import Paths
+from plotterd.readers.hpgl import syntax
+from plotterd.readers.hpgl.interpreter import Interpreter
+from plotterd.readers.options import DrawingOptions
+from plotterd.readers.source import Source, counted, listing
+from plotterd.readers.text import marked_encoding
+
+MAX_BYTES = 200_000_000
+USUAL_UNIT_MM = 0.025
+
+_SUFFIXES = (".hpgl", ".hpg", ".hgl", ".hp", ".hp2", ".gl2", ".plt")
+_TELLING = frozenset(("IN", "DF", "BP", "SP", "PU", "PD", "PA", "PR", "PE"))
+_USUAL = _TELLING | frozenset(
+    ["AA", "AP", "AR", "AS", "CA", "CI", "CO", "CP", "CR", "CS", "DI", "DR", "DT", "EA", "EC", "EP", "ER", "FP", "FS", "FT", "IP", "IR", "IW", "LA", "LB", "LO", "LT", "MC", "NP", "PC", "PG", "PM", "PS", "PT", "PW", "QL", "RA", "RO", "RR", "SC", "SD", "SI", "SL", "SM", "SR", "SS", "TR", "UL", "VS", "WU"]
+)
+
+
+def claims(source: Source) -> bool:
+    """By its first instructions, since .plt is also the suffix of other things."""
+    first = [name for name, _ in islice(syntax.instructions(_plain(source.head)), 40)]
+    share = 0.5 if source.suffix in _SUFFIXES else 0.8
+    return not _TELLING.isdisjoint(first) and sum(name in _USUAL for name in first) >= share * len(first)
+
+
+def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawing:
+    unit_mm = options.hpgl_unit_mm or USUAL_UNIT_MM
+    content = _plain(read_bytes(source.path, MAX_BYTES))
+    machine = Interpreter(unit_mm, tolerance_mm)
+    try:
+        machine.run(content)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    except (ArithmeticError, ValueError):
+        raise source.error("scales its coordinates past any plotter's range. It may be damaged.") from None
+    ink = machine.trace.ink()
+    if 0 in ink and len(ink) > 1:
+        source.report.warn(f"{source.name} draws with no pen (SP0) in places; those strokes were left out.")
+        del ink[0]
+    _warn(machine, source)
+    layers = []
+    for pen, paths in ink.items():
+        color = machine.colors.get(pen, PEN_COLORS[(max(pen, 1) + 1) % len(PEN_COLORS)])
+        width_mm = machine.widths_mm.get(pen, machine.widths_mm.get(None, Layer.width_mm))
+        layers.append(Layer(pen or 1, Paths(paths.points * unit_mm, paths.offsets), "", color, width_mm))
+    return Drawing(tuple(layers), 0.0, 0.0)
+
+
+def _plain(content: bytes) -> bytes:
+    """The instructions alone, in single bytes even if an editor saved them as UTF-16."""
+    encoding = marked_encoding(content)
+    if encoding not in (None, "utf-8"):
+        content = content.decode(encoding or "", "replace").encode("latin-1", "replace")
+    return syntax.unwrapped(content)
+
+
+def _warn(machine: Interpreter, source: Source) -> None:
+    def named(counts: Counter[str]) -> str:
+        return listing([name if n == 1 else f"{name} ({n:,} times)" for name, n in counts.items()], 60)
+
+    warnings = []
+    if unreadable := machine.skipped.pop(syntax.UNREADABLE, 0):
+        warnings.append(f"skipped text that is no instruction, in {counted(unreadable, 'place')}.")
+    if machine.skipped:
+        dashes = " Dashed lines are drawn solid." if "LT" in machine.skipped else ""
+        warnings.append(f"skipped the instructions {named(machine.skipped)}.{dashes}")
+    if machine.malformed:
+        warnings.append(f"skipped missing or out-of-range numbers in {named(machine.malformed)}.")
+    if machine.outlined:
+        warnings.append(f"drew outlines in place of the fills of {named(machine.outlined)}.")
+    if machine.page_ends - {0, machine.trace.point_count}:
+        warnings.append("has several pages (PG), which were drawn on top of each other.")
+    if machine.assumed_scaling:
+        warnings.append("scales (SC) to the plotter's own P1 and P2; those of an HP 7475A were assumed.")
+    for warning in warnings:
+        source.report.warn(f"{source.name}: {warning}")
