@@ -13,7 +13,7 @@ import numpy as np
 from numpy import uint8, uint64
 from numpy.typing import NDArray
 
-from plotterd.contour.lattice import GREATEST_HEIGHT, Lattice, require_point_count
+from plotterd.contour.lattice import GREATEST_HEIGHT, Lattice, int64, require_point_count
 from plotterd.jit import in_threads, inline, inner, kernel, thread_count
 from plotterd.paths import Bools, Floats, Ints
 
@@ -33,7 +33,8 @@ class Scan:
     """A grid's bands among at most `LEVELS_PER_SCAN` levels, and the crossings that their lines start from.
 
     `saddles` has the band of the saddle point in each cell that some level crosses twice, at the index of
-    the cell's first node.
+    the cell's first node. Level k has the `starts` from `start_cuts[k]` to the next cut: first where its
+    lines come in from the edge or a void, then all its northward crossings, of which each ring has one or more.
     """
 
     def __init__(self, lattice: Lattice, levels: Floats) -> None:
@@ -43,15 +44,6 @@ class Scan:
         self.saddles: Bytes = np.empty_like(self.bands)
         self._classify(lattice.mask)
         self._list_starts()
-
-    @property
-    def start_counts(self) -> Ints:
-        return np.diff(self._cuts)
-
-    def starts(self, k: int) -> Ints:
-        """Where the lines of level `k` come in from the edge or from a void; then all its northward
-        crossings, of which each ring has at least one."""
-        return self._starts[self._cuts[k] : self._cuts[k + 1]]
 
     def _classify(self, mask: Bools | None) -> None:
         z, table = self.z, self.bands.reshape(-1, self.stride)
@@ -67,16 +59,16 @@ class Scan:
         counts = np.array([strip_counts for _, strip_counts in strips]).T
         ends = counts.cumsum().reshape(counts.shape)
         require_point_count(ends[-1, -1])
-        self._cuts = np.append(0, ends[1::2, -1])
-        self._starts: Ints = np.empty(ends[-1, -1], np.int64)
+        self.start_cuts: Ints = np.append(0, ends[1::2, -1])
+        self.starts: Ints = np.empty(ends[-1, -1], np.int64)
         slots = (ends - counts).T.copy()
         in_threads(
-            lambda n: _file_starts(self.bands, self.stride, strips[n][0], slots[n], self._starts),
+            lambda n: _file_starts(self.bands, self.stride, strips[n][0], slots[n], self.starts),
             range(len(strips)),
         )
 
     def _survey(self, rows: slice) -> tuple[Ints, Ints]:
-        """Settle the saddles of a strip. Returns its nodes that give starts, and the count for each bucket."""
+        """Settle a strip's saddles. Returns its nodes that give starts, and the count for each bucket."""
         first, stop = ((row + MARGIN - 1) * self.stride for row in (rows.start, rows.stop))
         marks, found = np.empty(min(BLOCK, stop - first), np.bool_), []
         for block in range(first, stop, BLOCK):
@@ -108,7 +100,7 @@ def _shares(rows: int, nodes: int) -> list[slice]:
 @kernel
 def _classify_rows(z: NDArray[Any], levels: Floats, bands: Bytes) -> None:
     """Compares each run of nodes with just the levels that it spans, in loops that compile to vector code."""
-    guess = np.int64(0)
+    guess = int64(0)
     for j in range(z.shape[0]):
         heights, row = z[j], bands[j]
         for start in range(0, z.shape[1], RUN):
@@ -131,7 +123,7 @@ def _classify_rows(z: NDArray[Any], levels: Floats, bands: Bytes) -> None:
                     some |= below
                 if not some:
                     break
-            guess = np.int64(row[stop - uint64(1)])
+            guess = int64(row[stop - uint64(1)])
             for i in range(first, stop):
                 row[i] |= uint8(0 if abs(np.float64(heights[i])) <= GREATEST_HEIGHT else VOID)
 
@@ -183,7 +175,7 @@ def _file_starts(bands: Bytes, stride: int, nodes: Ints, slots: Ints, found: Int
             _file_doors(bands, stride, node, slots, found)
         else:
             for level in range(bands[uint64(node + 1)], bands[uint64(node)]):
-                _file(node << 3 | NORTH, 2 * np.int64(level) + 1, slots, found)
+                _file(node << 3 | NORTH, 2 * int64(level) + 1, slots, found)
 
 
 @inner
@@ -197,7 +189,7 @@ def _file_doors(bands: Bytes, stride: int, void: int, slots: Ints, found: Ints) 
             left = void + forward - side * across
             if bands[left] != VOID and (side == 0 or bands[left - forward] != VOID):
                 for level in range(bands[left + across], bands[left]):
-                    _file(left << 3 | heading, 2 * np.int64(level), slots, found)
+                    _file(left << 3 | heading, 2 * int64(level), slots, found)
 
 
 @inline

@@ -10,6 +10,7 @@ Crossings go through in blocks, one short loop after another, which lets the ari
 """
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,10 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from plotterd.contour.bands import LAST, MARGIN
-from plotterd.contour.lattice import MAX_POINTS, Lattice, require_point_count
+from plotterd.contour.following import Followed
+from plotterd.contour.lattice import MAX_POINTS, Lattice, int64, require_point_count
 from plotterd.jit import inline, inner, kernel
-from plotterd.paths import Floats, Ints, Paths
+from plotterd.paths import Bools, Floats, Ints, Paths
 
 BLOCK = 512
 ROW = BLOCK + 8
@@ -35,21 +37,23 @@ class Traced(NamedTuple):
     tied: bool  # a line meets a node or repeats a point, so the paths need untangling
 
 
-def interpolate(lattice: Lattice, crossings: Ints, lines: int, level: float, tolerance: float) -> Traced:
-    """The lines through `crossings`, with higher ground on their left."""
-    axes = lattice.axes
-    block, offsets = np.empty(14 * ROW), np.zeros(lines + 1, np.int64)
-    count = int(len(crossings) * min(2 + math.sqrt(axes.cell / tolerance) / 8, 16))  # a guess
+def interpolate(lattice: Lattice, followed: Followed, levels: Floats, tolerance: float) -> list[Traced]:
+    """The lines through the crossings of each level, with higher ground on their left."""
+    axes, block = lattice.axes, np.empty(14 * ROW)
+    offsets, tied = np.zeros(followed.line_cuts[-1] + 1, np.int64), np.zeros(len(levels), np.bool_)
+    count = int(len(followed.crossings) * min(1.5 + math.sqrt(axes.cell / tolerance) / 8, 16))  # a guess
     while True:
         points = np.empty((count + 2, 2))
-        count, tied = _interpolate(
-            lattice.z, axes.x, axes.y, level, tolerance, crossings, block, points, offsets
+        count = _interpolate(
+            lattice.z, axes.x, axes.y, levels, tolerance, followed, block, points, offsets, tied
         )
         if count + 2 <= len(points):
             break
         require_point_count(count)
     points.resize((count, 2), refcheck=False)
-    return Traced(axes.oriented(points, offsets), tied)
+    own_offsets = (offsets[first : last + 1] for first, last in pairwise(followed.line_cuts.tolist()))
+    lines = (axes.oriented(points[own[0] : own[-1]], own - own[0]) for own in own_offsets)
+    return list(map(Traced, lines, tied))
 
 
 @kernel
@@ -57,27 +61,29 @@ def _interpolate(
     z: NDArray[Any],
     x: Floats,
     y: Floats,
-    level: float,
+    levels: Floats,
     tolerance: float,
-    crossings: Ints,
+    followed: Followed,
     block: Floats,
     points: Floats,
     offsets: Ints,
-) -> tuple[int, bool]:
-    """Counts on when `points` is full."""
-    count = line = np.int64(0)
-    tied = False
-    for first in range(0, len(crossings), BLOCK):
-        some = crossings[first : first + BLOCK + 1]
-        _gather(z, x, y, some, block)
-        tied |= _place(len(some), level, block)
-        _measure(some, tolerance, block)
-        written = count
-        count, line = _emit(some, tolerance, block, points, offsets, count, line)
-        tied |= _repeats(points[max(written - 1, 0) : count])
-        if count > MAX_POINTS:
-            break
-    return count, tied
+    tied: Bools,
+) -> int:
+    """Returns the number of points, counting on when there is no room for them."""
+    count = line = int64(0)
+    for n in range(len(levels)):
+        stop = followed.crossing_cuts[n + 1]
+        for first in range(followed.crossing_cuts[n], stop, BLOCK):
+            crossings = followed.crossings[first : min(first + BLOCK + 1, stop)]
+            _gather(z, x, y, crossings, block)
+            tied[n] |= _place(len(crossings), levels[n], block)
+            _measure(crossings, tolerance, block)
+            before = max(count - 1, 0)
+            count, line = _emit(crossings, tolerance, block, points, offsets, count, line)
+            tied[n] |= _repeats(points[before:count])
+            if count > MAX_POINTS:
+                return count
+    return count
 
 
 @inner
@@ -87,7 +93,7 @@ def _gather(z: NDArray[Any], x: Floats, y: Floats, crossings: Ints, block: Float
     per_row, last = 1.0 / (columns + 1), uint64(z.size - 1)
     for k in range(len(crossings)):
         left, heading = crossings[k] >> 3, uint64(crossings[k] & 3)
-        row = np.int64((left + 0.5) * per_row)
+        row = int64((left + 0.5) * per_row)
         i, j = left - row * (columns + 1), row - MARGIN
         di, dj = _EAST[heading], _NORTH[heading]
         high, forward, across = j * columns + i, dj * columns + di, dj - di * columns
@@ -178,7 +184,7 @@ def _emit(
             count = _divide(x, y, next_x, next_y, f, tolerance, points, count + 1)
         else:
             _put(points, count + 1, x + f * (next_x - x), y + (1.0 - f) * (next_y - y))
-            count += np.int64(chords)
+            count += int64(chords)
         offsets[uint64(line + 1)] = count
         line += crossings[k] >> 2 & 1
     return count, line

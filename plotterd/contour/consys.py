@@ -7,7 +7,7 @@ to the centre, which is node 4.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plotterd.contour.lattice import GREATEST_HEIGHT, MAX_POINTS, Lattice, require_point_count
+from plotterd.contour.lattice import GREATEST_HEIGHT, MAX_POINTS, Lattice, int64, require_point_count
 from plotterd.contour.levels import level_values
 from plotterd.contour.ties import untangle
 from plotterd.jit import in_threads, inline, inner, kernel
@@ -61,7 +61,7 @@ def _cut_cells(
     is_first: Bools,
 ) -> None:
     """Write each level's points from its place in `slots` onward; if `points` is empty, only count."""
-    lowest = total = np.int64(0)  # neighbours have much the same levels, so the search starts from the last
+    lowest = total = int64(0)  # neighbours have much the same levels, so the search starts from the last
     for j in range(z.shape[0] - 1):
         for i in range(z.shape[1] - 1):
             a, b, c, d = z[j, i], z[j, i + 1], z[j + 1, i + 1], z[j + 1, i]
@@ -105,12 +105,12 @@ def _cut_cell(cell: Floats, level: float, points: Floats, is_first: Bools, count
         count = _cross_side(cell, high, low, level, points, count)
         if centre_is_high:
             while cell[low, Z] < level:
-                count = _cross(cell, np.int64(CENTRE), low, level, points, count)
+                count = _cross(cell, int64(CENTRE), low, level, points, count)
                 low = (low + 1) & 3
             high, low = low, (low - 1) & 3
         else:
             while cell[high, Z] >= level:
-                count = _cross(cell, high, np.int64(CENTRE), level, points, count)
+                count = _cross(cell, high, int64(CENTRE), level, points, count)
                 high = (high - 1) & 3
             high, low = (high + 1) & 3, high
         count = _cross_side(cell, high, low, level, points, count)

@@ -1,68 +1,100 @@
-"""Line following: from a level's starts, the crossings of each of its lines in order."""
+"""Line following: from the starts of some levels, the crossings of each of their lines in order."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from plotterd.contour.bands import LAST, NORTH, VOID, Bytes, Scan, east_of, north_of
-from plotterd.jit import kernel
+from plotterd.contour.lattice import int64
+from plotterd.jit import inline, kernel
 from plotterd.paths import Ints
 
+CROWDED = 64  # with a start to every so many nodes, it is quicker to look up each cell's saddle than to ask
 
-def follow(scan: Scan, k: int) -> tuple[Ints, int]:
-    """The crossings of the scan's level `k`, line after line, and the number of lines."""
-    starts = scan.starts(k)
-    count = 5 * len(starts) + 64  # a guess: a quarter of all crossings head north
+
+class Followed(NamedTuple):
+    """The `n`th level has the crossings from `crossing_cuts[n]` to the next cut, and likewise the lines."""
+
+    crossings: Ints
+    crossing_cuts: Ints
+    line_cuts: Ints
+
+
+class _Board(NamedTuple):
+    bands: Bytes
+    saddles: Bytes
+    stride: int
+    flags: Bytes  # a bit for each node, set while a start on its eastern side is yet to be followed
+
+
+def follow(scan: Scan, levels: range) -> Followed:
+    """The crossings of some of the scan's levels."""
+    board = _Board(scan.bands, scan.saddles, scan.stride, np.empty(len(scan.bands) // 8 + 1, np.uint8))
+    start_cuts = scan.start_cuts[levels.start : levels.stop + 1]
+    cuts = np.zeros((2, len(start_cuts)), np.int64)
+    count = 5 * (start_cuts[-1] - start_cuts[0]) + 64  # a guess: a quarter of all crossings head north
     while True:
-        crossings, seen = np.empty(count + 1, np.int64), np.zeros(len(scan.bands) // 8 + 1, np.uint8)
-        count, lines = _follow(scan.bands, scan.saddles, scan.stride, k, starts, seen, crossings)
-        if count < len(crossings):
-            return crossings[:count], lines
+        followed = Followed(np.empty(count + 1, np.int64), *cuts)
+        count = _follow(board, levels.start, scan.starts, start_cuts, followed)
+        if count < len(followed.crossings):
+            return Followed(followed.crossings[:count], *cuts)
 
 
 @kernel
-def _follow(
-    bands: Bytes, saddles: Bytes, stride: int, k: int, starts: Ints, seen: Bytes, crossings: Ints
-) -> tuple[int, int]:
-    """Counts on when `crossings` is full. `seen` has a bit for each node's northward crossing.
+def _follow(board: _Board, first_level: int, starts: Ints, start_cuts: Ints, followed: Followed) -> int:
+    """Returns the number of crossings, counting on when there is no room for them."""
+    count = lines = int64(0)
+    for n in range(len(start_cuts) - 1):
+        own = starts[start_cuts[n] : start_cuts[n + 1]]
+        crowded = len(own) * CROWDED > len(board.bands)
+        for start in own:
+            board.flags[uint64(start >> 6)] |= _flag(start)
+        for start in own:
+            if board.flags[uint64(start >> 6)] & _flag(start) == _flag(start):
+                stop = _follow_line(board, first_level + n, crowded, start, followed.crossings, count)
+                if stop > count + 1:  # or else it was a side with voids both before and behind
+                    count, lines = stop, lines + 1
+        followed.crossing_cuts[n + 1], followed.line_cuts[n + 1] = count, lines
+    return count
+
+
+@inline
+def _flag(crossing: int) -> int:
+    """A northward crossing's bit within its byte of flags; 0 for any other."""
+    return (crossing & 3 == NORTH) << (crossing >> 3 & 7)
+
+
+@inline
+def _follow_line(board: _Board, k: int, crowded: bool, start: int, crossings: Ints, count: int) -> int:
+    """Follow level `k` to a void or back to `start`, erasing flags on the way.
 
     The turn in each cell is taken by masks of all ones or all zeros, since no processor can predict it.
     """
-    spare = len(crossings) - 1
-    count = lines = 0
-    for start in starts:
-        left, heading = start >> 3, start & 3
-        if heading == NORTH and seen[uint64(left >> 3)] >> (left & 7) & 1:
-            continue
-        forward = east_of(heading) + stride * north_of(heading)
-        across = north_of(heading) - stride * east_of(heading)
-        crossing, first = start, count
-        while True:
-            crossings[uint64(min(count, spare))] = crossing
-            count += 1
-            seen[uint64(left >> 3)] |= (heading == NORTH) << (left & 7)
-            far_left = np.int64(bands[uint64(left + forward)])
-            far_right = np.int64(bands[uint64(left + forward + across)])
-            if (far_left == VOID) | (far_right == VOID):
-                break
-            to_left, to_right = (far_left - k - 1) >> 63, (k - far_right) >> 63
-            if to_left & to_right:  # keep to this side of the saddle, and so cross no asymptote
-                cell = left + min(forward, 0) + min(across, 0)
-                to_right = (k - np.int64(saddles[uint64(cell)])) >> 63
-                to_left = ~to_right
-            left += (forward & ~to_left) + (across & to_right)
-            straight = ~(to_left | to_right)
-            forward, across = (
-                (forward & straight) | (across & to_right) | (-across & to_left),
-                (across & straight) | (-forward & to_right) | (forward & to_left),
-            )
-            heading = (heading + to_right - to_left) & 3
-            crossing = left << 3 | heading
-            if crossing == start:
-                count += 1
-                break
-        if count == first + 1:  # a side with voids both before and behind
-            count = first
-        else:
-            crossings[uint64(min(count - 1, spare))] = crossing | LAST
-            lines += 1
-    return count, lines
+    crossing, left, heading, spare = start, start >> 3, start & 3, len(crossings) - 1
+    forward = east_of(heading) + board.stride * north_of(heading)
+    across = north_of(heading) - board.stride * east_of(heading)
+    while True:
+        board.flags[uint64(left >> 3)] &= ~_flag(crossing)
+        far_left = int64(board.bands[uint64(left + forward)])
+        far_right = int64(board.bands[uint64(left + forward + across)])
+        if max(far_left, far_right) == VOID:
+            break
+        crossings[uint64(min(count, spare))] = crossing
+        count += 1
+        to_left, to_right = (far_left - k - 1) >> 63, (k - far_right) >> 63
+        if crowded or to_left & to_right:  # keep to this side of a saddle, and so cross no asymptote
+            above = (k - int64(board.saddles[uint64(left + min(forward, 0) + min(across, 0))])) >> 63
+            to_left, to_right = to_left & ~(to_right & above), to_right & ~(to_left & ~above)
+        left += (forward & ~to_left) + (across & to_right)
+        straight = ~(to_left | to_right)
+        forward, across = (
+            (forward & straight) | (across & to_right) | (-across & to_left),
+            (across & straight) | (-forward & to_right) | (forward & to_left),
+        )
+        heading = (heading + to_right - to_left) & 3
+        crossing = left << 3 | heading
+        if crossing == start:
+            break
+    crossings[uint64(min(count, spare))] = crossing | LAST
+    return count + 1

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,8 @@ GREATEST_HEIGHT = 1e300  # anything beyond is a void, so that no difference of h
 DEFAULT_TOLERANCE_CELLS = 0.01
 LEAST_TOLERANCE_CELLS = 1e-9
 SAMPLE_CELLS = 4000
+
+int64 = cast(Callable[[Any], int], np.int64)  # in a kernel, `int` would leave a byte or a literal as it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,7 @@ class Lattice:
     @classmethod
     def checked(cls, z: ArrayLike, x: ArrayLike | None = None, y: ArrayLike | None = None) -> Lattice:
         heights = _heights(z)
-        mask = np.ma.getmaskarray(z) if np.ma.is_masked(z) else None
+        mask = np.ma.getmaskarray(z) if isinstance(z, np.ma.MaskedArray) else None
         return cls(heights, mask, Axes.checked(x, y, heights.shape))
 
     def _crossing_estimate(self, levels: Floats) -> float:

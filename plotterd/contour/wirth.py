@@ -2,6 +2,7 @@
 Auto-Interpolation" (1971): scan for starts, follow each line, then fit chords to its curve in each cell."""
 
 import math
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from plotterd.contour.chords import interpolate
 from plotterd.contour.following import follow
 from plotterd.contour.lattice import Lattice, require_point_count
 from plotterd.contour.ties import untangle
-from plotterd.jit import in_threads
-from plotterd.paths import Floats, Paths
+from plotterd.jit import in_threads, thread_count
+from plotterd.paths import Floats, Ints, Paths
+
+LEAST_STARTS_PER_THREAD = 4000
+STARTS_PER_BATCH = 25_000
 
 
 def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float) -> list[Paths]:
@@ -29,18 +33,25 @@ def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float) -> list[Path
 
 
 def _scan_and_trace(lattice: Lattice, levels: Floats, tolerance: float, sizes: list[int]) -> list[Paths]:
-    """`sizes` gathers the number of points at each level, to hold their sum to the limit."""
+    """`sizes` gathers the number of points in each batch, to hold their sum to the limit."""
     scan = Scan(lattice, levels)
     chords_per_cell = max(1.0, math.sqrt(lattice.axes.cell / tolerance) / 16)  # on gently curved ground
-    require_point_count(sum(sizes) + 4 * chords_per_cell * scan.start_counts.sum())
+    require_point_count(sum(sizes) + 4 * chords_per_cell * len(scan.starts))
 
-    def trace(k: int) -> Paths:
+    def trace(batch: range) -> list[Paths]:
         require_point_count(sum(sizes))
-        crossings, lines = follow(scan, k)
-        paths, tied = interpolate(lattice, crossings, lines, levels[k], tolerance)
-        sizes.append(len(paths.points))
-        return untangle(paths, lattice.axes) if tied else paths
+        traced = interpolate(lattice, follow(scan, batch), levels[batch.start : batch.stop], tolerance)
+        sizes.append(sum(len(paths.points) for paths, _ in traced))
+        return [untangle(paths, lattice.axes) if tied else paths for paths, tied in traced]
 
-    longest_first = [int(k) for k in np.argsort(-scan.start_counts) if scan.start_counts[k]]
-    traced = dict(zip(longest_first, in_threads(trace, longest_first), strict=True))
-    return [traced[k] if k in traced else Paths.empty() for k in range(len(levels))]
+    return [paths for traced in in_threads(trace, _batches(scan.start_cuts)) for paths in traced]
+
+
+def _batches(start_cuts: Ints) -> list[range]:
+    """Runs of levels with about equal work: as many for each thread, and small enough to stay in cache."""
+    total = int(start_cuts[-1])
+    threads = max(1, min(thread_count(), total // LEAST_STARTS_PER_THREAD))
+    count = threads * (1 + total // (threads * STARTS_PER_BATCH))
+    middles = (start_cuts[:-1] + start_cuts[1:]) // 2
+    cuts = {0, *middles.searchsorted(np.arange(1, count) * total // count).tolist(), len(middles)}
+    return list(starmap(range, pairwise(sorted(cuts))))

@@ -1,10 +1,10 @@
 """Contours of a grid too large to hold, made in sections that share a row and are joined at those seams."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from plotterd.contour.lattice import Axes, Lattice, require_point_count
 from plotterd.contour.levels import level_values
@@ -77,7 +77,7 @@ def _section_height(columns: int, section_nodes: int) -> int:
 
 def _sections(grid: WindowedGrid, axes: Axes, height: int) -> Iterator[Lattice]:
     """Strips of the full width. Each begins with the last row of the one before."""
-    seam_row = []
+    seam_row: list[NDArray[Any]] = []
     for first in range(0, len(axes.y), height):
         rows = slice(first, min(first + height, len(axes.y)))
         z = np.concatenate([*seam_row, grid.window(rows, slice(0, len(axes.x)))])
