@@ -34,7 +34,7 @@ class Scan:
 
     `saddles` has the band of the saddle point in each cell that some level crosses twice, at the index of
     the cell's first node. Level k has the `starts` from `start_cuts[k]` to the next cut: first where its
-    lines come in from the edge or a void, then all its northward crossings, of which each ring has one or more.
+    lines come in from the edge or a void, then all its northward crossings, as every ring has one.
     """
 
     def __init__(self, lattice: Lattice, levels: Floats) -> None:

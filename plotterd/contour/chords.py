@@ -26,8 +26,8 @@ from plotterd.paths import Bools, Floats, Ints, Paths
 BLOCK = 512
 ROW = BLOCK + 8
 # A block is one flat array: with its rows at fixed offsets, the compiler can see that none overlap.
-HIGH, LOW, FAR_LEFT, FAR_RIGHT, HIGH_X, HIGH_Y, LOW_X, LOW_Y = range(0, 8 * ROW, ROW)
-X, Y, DROP, AHEAD, SHARE, CHORDS = range(8 * ROW, 14 * ROW, ROW)
+HIGH, LOW, FAR_LEFT, FAR_RIGHT, HIGH_X, HIGH_Y, LOW_X, LOW_Y = range(0, 8 * ROW, ROW)  # gathered
+X, Y, DROP, AHEAD, SHARE, CHORDS = range(8 * ROW, 14 * ROW, ROW)  # worked out; SHARE is f
 MANY = 3.0
 _EAST, _NORTH = np.array([1, 0, -1, 0]), np.array([0, 1, 0, -1])
 
@@ -39,7 +39,7 @@ class Traced(NamedTuple):
 
 def interpolate(lattice: Lattice, followed: Followed, levels: Floats, tolerance: float) -> list[Traced]:
     """The lines through the crossings of each level, with higher ground on their left."""
-    axes, block = lattice.axes, np.empty(14 * ROW)
+    axes, block = lattice.axes, np.empty(CHORDS + ROW)
     offsets, tied = np.zeros(followed.line_cuts[-1] + 1, np.int64), np.zeros(len(levels), np.bool_)
     count = int(len(followed.crossings) * min(1.5 + math.sqrt(axes.cell / tolerance) / 8, 16))  # a guess
     while True:
@@ -47,13 +47,13 @@ def interpolate(lattice: Lattice, followed: Followed, levels: Floats, tolerance:
         count = _interpolate(
             lattice.z, axes.x, axes.y, levels, tolerance, followed, block, points, offsets, tied
         )
+        require_point_count(count)
         if count + 2 <= len(points):
             break
-        require_point_count(count)
     points.resize((count, 2), refcheck=False)
     own_offsets = (offsets[first : last + 1] for first, last in pairwise(followed.line_cuts.tolist()))
     lines = (axes.oriented(points[own[0] : own[-1]], own - own[0]) for own in own_offsets)
-    return list(map(Traced, lines, tied))
+    return list(map(Traced, lines, tied.tolist()))
 
 
 @kernel

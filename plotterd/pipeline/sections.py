@@ -100,6 +100,7 @@ def _thinned(parts: list[_Part], tolerance: float, pen_width: float | None) -> l
 
 
 def _joined(parts: list[_Part], seams: Floats) -> Paths:
+    """One level's whole lines. Empties `parts`, to free their memory."""
     paths = Paths.concatenate(part.paths for part in parts)
     if not len(paths):
         return paths

@@ -138,6 +138,14 @@ def test_a_plateau_on_the_level_is_outlined_and_the_ridge_to_the_next_is_not():
     assert outlines.equals(shapely.box(1, 1, 2, 2) | shapely.box(4, 1, 5, 2))
 
 
+def test_long_lines_that_never_head_north_are_followed_whole():
+    z = np.repeat([[0.0], [1.0], [0.0]], 2000, axis=1)
+    assert [line[[0, -1]].tolist() for line in sorted(lines_at(z, 0.5), key=lambda line: line[0, 1])] == [
+        [[0, 0.5], [1999, 0.5]],
+        [[1999, 1.5], [0, 1.5]],
+    ]
+
+
 def test_a_cliff_carries_thousands_of_levels_through_one_cell():
     levels = np.arange(1.0, 3000)
     contours = contour_grid([[0, 3000], [0, 3000]], levels)
