@@ -4,54 +4,11 @@ Ends are named as Lin and Kernighan name them: the links t1-t2, t3-t4 and t5-t6 
 t6-t1. Moving a run of stops elsewhere, either way round, is among these moves, and so is 2-opt.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from plotterd.jit import inline
-from plotterd.optimize.boxtree import nearest
-from plotterd.optimize.coordinates import Indices
-from plotterd.optimize.stops import Stops
+from plotterd.optimize.choices import Choices
 from plotterd.optimize.tour import Tour, distance, plan, position
-from plotterd.paths import Ints
-
-_NEIGHBOURS = 8
-_NEIGHBOUR = np.dtype([("gap", "f8"), ("port", "i4"), ("end", "i4")], align=True)
-
-
-class Choices(NamedTuple):
-    """What the search may try."""
-
-    near: NDArray[Any]  # [role, port]: the nearest ports of other stops, their distances and their ends
-    cuts: Ints  # where each stop's ports begin
-    closed: Indices  # 1 for each closed stop
-    directed: int  # if 1, exits have role 1 and their own neighbours; otherwise every end has role 0
-    least_gain: float  # anything smaller may be rounding error
-
-
-def choices_among(stops: Stops) -> Choices:
-    owners = np.repeat(np.arange(len(stops), dtype=np.int32), np.diff(stops.cuts))
-    closed = stops.closed[owners]
-    ends = 2 * owners + (~closed & (np.arange(len(owners)) > stops.cuts[owners]))
-    anywhere = np.isnan(stops.ports)
-    real = np.flatnonzero(~anywhere)
-    places, real_owners = stops.ports[real], owners[real]
-    near = np.zeros((1 + stops.directed, len(owners), _NEIGHBOURS + anywhere.any()), dtype=_NEIGHBOUR)
-    near["gap"] = np.inf
-    for role, table in enumerate(near):
-        goals = real[(closed | (ends & 1 != role))[real]] if stops.directed else real
-        targets = stops.ports[goals] if stops.directed else places
-        found, gaps = nearest(targets, owners[goals], places, real_owners, _NEIGHBOURS)
-        table["port"][real, -_NEIGHBOURS:], table["gap"][real, -_NEIGHBOURS:] = (
-            np.append(goals, 0)[found],
-            gaps,
-        )
-    if anywhere.any():
-        near["port"][:, real, 0], near["gap"][:, real, 0] = anywhere.argmax(), 0.0
-    near["end"] = ends[near["port"]]
-    least_gain = 1e-12 * float(np.ptp(places.real) + np.ptp(places.imag))
-    return Choices(near, stops.cuts, stops.closed.astype(np.int32), int(stops.directed), least_gain)
 
 
 @inline
@@ -133,18 +90,16 @@ def adopt_ring(tour: Tour, choices: Choices, t2: int) -> float:
     ends = tour.ends
     t1 = ends[t2].mate
     best_gain, best = choices.least_gain, -1
-    role, port = t2 & choices.directed, ends[t2].port
-    for k in range(choices.near.shape[2]):
-        neighbour = choices.near[role, port, k]
-        ring = neighbour.end >> 1
-        if choices.cuts[ring + 1] - choices.cuts[ring] > 1 and choices.closed[ring] and ring != t1 >> 1:
+    for k in range(choices.rings.shape[1]):
+        neighbour = choices.rings[ends[t2].port, k]
+        if neighbour.gap < np.inf and neighbour.end >> 1 != t1 >> 1:
             detour = neighbour.gap + distance(tour.ports[neighbour.port], ends[t1].place) - ends[t2].link
             gain = _detour(tour, neighbour.end) - detour
             if gain > best_gain:
                 best_gain, best = gain, k
     if best < 0:
         return 0.0
-    neighbour = choices.near[role, port, best]
+    neighbour = choices.rings[ends[t2].port, best]
     _plan_move(tour, choices, neighbour.end, neighbour.port, t2)
     return best_gain
 

@@ -5,13 +5,27 @@ import math
 import numpy as np
 
 from plotterd.errors import InputError
+from plotterd.jit import kernel
 from plotterd.optimize.chains import gather
-from plotterd.optimize.coordinates import Indices, as_complex, require_amount, scaled, working_scale
+from plotterd.optimize.coordinates import (
+    Complexes,
+    Indices,
+    as_complex,
+    read_only,
+    require_amount,
+    scaled,
+    working_scale,
+)
 from plotterd.optimize.routing import greedy_trip, improve
 from plotterd.optimize.stops import ANYWHERE, Stops, ranks_within
-from plotterd.paths import Ints, Paths, Point
+from plotterd.optimize.tour import distance
+from plotterd.paths import Bools, Ints, Paths, Point
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_LEAST_PORTS = 6  # on a ring, if it has so many points
+_SHARED_PORTS = 4  # a path, dealt out among the rings by length
+_MAX_PORTS = 256
+_SETTLING_SWEEPS = 2
 
 
 def order(
@@ -22,7 +36,12 @@ def order(
     keep_direction: bool = False,
     spread_seams: bool = False,
 ) -> Paths:
-    """The same ink, with no more pen-up travel from `start` and usually far less."""
+    """The same ink, with no more pen-up travel from `start` and usually far less.
+
+    `effort` scales counted work, so the result does not depend on the clock or on threads. `keep_direction`
+    reverses no path; rings are never reversed. `spread_seams` first moves each ring's start to a scattered
+    point and keeps it there, whatever that costs in travel.
+    """
     require_amount(effort, "effort")
     if not (math.isfinite(start[0]) and math.isfinite(start[1])):
         raise InputError(f"The pen's start must be a finite point, not {start}.")
@@ -30,47 +49,85 @@ def order(
     if not len(paths):
         return paths
     if spread_seams:
-        seams = np.arange(1, len(paths) + 1) * _GOLDEN % 1 * (paths.counts - 1) * paths.closed
-        paths = _arranged(paths, np.arange(0, 2 * len(paths), 2, dtype=np.int32), seams.astype(np.int64))
-    stops, ranks = _as_stops(scaled(paths, scale), complex(*start) * scale, keep_direction, spread_seams)
+        paths = _with_scattered_seams(paths)
+    working, home = scaled(paths, scale), complex(*start) * scale
+    turnable = paths.closed & (not spread_seams)
+    ordered = _arranged(paths, *_route(working, home, turnable, effort, keep_direction))
+    origin = home.real, home.imag
+    return ordered if scaled(ordered, scale).travel(origin) < working.travel(origin) * (1 - 1e-12) else paths
+
+
+def _kicks(count: int, effort: float) -> float:
+    """Small drawings can afford the most kicks a path, and large ones gain most of theirs without any."""
+    return effort * min(200 + 6 * count, 12_000 + count / 2)
+
+
+def _route(
+    paths: Paths, home: complex, turnable: Bools, effort: float, directed: bool
+) -> tuple[Indices, Ints]:
+    """The end by which to enter each path in turn, and for each turn how many points on a ring starts."""
+    stops, vertices = _as_stops(paths, home, turnable, directed)
     given = np.arange(0, 2 * len(stops), 2, dtype=np.int32)
-    travel = stops.travel(given)
-    entries = improve(stops, min(given, greedy_trip(stops), key=stops.travel), effort)
-    if stops.travel(entries) >= travel * (1 - 1e-9):
-        return paths
-    entries = entries[1:] - 2
-    entries[stops.closed[1:][entries >> 1]] &= ~1
-    return _arranged(paths, entries, ranks[stops.chosen[2::2] - 2])
+    trip = min(given, greedy_trip(stops), key=stops.travel)
+    trip = improve(stops, trip, _kicks(len(paths), effort) / len(stops))[1:]
+    trip[stops.closed[trip >> 1]] &= ~1
+    which = (trip >> 1) - 1
+    arrivals, departures = vertices[stops.chosen[trip]], vertices[stops.chosen[trip ^ 1]]
+    firsts, turnable = paths.offsets[which], turnable[which]
+    if turnable.any():
+        lasts = firsts + (paths.counts[which] - 1) * turnable
+        _settle_seams(as_complex(read_only(paths.points)), home, firsts, lasts, arrivals, departures)
+    return trip - 2, (arrivals - firsts) * turnable
 
 
-def _as_stops(paths: Paths, start: complex, keep_direction: bool, fixed_seams: bool) -> tuple[Stops, Ints]:
-    """Home and then a stop for each path; and how far along its path each port lies, in points."""
+def _as_stops(paths: Paths, home: complex, turnable: Bools, directed: bool) -> tuple[Stops, Ints]:
+    """Home and then a stop for each path; and each port's index among the points."""
     chords = paths.counts - 1
-    closed = paths.closed | (chords == 0)
-    ring_ports = (
-        1
-        if fixed_seams or not paths.closed.any()
-        else np.minimum(np.maximum(chords, 1), _ports_wanted(paths))
-    )
-    counts = np.where(closed, ring_ports, 2)
+    closed = (paths.starts == paths.ends).all(axis=1)
+    counts = np.where(closed, 1, 2)
+    if turnable.any():
+        lengths = paths.lengths()[turnable]
+        shares = lengths / (lengths.sum() or 1) * (_SHARED_PORTS * max(len(paths), 1000))
+        counts[turnable] = np.minimum(_LEAST_PORTS + shares, np.minimum(chords[turnable], _MAX_PORTS))
     ranks = ranks_within(counts) * np.repeat(chords, counts) // np.repeat(counts - ~closed, counts)
-    ports = as_complex(paths.points)[np.repeat(paths.offsets[:-1], counts) + ranks]
-    directed = keep_direction and not closed.all()
-    stops = Stops.with_first_ports(
-        np.append([ANYWHERE, start], ports), np.append(2, counts), np.append(False, closed), directed
-    )
-    return stops, ranks
+    vertices = np.append([0, 0], np.repeat(paths.offsets[:-1], counts) + ranks)
+    ports = as_complex(paths.points)[vertices]
+    ports[:2] = ANYWHERE, home
+    directed = bool(directed and not closed.all())
+    return Stops.with_first_ports(ports, np.append(2, counts), np.append(False, closed), directed), vertices
 
 
-def _ports_wanted(paths: Paths) -> Ints:
-    lengths = paths.lengths() * paths.closed
-    return 4 + (lengths * (8.0 * max(len(paths), 1000) / max(lengths.sum(), 1e-300))).astype(np.int64)
+@kernel
+def _settle_seams(
+    points: Complexes, home: complex, firsts: Ints, lasts: Ints, arrivals: Ints, departures: Ints
+) -> None:
+    """The search knew some of each ring's points: now start each ring, in turn, at the best of all."""
+    for _ in range(_SETTLING_SWEEPS):
+        for turn in range(len(firsts)):
+            before = points[departures[turn - 1]] if turn else home
+            after = points[arrivals[turn + 1]] if turn + 1 < len(firsts) else ANYWHERE
+            least = math.inf
+            for vertex in range(firsts[turn], lasts[turn]):
+                way = distance(before, points[vertex]) + distance(points[vertex], after)
+                if way < least:
+                    least, arrivals[turn], departures[turn] = way, vertex, vertex
+
+
+def _with_scattered_seams(paths: Paths) -> Paths:
+    """Each ring starts a golden section farther round than the last, wherever it started before."""
+    points = as_complex(paths.points)
+    centres = np.add.reduceat(points / len(points), paths.offsets[:-1]) * (len(points) / paths.counts)
+    bearings = np.exp(2j * np.pi * _GOLDEN * np.cumsum(paths.closed))
+    misses = np.abs(np.angle((points - np.repeat(centres, paths.counts)) / np.repeat(bearings, paths.counts)))
+    best = np.flatnonzero(misses == np.repeat(np.minimum.reduceat(misses, paths.offsets[:-1]), paths.counts))
+    seams = (best[np.searchsorted(best, paths.offsets[:-1])] - paths.offsets[:-1]) * paths.closed
+    return _arranged(paths, np.arange(0, 2 * len(paths), 2, dtype=np.int32), seams)
 
 
 def _arranged(paths: Paths, entries: Indices, seams: Ints) -> Paths:
     """The paths as entered by `entries`, with each ring starting `seams` points later."""
     which, backward = entries >> 1, (entries & 1).astype(np.int64)
-    firsts, counts, seams = paths.offsets[which], paths.counts[which], seams[which]
+    firsts, counts = paths.offsets[which], paths.counts[which]
     points = gather(
         paths.points,
         np.column_stack([firsts + seams + backward * (counts - 1), firsts + 1]).ravel(),

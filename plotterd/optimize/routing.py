@@ -6,7 +6,7 @@ from plotterd.optimize.boxtree import split_evenly
 from plotterd.optimize.chains import FREE, Chains, near_links
 from plotterd.optimize.coordinates import Indices, as_points
 from plotterd.optimize.search import search
-from plotterd.optimize.stops import Stops, ranks_within
+from plotterd.optimize.stops import Stops, ranks_within, starting_with
 from plotterd.paths import Bools, Ints
 
 _GREEDY_NEIGHBOURS = 4
@@ -47,17 +47,12 @@ def _improve_links(stops: Stops, entries: Indices, loose: Bools, kicks_per_stop:
     counts = np.diff(heads, append=len(entries))
     runs, ports = _runs_as_stops(stops, entries[heads], entries[heads + counts - 1] ^ 1)
     found = improve(runs, np.arange(0, 2 * len(runs), 2, dtype=np.int32), kicks_per_stop)
-    stops.chosen[entries[heads[runs.closed]]] = ports[runs.chosen[::2][runs.closed]]
-    stops.chosen[entries[heads[runs.closed]] ^ 1] = ports[runs.chosen[::2][runs.closed]]
+    rings = entries[heads[runs.closed]]
+    stops.chosen[rings] = stops.chosen[rings ^ 1] = ports[runs.chosen[::2][runs.closed]]
     heads, counts, backward = heads[found >> 1], counts[found >> 1], found & 1
     turned = np.repeat(backward, counts)
-    entries = entries[
-        np.repeat(heads + backward * (counts - 1), counts) + ranks_within(counts) * (1 - 2 * turned)
-    ]
-    entries ^= turned
-    if first_end not in entries:
-        entries = entries[::-1] ^ 1
-    return np.roll(entries, -int(np.argmax(entries == first_end)))
+    turns = np.repeat(heads + backward * (counts - 1), counts) + ranks_within(counts) * (1 - 2 * turned)
+    return starting_with(first_end, entries[turns] ^ turned)
 
 
 def _runs_as_stops(stops: Stops, entries: Indices, exits: Indices) -> tuple[Stops, Ints]:

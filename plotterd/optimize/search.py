@@ -1,17 +1,17 @@
-"""Iterated local search: kick the trip in one small region, repair it, and keep the result if it is shorter."""
+"""Iterated local search: kick the trip in one small place, repair it, and keep the result unless it is longer."""
 
 import numpy as np
 
 from plotterd.jit import inline, kernel
+from plotterd.optimize.choices import Choices, choices_among
 from plotterd.optimize.coordinates import Indices
-from plotterd.optimize.moves import Choices, adopt_ring, choices_among, exchange_links, reenter_ring
-from plotterd.optimize.stops import Stops
+from plotterd.optimize.moves import adopt_ring, exchange_links, reenter_ring
+from plotterd.optimize.stops import Stops, starting_with
 from plotterd.optimize.tour import (
-    JOURNAL_SIZE,
-    WRITTEN,
     Tour,
     clear_journal,
     distance,
+    journal_is_full,
     make_planned,
     new_tour,
     next_queued,
@@ -20,25 +20,28 @@ from plotterd.optimize.tour import (
     undo,
 )
 
+_STEPS_BETWEEN_LINKS = 4  # of the random walk that picks a kick's links
+_MAX_STEPS = 40
+
 
 def search(stops: Stops, entries: Indices, kicks: int) -> Indices:
     """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports."""
     tour = new_tour(stops, entries)
-    _iterate(tour, choices_among(stops), kicks, 2, 0.0 * stops.travel(entries) / len(stops))
+    _iterate(tour, choices_among(stops), kicks)
     stops.chosen[:] = tour.ends["port"]
-    found = tour.entries if entries[0] in tour.entries else tour.entries[::-1] ^ 1
-    return np.roll(found, -int(np.argmax(found == entries[0])))
+    return starting_with(entries[0], tour.entries)
 
 
 @kernel
-def _iterate(tour: Tour, choices: Choices, kicks: int, walk, temp) -> None:
-    for kick in range(kicks + 1):
-        gain = _kick(tour, choices, kick, walk) if kick else 0.0
-        while tour.counters[WRITTEN] < JOURNAL_SIZE - 4:
+def _iterate(tour: Tour, choices: Choices, kicks: int) -> None:
+    """Round 0 has no kick: every end is in the queue, and nothing will be undone."""
+    for number in range(kicks + 1):
+        gain = _kick(tour, choices, number) if number else 0.0
+        while True:
             make_planned(tour)
-            if not kick:
+            if not number:
                 clear_journal(tour)
-            end = np.int64(next_queued(tour))
+            end = -1 if journal_is_full(tour) else next_queued(tour)
             if end < 0:
                 break
             gain += (
@@ -46,50 +49,60 @@ def _iterate(tour: Tour, choices: Choices, kicks: int, walk, temp) -> None:
                 or adopt_ring(tour, choices, end)
                 or reenter_ring(tour, choices, end)
             )
-        if gain < -temp * (1 - kick / (kicks + 1)) or tour.counters[WRITTEN] >= JOURNAL_SIZE - 4:
+        if gain < 0:
             undo(tour)
         clear_journal(tour)
 
 
 @inline
-def _kick(tour: Tour, choices: Choices, number: int, walk) -> float:
-    """Plan a double bridge among four links that lie near each other: runs A B C D become A D C B."""
-    ends, dice = tour.ends, number * 0x5851F42D4C957F2D
-    a = b = c = d = -1  # positions of exits, rising
-    end = (dice >> 24 & 0x7FFFFFFF) % len(ends)
-    for step in range(40):
-        dice = (dice ^ dice >> 29) * 0x2545F4914F6CDD1D + 1
-        neighbour = choices.near[
-            end & choices.directed, ends[end].port, -1 - (dice >> 40 & 0xFFFF) % (choices.near.shape[2] - 1)
-        ]
-        if neighbour.gap < np.inf:
-            end = neighbour.end ^ (dice >> 32 & choices.closed[neighbour.end >> 1])
-        new = np.int64(position(tour, end if position(tour, end) & 1 else ends[end].mate))
-        if dice >> 33 & 3 == 0:
-            end = ends[end].mate
-        if step % walk == 0 and new != b and new != c and new != d:
-            a, b, c, d = new, b, c, d
-            if a > b:
-                a, b = b, a
-            if b > c:
-                b, c = c, b
-            if c > d:
-                c, d = d, c
+def _kick(tour: Tour, choices: Choices, seed: int) -> float:
+    """Plan a double bridge on four links met in a random walk, and return its gain, which is seldom positive."""
+    dice = _roll(_roll(seed))
+    end = (dice >> 24 & 0x7FFFFFFF) % len(tour.ends)
+    a = b = c = d = -1  # the turns after which the links come, rising
+    for step in range(_MAX_STEPS):
+        dice = _roll(dice)
+        end = _wander(tour, choices, end, dice >> 32)
+        turn = (position(tour, end) - 1) % len(tour.ends) >> 1
+        if step % _STEPS_BETWEEN_LINKS == 0 and turn != b and turn != c and turn != d:
+            a, b = (turn, b) if turn < b else (b, turn)
+            b, c = (b, c) if b < c else (c, b)
+            c, d = (c, d) if c < d else (d, c)
             if a >= 0:
-                break
-    if a < 0:
-        return 0.0
-    a, b, c, d = (
-        tour.entries[a >> 1] ^ 1,
-        tour.entries[b >> 1] ^ 1,
-        tour.entries[c >> 1] ^ 1,
-        tour.entries[d >> 1] ^ 1,
-    )
+                return _double_bridge(tour, _exit(tour, a), _exit(tour, b), _exit(tour, c), _exit(tour, d))
+    return 0.0
+
+
+@inline
+def _roll(dice: int) -> int:
+    """The next pseudo-random number; its high bits are the good ones."""
+    return (dice ^ dice >> 29) * 0x2545F4914F6CDD1D + 1
+
+
+@inline
+def _wander(tour: Tour, choices: Choices, end: int, dice: int) -> int:
+    """Step to a neighbour, and one time in four on across its link, which may lead out of a cluster."""
+    k = 1 + (dice >> 3 & 0xFFFF) % (choices.near.shape[2] - 1)
+    neighbour = choices.near[end & choices.directed, tour.ends[end].port, k]
+    if neighbour.gap < np.inf:
+        end = neighbour.end ^ (dice & choices.closed[neighbour.end >> 1])
+    return end if dice >> 1 & 3 else tour.ends[end].mate
+
+
+@inline
+def _exit(tour: Tour, turn: int) -> int:
+    return tour.entries[turn] ^ 1
+
+
+@inline
+def _double_bridge(tour: Tour, a: int, b: int, c: int, d: int) -> float:
+    """Runs A B C D, which end at the exits given, become A D C B. No three-link exchange undoes that."""
+    ends = tour.ends
     plan(tour, a, d)
-    plan(tour, a, np.int64(ends[c].mate))
-    plan(tour, d, np.int64(ends[b].mate))
-    plan(tour, c, np.int64(ends[a].mate))
     gain = 0.0
-    for one, other in ((a, c), (b, d), (c, a), (d, b)):
-        gain += ends[one].link - distance(ends[one].place, ends[ends[other].mate].place)
+    for one, other in ((a, c), (d, b), (c, a), (b, d)):
+        entry = np.int64(ends[other].mate)
+        gain += ends[one].link - distance(ends[one].place, ends[entry].place)
+        if one != b:  # the last link comes with the one before
+            plan(tour, one, entry)
     return gain

@@ -16,8 +16,9 @@ from plotterd.optimize.stops import Stops
 from plotterd.paths import Ints
 
 _END = np.dtype([("place", "c16"), ("link", "f8"), ("mate", "i4"), ("port", "i4")], align=True)
-JOURNAL_SIZE = 4096
-WRITTEN, MADE, QUEUE_HEAD, QUEUE_TAIL = range(4)
+_JOURNAL_SIZE = 4096
+_LONGEST_MOVE = 4  # lines of the journal
+_WRITTEN, _MADE, _QUEUE_HEAD, _QUEUE_TAIL = range(4)
 
 
 class Tour(NamedTuple):
@@ -28,7 +29,7 @@ class Tour(NamedTuple):
     journal: Ints
     queue: Indices  # of ends whose links have changed since they were last looked at
     queued: Indices
-    counters: Ints
+    counters: Ints  # journal lines written and made; the queue's head and tail
 
 
 def new_tour(stops: Stops, entries: Indices) -> Tour:
@@ -42,7 +43,7 @@ def new_tour(stops: Stops, entries: Indices) -> Tour:
     slots[entries >> 1] = 2 * np.arange(len(entries)) + (entries & 1)
     queue = np.zeros(1 << len(ends).bit_length(), dtype=np.int32)
     queue[: len(ends)] = np.column_stack([entries, exits]).ravel()
-    journal, queued = np.zeros((JOURNAL_SIZE, 2), dtype=np.int64), np.ones(len(ends), dtype=np.int32)
+    journal, queued = np.zeros((_JOURNAL_SIZE, 2), dtype=np.int64), np.ones(len(ends), dtype=np.int32)
     return Tour(
         stops.ports,
         ends,
@@ -72,44 +73,49 @@ def position(tour: Tour, end: int) -> int:
 @inline
 def plan(tour: Tour, end: int, change: int) -> None:
     """Write down an exchange, which links `end` to the end `change`; or, for `~port`, a change of port."""
-    written = tour.counters[WRITTEN]
+    written = tour.counters[_WRITTEN]
     tour.journal[written, 0], tour.journal[written, 1] = end, change
-    tour.counters[WRITTEN] = written + 1
+    tour.counters[_WRITTEN] = written + 1
 
 
 @inline
 def make_planned(tour: Tour) -> None:
     """Make the changes that have been written down, and queue the ends that they touch."""
-    for line in range(tour.counters[MADE], tour.counters[WRITTEN]):
+    for line in range(tour.counters[_MADE], tour.counters[_WRITTEN]):
         end, change = tour.journal[line, 0], tour.journal[line, 1]
         other = change if change >= 0 else end ^ 1
         for touched in (end, other, np.int64(tour.ends[end].mate), np.int64(tour.ends[other].mate)):
             if not tour.queued[touched]:
                 tour.queued[touched] = 1
-                tour.queue[tour.counters[QUEUE_TAIL] & len(tour.queue) - 1] = touched
-                tour.counters[QUEUE_TAIL] += 1
+                tour.queue[tour.counters[_QUEUE_TAIL] & len(tour.queue) - 1] = touched
+                tour.counters[_QUEUE_TAIL] += 1
         tour.journal[line, 1] = _make(tour, end, change)
-    tour.counters[MADE] = tour.counters[WRITTEN]
+    tour.counters[_MADE] = tour.counters[_WRITTEN]
 
 
 @inline
 def undo(tour: Tour) -> None:
-    for line in range(tour.counters[MADE] - 1, -1, -1):
+    for line in range(tour.counters[_MADE] - 1, -1, -1):
         _make(tour, tour.journal[line, 0], tour.journal[line, 1])
 
 
 @inline
 def clear_journal(tour: Tour) -> None:
-    tour.counters[WRITTEN] = tour.counters[MADE] = 0
+    tour.counters[_WRITTEN] = tour.counters[_MADE] = 0
+
+
+@inline
+def journal_is_full(tour: Tour) -> bool:
+    return tour.counters[_WRITTEN] > _JOURNAL_SIZE - _LONGEST_MOVE
 
 
 @inline
 def next_queued(tour: Tour) -> int:
     """Take an end from the queue, or -1 if it is empty."""
-    if tour.counters[QUEUE_HEAD] == tour.counters[QUEUE_TAIL]:
+    if tour.counters[_QUEUE_HEAD] == tour.counters[_QUEUE_TAIL]:
         return -1
-    end = tour.queue[tour.counters[QUEUE_HEAD] & len(tour.queue) - 1]
-    tour.counters[QUEUE_HEAD] += 1
+    end = tour.queue[tour.counters[_QUEUE_HEAD] & len(tour.queue) - 1]
+    tour.counters[_QUEUE_HEAD] += 1
     tour.queued[end] = 0
     return end
 
