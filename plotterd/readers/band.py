@@ -47,7 +47,9 @@ class Band:
         if z.dtype.kind not in "biuf":
             raise source.error(f"holds values of type {z.dtype}, and heights must be real numbers.")
         usual = {"?": np.uint8, "e": np.float32, "g": np.float64}.get(z.dtype.char, z.dtype.newbyteorder("="))
-        return voids.without(np.require(z, usual, "CWE"), (*self.nodata, *(source.options.nodata or ())))
+        return voids.without(
+            np.require(z, usual, ["C", "W", "E"]), (*self.nodata, *(source.options.nodata or ()))
+        )
 
     def scaled(self, z: NDArray[Any]) -> NDArray[Any]:
         return z if (self.scale, self.offset) == (1, 0) else z * np.float64(self.scale) + self.offset

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,11 +13,15 @@ from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers import geojson
 from plotterd.readers.columns import measured_columns, named_position
+from plotterd.readers.ground import WGS84
+from plotterd.readers.headings import names_degrees
 from plotterd.readers.source import Source
 from plotterd.readers.table import read_table
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
+
+_LONGEST_EDGE_DEGREES = 0.05  # longer edges are divided before projecting, which bends them
 
 
 def read_boundary(
@@ -30,17 +35,21 @@ def read_boundary(
 
     source = Source.open(path, report=report, untrusted=True)
     if geojson.claims(source):
-        parts = geojson.read(source, feature, ground)
+        parts, crs = geojson.read(source, feature)
     elif feature:
         raise source.error("is not GeoJSON, so it has no features to pick from. Leave out --feature.")
     else:
-        parts = [[_vertices(source)]]
+        vertices, crs = _vertices(source)
+        parts = [[vertices]]
     polygons = [_polygon(rings, source) for rings in parts]
+    if crs and ground.crs not in (None, crs):
+        polygons = [_projected(polygon, crs, ground, source) for polygon in polygons]
+        report.note(f"The boundary was projected from {crs} into the data's coordinates.")
     region = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
     return region if region.is_valid else shapely.union_all(polygons)  # parts that touch or overlap
 
 
-def _vertices(source: Source) -> Floats:
+def _vertices(source: Source) -> tuple[Floats, str | None]:
     table = read_table(source)
     columns = named_position(table, source) or measured_columns(table, 2)[:2]
     if len(columns) < 2:
@@ -49,7 +58,7 @@ def _vertices(source: Source) -> Floats:
     source.report.note(
         f"Read the boundary's x from {table.label(columns[0])}; y from {table.label(columns[1])}."
     )
-    return table.values[:, columns]
+    return table.values[:, columns], WGS84 if names_degrees(table.name(columns[0])) else None
 
 
 def _polygon(rings: list[Floats], source: Source) -> Polygon:
@@ -71,6 +80,24 @@ def _polygon(rings: list[Floats], source: Source) -> Polygon:
             "crosses itself" if "intersection" in reason else f"is not a valid region ({reason.lower()})"
         )
         raise source.error(
-            f"the boundary {problem} at {place.replace(' ', ', ')}. List its vertices in order around the edge."
+            f"the boundary {problem} at {place.replace(' ', ', ')}. List its vertices in their order."
         )
     return polygon
+
+
+def _projected(polygon: Polygon, crs: str, ground: Ground, source: Source) -> Polygon:
+    import rasterio.warp
+    import shapely
+
+    def project(points: Floats) -> Floats:
+        return np.column_stack(rasterio.warp.transform(crs, ground.crs, *points.T))
+
+    if crs == WGS84 and not ground.geographic and np.abs(polygon.bounds).max() <= 360:
+        polygon = polygon.segmentize(_LONGEST_EDGE_DEGREES)
+    with suppress(Exception), rasterio.Env():  # GDAL's errors share no public base class
+        if (projected := shapely.transform(polygon, project)).is_valid:
+            return projected
+    raise source.error(
+        f"cannot be projected from {crs} into the data's coordinates. Check that it lies near the data, "
+        "and pick one region with --feature."
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from plotterd.paths import Floats
 from plotterd.readers.dialect import COMMENT, SPACES, Dialect, sniff, split
 from plotterd.readers.numerals import value_of
-from plotterd.readers.source import Source, counted
+from plotterd.readers.source import Source, counted, quotable
 
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000
@@ -45,7 +45,7 @@ class Table:
 
     def label(self, column: int) -> str:
         name = self.name(column)
-        return f'column {column + 1}, "{name[:40]}"' if name else f"column {column + 1}"
+        return f'column {column + 1}, "{quotable(name)}"' if name else f"column {column + 1}"
 
     def numeric_columns(self) -> list[int]:
         return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
@@ -54,17 +54,17 @@ class Table:
         found = [(self.faults[column][0], column) for column in columns if self.faults.get(column)]
         if found:
             fault, column = min(found, key=lambda item: item[0].line)
-            problem = f'"{fault.text[:40]}" is not a number ({self.label(column)}). {advice}'
+            problem = f'"{quotable(fault.text)}" is not a number ({self.label(column)}). {advice}'
             raise source.error(problem, fault.line)
 
 
-def parse_table(text: str, source: Source) -> Table:
+def parse_table(text: str, source: Source, separator: str = "") -> Table:
     if text.count("\n") > MAX_ROWS:
         raise source.error(f"has more than the limit of {MAX_ROWS:,} lines. Thin it, or grid it first.")
     lines = text.split("\n")
     if all(line.count('"') == 2 and line[0] == line[-1] == '"' for line in lines[:50] if line):
         lines = [line.strip('"') for line in lines]  # a table that a spreadsheet held in one column
-    dialect = sniff(lines, source)
+    dialect = sniff(lines, source, separator)
     if (dialect.stop - dialect.start) * dialect.width > MAX_CELLS:
         raise source.error(
             f"has more than the limit of {MAX_CELLS:,} cells. Thin it, or save it as a raster."
@@ -139,8 +139,7 @@ class _Parser:
 
     def _cell_by_cell(self, run: list[str], start: int) -> Floats:
         rows = [self._numbers(cells, line) for line, cells in self._rows(run, start)]
-        values = np.array(rows, dtype=np.float64).reshape(-1, self._dialect.width)
-        return values
+        return np.array(rows, dtype=np.float64).reshape(-1, self._dialect.width)
 
     def _rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
         """The line number and cells of each row, without blank rows, comments and repeated headings."""

@@ -17,18 +17,15 @@ def chosen_columns(table: Table, source: Source) -> list[int]:
         if len(set(columns)) < 3:
             raise source.error("--columns must name three different columns.")
         return columns
-    position = named_position(table, source)
-    free = [column for column in measured_columns(table, 3) if column not in position]
-    if not position:
-        free = [column for column in free if role_of(table.name(column)) != "z"] if len(free) > 2 else []
-        position, free = free[:2], measured_columns(table, 3)
-    free = [column for column in free if column not in position]
-    if len(position) < 2 or not free:
+    measured = measured_columns(table, 3)
+    position = named_position(table, source) or [k for k in measured if role_of(table.name(k)) != "z"][:2]
+    height = _height(table, position, measured, source) if len(position) == 2 else None
+    if height is None:
         raise source.error(
-            f"needs columns for x, y and height, and point numbers cannot serve. It has {_described(table)}. "
+            f"needs numbers for x, y and height, and point numbers cannot serve. It has {_described(table)}. "
             "Name the three with --columns, or give --layout matrix."
         )
-    return [*position, _height(table, position, free, source)]
+    return [*position, height]
 
 
 def named_position(table: Table, source: Source) -> list[int]:
@@ -57,19 +54,20 @@ def measured_columns(table: Table, needed: int) -> list[int]:
     return [k for k in columns if role_of(table.name(k)) or not _counts_rows(table.values[:, k])]
 
 
-def _height(table: Table, position: list[int], free: list[int], source: Source) -> int:
-    named = _best_named(table, [k for k in _filled_columns(table) if k not in position], "z")
-    if not named:
-        unspoken = [k for k in free if not role_of(table.name(k))]
-        named = [k for k in unspoken if k > max(position)] or unspoken
-    if not named:
-        raise source.error(f"has no column of heights. It has {_described(table)}. Name it with --columns.")
-    if len(named) > 1 and table.names:
+def _height(table: Table, position: list[int], measured: list[int], source: Source) -> int | None:
+    unnamed = [k for k in measured if k not in position and not role_of(table.name(k))]
+    likely = (
+        _best_named(table, _filled_columns(table), "z")
+        or _best_named(table, list(range(len(table.names))), "z")
+        or [k for k in unnamed if k > max(position)]
+        or unnamed
+    )
+    if len(likely) > 1:
         source.report.warn(
-            f"The heights could be any of {listing([table.name(k) or k + 1 for k in named])}. "
+            f"The heights could be in any of the columns {listing([table.name(k) or k + 1 for k in likely])}. "
             "The first was used; choose another with --columns."
         )
-    return named[0]
+    return likely[0] if likely else None
 
 
 def _filled_columns(table: Table) -> list[int]:
@@ -119,5 +117,5 @@ def _asked(table: Table, name: str, source: Source) -> int:
 def _described(table: Table) -> str:
     width = table.values.shape[1]
     if not table.names:
-        return f"{width} columns, without headings"
+        return f"{width} columns without headings, {len(table.numeric_columns())} of them with numbers"
     return f"the columns {listing([table.name(k) or k + 1 for k in range(width)])}"

@@ -10,7 +10,7 @@ from plotterd.readers.numerals import MISSING, decimal_mark, is_number
 from plotterd.readers.source import Source
 
 SPACES = " "  # as a separator, any run of blanks
-COMMENT = re.compile(r"\s*(?:#(?!N/A|NV)|//|[%!>])")
+COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]+(?:/0)?[!?])|//|[%!>])")
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 30_000
@@ -41,9 +41,9 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def sniff(lines: list[str], source: Source) -> Dialect:
+def sniff(lines: list[str], source: Source, separator: str = "") -> Dialect:
     sample = _sample(lines)
-    separator = max(_SEPARATORS, key=lambda mark: _digits_read([lines[k] for k in sample], mark))
+    separator = separator or max(_SEPARATORS, key=lambda mark: _fitness([lines[k] for k in sample], mark))
     rows = {k: split(lines[k], separator) for k in sample}
     numbers = {k: sum(map(is_number, row)) for k, row in rows.items()}
     filled = [k for k in rows if numbers[k] >= 2]
@@ -53,7 +53,8 @@ def sniff(lines: list[str], source: Source) -> Dialect:
             "commas, semicolons, tabs or spaces."
         )
     usual = _commonest([len(rows[k]) for k in filled])
-    start = next((k for k in filled if _opens_data(rows[k], usual, rows[filled[-1]])), filled[0])
+    due = [k for k, cell in enumerate(rows[filled[-1]]) if is_number(cell)]
+    start = next((k for k in rows if numbers[k] and _is_data(rows[k], usual, due, separator)), filled[0])
     body = [rows[k] for k in filled if k >= start]
     names = _headings(lines[:start], separator, body, usual)
     if separator == "," and 3 <= len(names) < usual - 1 <= 2 * len(names) and _all_whole(body):
@@ -63,7 +64,10 @@ def sniff(lines: list[str], source: Source) -> Dialect:
             start + 1,
         )
     decimal = decimal_mark(body, separator, source)
-    return Dialect(separator, decimal, names, max(usual, len(names)), start, _stop(lines, start, separator))
+    stop = len(lines)
+    while stop > start + 1 and _is_footer(lines[stop - 1], usual, due, separator):
+        stop -= 1
+    return Dialect(separator, decimal, names, max(usual, len(names)), start, stop)
 
 
 def _sample(lines: list[str]) -> list[int]:
@@ -83,7 +87,7 @@ def _commonest(widths: list[int]) -> int:
     return max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
 
 
-def _digits_read(lines: list[str], separator: str) -> int:
+def _fitness(lines: list[str], separator: str) -> float:
     """How many digits this separator puts into numbers. The right one accounts for the most."""
     digits, widths = 0, []
     for line in lines:
@@ -93,21 +97,27 @@ def _digits_read(lines: list[str], separator: str) -> int:
         if len(numbers) >= 2:
             digits += sum(map(str.isdigit, "".join(numbers)))
             widths.append((len(row), len(numbers)))
-    tabs_only_align = separator == "\t" and len({n for _, n in widths}) == 1 < len(set(widths))
-    return digits - (tabs_only_align and any("\t\t" in line.strip() for line in lines))
+    if separator == "\t" and len({count for _, count in widths}) == 1 < len(set(widths)):
+        return 0.8 * digits if any("\t\t" in line.strip() for line in lines) else digits  # tabs that align
+    return 0.9 * digits if separator == SPACES else digits  # spaces also find the numbers in remarks
 
 
 def _is_spaced(cell: str) -> bool:
     return "." not in cell and re.search(r"\d \d", cell) is not None
 
 
-def _opens_data(row: list[str], width: int, later_row: list[str]) -> bool:
-    """Whether a row with numbers in it is data, and not a title such as "Survey 12 2024"."""
-    due = [k for k, cell in enumerate(later_row) if is_number(cell)]
-    unmet = [k for k in due if k >= len(row) or not (is_number(row[k]) or row[k].strip().lower() in MISSING)]
-    if not unmet or (unmet == [0] and len(due) >= 4 and len(row) == width):
+def _is_data(row: list[str], width: int, due: list[int], separator: str) -> bool:
+    """Whether a row has most of the numbers that are `due`, unlike a title such as "Survey 12 2024"."""
+    cells = [row[k].strip() for k in due if k < len(row)]
+    numbers = sum(map(is_number, cells))
+    met = numbers + sum(cell.lower() in MISSING for cell in cells)
+    if met == len(due):
         return True
-    return 2 * len(unmet) < len(due) and any(map(str.isdigit, row[due[0]] if due[0] < len(row) else ""))
+    if separator == SPACES:
+        is_labelled = len(row) == width and met == len(due) - 1 >= 3
+        return 2 * met > len(due) and (is_labelled or any(map(str.isdigit, cells[0])))
+    is_heading = {"x", "y"} <= {role_of(cell) for cell in row[:50]}
+    return 2 * numbers >= len(due) and not is_heading
 
 
 def _headings(above: list[str], separator: str, body: list[list[str]], width: int) -> tuple[str, ...]:
@@ -160,14 +170,11 @@ def _all_whole(body: list[list[str]]) -> bool:
     return all(re.fullmatch(r"-?\d+", cell.strip()) for row in body for cell in row)
 
 
-def _stop(lines: list[str], start: int, separator: str) -> int:
-    """Where the numbers end and a footer, such as a total or a signature, begins."""
-    stop = len(lines)
-    while stop > start + 1:
-        row = [cell.strip() for cell in split(lines[stop - 1], separator) if cell.strip()]
-        is_total = bool(row) and re.fullmatch(r"(?i)(totals?|sum|mean|average|count):?", row[0])
-        is_remark = not row or (sum(map(is_number, row)) < 2 and not is_number(row[0]))
-        if not (is_total or is_remark) or lines[stop - 1].count('"') % 2:
-            break
-        stop -= 1
-    return stop
+def _is_footer(line: str, width: int, due: list[int], separator: str) -> bool:
+    """Whether a last line is blank, a total or a remark."""
+    row = split(line, separator)
+    first = next((cell.strip() for cell in row if cell.strip()), "")
+    if not first or re.fullmatch(r"(?i)(totals?|sum|mean|average|count):?", first):
+        return True
+    ends_a_quote = line.count('"') % 2
+    return not (ends_a_quote or is_number(first) or _is_data(row, width, due, separator))

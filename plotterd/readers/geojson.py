@@ -2,35 +2,33 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers.ground import WGS84, fits_globe
-from plotterd.readers.source import Source, listing
+from plotterd.readers.source import Source, listing, quotable
 from plotterd.readers.text import head_text, read_text
 
 MAX_BYTES = 200_000_000
-
-_LONGEST_EDGE_DEGREES = 0.05  # longer edges are divided before projecting, which bends them
 
 
 def claims(source: Source) -> bool:
     return head_text(source).startswith("{") or source.suffix in (".geojson", ".json")
 
 
-def read(source: Source, feature: str | None, ground: Ground) -> list[list[Floats]]:
-    """The chosen polygons, in the coordinates of `ground`."""
+def read(source: Source, feature: str | None) -> tuple[list[list[Floats]], str | None]:
+    """The chosen polygons, and their coordinate system if it can be told."""
     with source.parsing("GeoJSON"):
         try:
             document = json.loads(read_text(source, MAX_BYTES))
         except json.JSONDecodeError as error:
             raise source.error(f"is not valid JSON ({error.msg}). Correct it.", error.lineno) from None
-        features = document["features"] if "features" in document else [document]
-        features = [member for member in features if any(_polygons(member))]
+        features = [member for member in document.get("features", [document]) if any(_polygons(member))]
         if not features:
             raise source.error("has no polygon. A boundary is a Polygon, a MultiPolygon or a closed line.")
         if feature:
@@ -38,14 +36,10 @@ def read(source: Source, feature: str | None, ground: Ground) -> list[list[Float
         elif len(features) > 1:
             source.report.warn(
                 f"{source.name} has {len(features):,} features, and all were used. Pick with --feature, "
-                f'like "{next(iter(_pairs(features[0])), "name=...")}".'
+                f'like "{quotable(next(iter(_pairs(features[0])), "name=..."))}".'
             )
         parts = [[_ring(ring) for ring in rings] for member in features for rings in _polygons(member)]
-        crs = _crs(document, parts)
-    if crs is None or ground.crs in (None, crs):
-        return parts
-    source.report.note(f"The boundary was projected from {crs} into the data's coordinates.")
-    return [[_projected(ring, crs, ground, source) for ring in rings] for rings in parts]
+        return parts, _crs(document, parts)
 
 
 def _polygons(member: Any) -> Iterator[list[Any]]:
@@ -81,29 +75,21 @@ def _pairs(member: dict[str, Any]) -> list[str]:
 
 
 def _picked(features: list[dict[str, Any]], wanted: str, source: Source) -> list[dict[str, Any]]:
-    key, _, value = (part.strip().casefold() for part in wanted.rpartition("="))
+    key, _, value = map(_folded, wanted.rpartition("="))
+    folded = [{_folded(name): _folded(text) for name, text in _properties(m).items()} for m in features]
     # A bare value is looked for in names first: "France" is also the sovereign of other features.
-    for keys in ([key],) if key else (["name"], None):
-        found = [
-            member
-            for member in features
-            if any(
-                text.strip().casefold() == value and (keys is None or name.casefold() in keys)
-                for name, text in _properties(member).items()
-            )
-        ]
-        if found:
-            return found
-    from difflib import get_close_matches
+    found = [k for k, properties in enumerate(folded) if properties.get(key or "name") == value]
+    if not (found or key):
+        found = [k for k, properties in enumerate(folded) if value in properties.values()]
+    if found:
+        return [features[k] for k in found]
+    known = [pair for member in features[:1000] for pair in _pairs(member)]
+    near = get_close_matches(wanted if key else f"name={wanted}", set(known), 3)
+    raise source.error(f'has no feature "{wanted}". It has {listing(near or known or ["no properties"], 5)}.')
 
-    known = [pair for member in features for pair in _pairs(member)]
-    near = get_close_matches(wanted if key else f"name={wanted}", set(known[:50_000]), 3)
-    hint = (
-        f"The nearest are {listing(near)}."
-        if near
-        else f"The first has {listing(_pairs(features[0]) or ['no properties'])}."
-    )
-    raise source.error(f'has no feature "{wanted}". {hint}')
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
 def _crs(document: dict[str, Any], parts: list[list[Floats]]) -> str | None:
@@ -113,19 +99,3 @@ def _crs(document: dict[str, Any], parts: list[list[Floats]]) -> str | None:
         return f"EPSG:{code[1]}"
     points = np.concatenate([ring for rings in parts for ring in rings])
     return WGS84 if len(points) and fits_globe(*points.T) else None
-
-
-def _projected(ring: Floats, crs: str, ground: Ground, source: Source) -> Floats:
-    import rasterio.warp
-    import shapely
-
-    try:
-        if crs == WGS84 and not ground.geographic:
-            ring = shapely.get_coordinates(shapely.LineString(ring).segmentize(_LONGEST_EDGE_DEGREES))
-        with rasterio.Env():
-            return np.column_stack(rasterio.warp.transform(crs, ground.crs, *ring.T))
-    except Exception:  # GDAL's errors share no public base class
-        raise source.error(
-            f"cannot be projected from {crs} into the data's coordinates. Check that it lies near the data, "
-            "and pick one region with --feature."
-        ) from None

@@ -111,7 +111,7 @@ def _axes(band: Band, source: Source) -> tuple[Floats, Floats, Ground]:
             source.report.note(
                 f"{source.name} has no coordinates: its first row is the top (see --cell-size)."
             )
-        return np.arange(columns) * float(dx), np.arange(rows - 1, -1, -1) * float(dy), known
+        return np.arange(float(columns)) * dx, np.arange(rows - 1.0, -1, -1) * dy, known
     if cell:
         source.report.warn(f"--cell-size was not used, as {source.name} has coordinates of its own.")
     x, y = (np.array(axis, dtype=np.float64) for axis in band.axes)

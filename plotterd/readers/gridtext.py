@@ -5,7 +5,7 @@ import numpy as np
 from plotterd.paths import Floats
 from plotterd.readers.band import check_shape
 from plotterd.readers.numerals import value_of
-from plotterd.readers.source import Source
+from plotterd.readers.source import Source, quotable
 
 _RUN_CHARACTERS = 1_000_000
 
@@ -20,7 +20,7 @@ def grid_shape(rows: float, columns: float, source: Source) -> tuple[int, int]:
 def header_number(word: str, source: Source) -> float:
     value = value_of(word.replace(",", "."), ".")
     if value is None:
-        raise source.error(f'"{word[:40]}" in its header is not a number. Correct it.')
+        raise source.error(f'"{quotable(word)}" in its header is not a number. Correct it.')
     return value
 
 
@@ -49,5 +49,5 @@ def _word_by_word(text: str, first_line: int, source: Source) -> Floats:
         for word in line.split():
             values.append(value_of(word.rstrip(",").replace(",", "."), "."))
             if values[-1] is None:
-                raise source.error(f'"{word[:40]}" is not a number. Correct it.', number)
+                raise source.error(f'"{quotable(word)}" is not a number. Correct it.', number)
     return np.array(values, dtype=np.float64)

@@ -92,8 +92,8 @@ def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
         ground = replace(ground, geographic=choice == "degrees", unit_m=unit_m)
     if ground.geographic and not fits_globe(x, y):
         raise source.error(
-            f"x runs from {x.min():.10g} to {x.max():.10g} and y from {y.min():.10g} to {y.max():.10g}, which "
-            "cannot be longitude and latitude. Check their order, or give their unit with --coordinates."
+            f"x runs from {x.min():.10g} to {x.max():.10g} and y from {y.min():.10g} to {y.max():.10g}, "
+            "which cannot be longitude and latitude. Check their order, or see --coordinates."
         )
     if ground.geographic and ground.crs is None and choice == "auto":
         source.report.note("x and y were taken as longitude and latitude (see --coordinates).")

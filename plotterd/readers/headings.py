@@ -26,8 +26,9 @@ _NAMES = {
 }
 _DEGREES_RANK = 2
 _QUALIFIERS = "coord|coords|coordinate|koordinate|pos|position|utm|decimal|gps|point|m|ft|deg|dd"
-_NOT_THE_THING = frozenset(
-    ["error", "err", "sigma", "std", "sd", "stdev", "dev", "accuracy", "acc", "rms", "uncertainty", "precision", "residual", "diff", "delta", "antenna", "instrument", "target", "rod", "pole", "id", "no", "nr", "number", "index", "count"]
+_NOT_THE_THING = re.compile(
+    "err(or)?|sigma|std?|sd|(st)?dev|acc(uracy)?|rms|uncertainty|precision|residual|diff|delta|antenna|"
+    "instrument|target|rod|pole|id|no|nr|number|index|count"
 )
 
 
@@ -40,7 +41,7 @@ def words_of(heading: str) -> list[str]:
 def rank_of(heading: str, role: str) -> int | None:
     """How surely the heading names that role, from 0 for surest; None if it does not."""
     words = words_of(re.sub(r"(?<=\w)\s*[(\[].*", "", heading))
-    if role != "id" and _NOT_THE_THING.intersection(words):
+    if role != "id" and any(map(_NOT_THE_THING.fullmatch, words)):
         return None
     bare = [
         re.sub(rf"^(?:{_QUALIFIERS})(?=[xyz]$)|(?<=^[xyz])(?:{_QUALIFIERS})$", "", word) for word in words

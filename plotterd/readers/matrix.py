@@ -34,8 +34,8 @@ def is_matrix(table: Table, source: Source) -> bool:
     if (not is_alike and (columns == 4 or rows > columns)) or (columns <= 5 and rows > 2 * columns):
         return False
     raise source.error(
-        f"its {rows:,} rows of {columns} numbers could be points or a matrix of heights. Give --layout matrix, "
-        "or name the x, y and z columns with --columns."
+        f"its {rows:,} rows of {columns} numbers could be points or a matrix of heights. "
+        "Give --layout matrix, or name the x, y and z columns with --columns."
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from plotterd.readers.source import Source
@@ -31,7 +32,7 @@ def value_of(cell: str, decimal: str) -> float | None:
     if not _SPELLINGS[decimal].fullmatch(text):
         if text.lower() in MISSING:
             return math.nan
-        text = _DRESSING.sub("", text).translate(_PLAIN)
+        text = _DRESSING.sub("", unicodedata.normalize("NFKC", text)).translate(_PLAIN)
         if not _SPELLINGS[decimal].fullmatch(text):
             return None
     return float(text.translate(_TO_PYTHON[decimal]))
@@ -57,14 +58,15 @@ def decimal_mark(rows: Sequence[Sequence[str]], separator: str, source: Source) 
             elif as_point is not None and as_comma is not None and not math.isnan(as_point):
                 if as_point != as_comma:
                     open_cells.append(cell.strip())
-                    open_columns.add(column)
-                elif abs(as_point) >= 100:
+                    if min(abs(as_point), abs(as_comma)) < 100:
+                        open_columns.add(column)
+                elif 100 <= abs(as_point) < 1000:
                     whole_columns.add(column)
     if any(votes.values()) or not open_cells:
         return max(votes, key=lambda mark: votes[mark])
     marks = {"," if "," in cell else "." for cell in open_cells}
     may_be_thousands = bool(open_columns & whole_columns)  # as in a column of 987 and 1.012
-    if marks == {"."} and not (separator == ";" and may_be_thousands):
+    if marks == {"."} and (separator == "," or not may_be_thousands):
         return "."
     if marks == {","} and separator == ";" and not may_be_thousands:
         return ","

@@ -114,7 +114,7 @@ def _point_out_spikes(x: Floats, y: Floats, z: Floats, source: Source) -> None:
     count, worst = int((excess > _SPIKE_RELIEFS * (high - low)).sum()), excess.argmax()
     if count and high > low:
         source.report.warn(
-            f"{source.name} has {counted(count, 'spike')} far outside the other heights ({low:g} to {high:g}); "
+            f"{source.name} has {counted(count, 'spike')} far from the other heights ({low:g} to {high:g}); "
             f"the worst is {z[worst]:.10g}, at {x[worst]:.10g}, {y[worst]:.10g}. To leave it out, give "
             f"--nodata={z[worst]:.10g}."
         )

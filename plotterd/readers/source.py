@@ -65,9 +65,9 @@ class Source:
             raise
         except Exception as error:
             lines = str(error.__cause__ or error).replace(str(self.path.absolute()), self.name).splitlines()
-            reason = lines[0][:160].rstrip(". ") if lines else type(error).__name__
+            reason = quotable(lines[0], 160).rstrip(". ") if lines else type(error).__name__
             raise self.error(
-                f"cannot be read as {kind} ({reason}). It may be damaged or cut short: save or fetch it again."
+                f"cannot be read as {kind} ({reason}). It may be damaged or cut short: save it again."
             ) from None
 
     def sidecar(self, *suffixes: str) -> Path | None:
@@ -91,9 +91,14 @@ class Source:
         return [member.filename for member in members]
 
 
+def quotable(text: str, most: int = 40) -> str:
+    """A file's own words, cut short and without anything that a terminal would act on."""
+    return "".join(character if character.isprintable() else " " for character in text[:most])
+
+
 def listing(names: Sequence[object], most: int = 12) -> str:
     """Names for a message, cut short if they are many."""
-    shown = ", ".join(str(name)[:40] for name in names[:most])
+    shown = ", ".join(quotable(str(name)) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 

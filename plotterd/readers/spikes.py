@@ -36,8 +36,8 @@ def despiked(z: NDArray[Any], source: Source) -> NDArray[Any]:
         "keep": "They were kept; --spikes repair fills them from their surroundings.",
     }[choice]
     source.report.warn(
-        f"{source.name} has spikes at {counted(len(rows), 'node')}; the worst is {z[rows[0], columns[0]]:.6g}, "
-        f"in row {rows[0] + 1}, column {columns[0] + 1}. {outcome}"
+        f"{source.name} has spikes at {counted(len(rows), 'node')}; "
+        f"the worst is {z[rows[0], columns[0]]:.6g}, in row {rows[0] + 1}, column {columns[0] + 1}. {outcome}"
     )
     if choice == "keep":
         return z

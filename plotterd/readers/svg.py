@@ -48,9 +48,12 @@ def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawin
         width, height = (float(svg.width), float(svg.height)) if has_page else _extent(paths)
     if not (0 < width < 1e9 and 0 < height < 1e9):
         raise source.error("its width and height must be more than 0, and of a size that paper can have.")
-    paths = without_repeats(paths.transformed(affine(MM_PER_PX, -MM_PER_PX, 0.0, height * MM_PER_PX)))
+    # svgelements counts 0.0393701 inches to the millimetre, which would make an A4 page too wide for A4.
+    is_metric = str(svg.values.get("width")).endswith(("mm", "cm")) and svg.viewbox is not None
+    mm_per_px = 1 / (96 * 0.0393701) if is_metric else MM_PER_PX
+    paths = without_repeats(paths.transformed(affine(mm_per_px, -mm_per_px, 0.0, height * mm_per_px)))
     layers = [_layer(pen, members, paths) for pen, members in _by_pen(shapes, options.pens_by, source)]
-    return Drawing(tuple(layers), width * MM_PER_PX, height * MM_PER_PX)
+    return Drawing(tuple(layers), round(width * mm_per_px, 9), round(height * mm_per_px, 9))
 
 
 def _extent(paths: Paths) -> tuple[float, float]:
@@ -82,7 +85,7 @@ def _flattened(svg: Any, tolerance_px: float, source: Source) -> tuple[list[_Sha
 
 
 def _elements(svg: Any) -> Iterator[tuple[int, str, Any]]:
-    """Each outer group is a layer, numbered by its label, its id or its place. Loose shapes are in layer 1."""
+    """Each outer group is a layer, numbered by its label, its id or its place. Other shapes go in 1."""
     import svgelements
 
     groups = 0
@@ -94,9 +97,9 @@ def _elements(svg: Any) -> Iterator[tuple[int, str, Any]]:
             digits = re.search(r"\d{1,9}", f"{name} {member.id or ''}")
             layer = max(int(digits[0]), 1) if digits else groups
         for element in member.select() if hasattr(member, "select") else [member]:
-            if isinstance(element, svgelements.Shape):
-                if element.values.get("visibility") not in ("hidden", "collapse"):
-                    yield layer, name, element
+            is_shape = isinstance(element, svgelements.Shape)
+            if is_shape and element.values.get("visibility") not in ("hidden", "collapse"):
+                yield layer, name, element
 
 
 def _is_background(element: Any, svg: Any) -> bool:

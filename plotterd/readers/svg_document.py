@@ -23,7 +23,7 @@ _EFFECTS = {
 
 
 def checked_svg(source: Source) -> tuple[str, bool]:
-    """The XML to draw from, and whether it states a page size. What a pen cannot draw is named in warnings."""
+    """The XML to draw from, and whether it states a page size. Warns of what a pen cannot draw."""
     declared = re.match(r"""<\?xml[^>]*encoding=["']([\w.-]+)""", head_text(source))
     encoding = declared[1] if declared and not declared[1].lower().startswith("utf") else None
     text = read_text(source, MAX_BYTES, encoding).lstrip()

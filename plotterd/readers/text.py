@@ -37,7 +37,8 @@ def head_text(source: Source) -> str:
 
 
 def is_text(source: Source) -> bool:
-    return not _CONTROL.search(head_text(source).rstrip("\0"))
+    head = head_text(source).rstrip("\0")
+    return len(_CONTROL.findall(head)) <= 0.02 * len(head)
 
 
 def read_text(source: Source, limit_bytes: int = MAX_TEXT_BYTES, declared: str | None = None) -> str:

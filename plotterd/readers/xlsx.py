@@ -6,7 +6,7 @@ from typing import Any
 
 from plotterd.readers.cells import Table, parse_table
 from plotterd.readers.numerals import is_number
-from plotterd.readers.source import Source, listing
+from plotterd.readers.source import Source, listing, quotable
 
 MAX_CELLS = 20_000_000
 
@@ -38,7 +38,8 @@ def read(source: Source) -> Table:
     width = max(map(len, lines), default=0)
     if width * len(lines) > MAX_CELLS:
         raise source.error(f"spans more than the limit of {MAX_CELLS:,} cells. Save it as CSV.")
-    return parse_table("\n".join("\t".join(row + [""] * (width - len(row))) for row in lines), source)
+    text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in lines)
+    return parse_table(text, source, "\t" if width > 1 else "")  # one column may hold pasted lines of text
 
 
 def _refuse_entities(source: Source) -> None:
@@ -66,7 +67,7 @@ def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
             "The first was used; choose another with --worksheet."
         )
     elif len(sheets) > 1:
-        source.report.note(f'Read the worksheet "{filled[0].title}".')
+        source.report.note(f'Read the worksheet "{quotable(filled[0].title)}".')
     return filled[0]
 
 

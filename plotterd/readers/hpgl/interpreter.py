@@ -34,7 +34,7 @@ class Interpreter:
         self.page_ends: set[int] = set()  # the count of points drawn at each page feed
         self.assumed_scaling = False
         self._unit_mm, self._tolerance_mm = unit_mm, tolerance_mm
-        self._is_hpgl2 = False
+        self._is_hpgl2 = self._width_in_percent = False
         self._polygon, self._in_polygon = Strokes(), False
         self._set_defaults([])
 
@@ -75,6 +75,7 @@ class Interpreter:
             "SP": self._select_pen,
             "PC": self._set_color,
             "PW": self._set_width,
+            "WU": self._set_width_unit,
             "IW": self._set_window,
             "RO": self._rotate,
             "SC": self._scale,
@@ -92,6 +93,7 @@ class Interpreter:
             "DR": lettering.set_direction_in_percent,
             "SL": lettering.set_slant,
             "LO": lettering.set_anchor,
+            "ES": lettering.set_extra_space,
             "CP": lettering.skip_cells,
         }
         for absolute, relative, action in (
@@ -177,9 +179,14 @@ class Interpreter:
         if len(values) >= 4:
             self.colors[int(values[0])] = "#" + bytes(min(max(int(v), 0), 255) for v in values[1:4]).hex()
 
+    def _set_width_unit(self, values: list[float]) -> None:
+        self._width_in_percent = values[:1] == [1]
+
     def _set_width(self, values: list[float]) -> None:
-        if values and 0 < values[0] <= 10:
-            self.widths_mm[int(values[1]) if len(values) > 1 else None] = values[0]
+        diagonal_mm = abs(self.scaling.p2 - self.scaling.p1) * self._unit_mm
+        width_mm = sum(values[:1]) * (diagonal_mm / 100 if self._width_in_percent else 1)
+        if 0 < width_mm <= 10:
+            self.widths_mm[int(values[1]) if len(values) > 1 else None] = width_mm
 
     def _set_window(self, values: list[float]) -> None:
         window = None
@@ -191,7 +198,7 @@ class Interpreter:
         self.trace.change(self.trace.setting._replace(window=window))
 
     def _rotate(self, values: list[float]) -> None:
-        turn, shift = self.scaling.rotation(values[0] if values else 0)
+        turn, shift = self.scaling.rotation(values[0] if values else 0, self._is_hpgl2)
         old = self.trace.setting
         self.trace.position = (self.trace.position * old.turn + old.shift - shift) / turn
         self.trace.change(old._replace(turn=turn, shift=shift))

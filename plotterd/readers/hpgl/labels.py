@@ -13,7 +13,7 @@ from plotterd.readers.hpgl.trace import Trace
 
 Cells = TypeVar("Cells", complex, Complexes)
 
-_PITCH, _LINE_PITCH = 1.5, 2.0  # in widths and in heights of a character
+_PITCH = 1.5 + 2j  # of characters in their widths, and of lines in their heights
 _GLYPH_WIDTH = 0.72  # of the font's usual capital, in its heights
 _DEFAULT_PERCENT = 0.75 + 1.5j
 _DEFAULT_CM = 0.187 + 0.269j
@@ -29,6 +29,7 @@ class Lettering:
     direction: complex = 1
     slant: float = 0.0
     anchor: int = 1
+    pitch: complex = _PITCH
     margin: complex = 0j  # where a carriage return leads
     end: complex | None = None  # where the last label left the pen
 
@@ -58,14 +59,18 @@ class Lettering:
         """LO: 1 to 9 run up the left, the middle and the right of a label; 11 to 19 stand it off."""
         self.anchor = int(values[0]) if values and 0 < values[0] < 20 and int(values[0]) != 10 else 1
 
+    def set_extra_space(self, values: list[float]) -> None:
+        """ES"""
+        self.pitch = stretched(_PITCH, 1 + 1j + complex(*values[:2]))
+
     def skip_cells(self, values: list[float]) -> None:
         """CP"""
         if len(values) < 2:
             self.write(b"\r\n")
             return
         self._begin()
-        self.margin += self._along(values[1] * _LINE_PITCH * 1j)
-        self._advance(complex(values[0] * _PITCH, values[1] * _LINE_PITCH))
+        self.margin += self._along(values[1] * self.pitch.imag * 1j)
+        self._advance(stretched(complex(*values[:2]), self.pitch))
 
     def write(self, text: bytes) -> None:
         """LB"""
@@ -73,20 +78,20 @@ class Lettering:
         for k, line in enumerate(text.decode("latin-1").split("\r")):
             if k:
                 self.trace.jump(self.margin)
-                self._advance(0j)
             shift = self._anchor_shift(sum(map(str.isprintable, line)))
             for character in line:
                 self._put(character, shift)
+            self._advance(shift.real if line else 0.0)
 
     def _put(self, character: str, shift: complex) -> None:
         if character == "\n":
             self.skip_cells([0, -1])
         elif character == "\b":
-            self._advance(-_PITCH)
+            self._advance(-self.pitch.real)
         elif character.isprintable():
             for stroke in _glyph(character):
                 self.trace.figure(self.trace.position + self._along(stroke + shift, self.slant))
-            self._advance(_PITCH)
+            self._advance(self.pitch.real)
 
     def _begin(self) -> None:
         if self.trace.position != self.end:
@@ -99,7 +104,7 @@ class Lettering:
     def _anchor_shift(self, length: int) -> complex:
         across, up = divmod(self.anchor % 10 - 1, 3)
         stand_off = complex(1 - across, 1 - up) / 2 if self.anchor > 10 else 0j
-        return stand_off - complex((length * _PITCH - 0.5) * across, up) / 2
+        return stand_off - complex((length * self.pitch.real - 0.5) * across, up) / 2
 
     def _along(self, cells: Cells, slant: float = 0.0) -> Cells:
         """From widths and heights of a character to plotter units."""

@@ -18,9 +18,9 @@ USUAL_UNIT_MM = 0.025
 
 _SUFFIXES = (".hpgl", ".hpg", ".hgl", ".hp", ".hp2", ".gl2", ".plt")
 _TELLING = frozenset(("IN", "DF", "BP", "SP", "PU", "PD", "PA", "PR", "PE"))
-_USUAL = _TELLING | frozenset(
-    ["AA", "AP", "AR", "AS", "CA", "CI", "CO", "CP", "CR", "CS", "DI", "DR", "DT", "EA", "EC", "EP", "ER", "FP", "FS", "FT", "IP", "IR", "IW", "LA", "LB", "LO", "LT", "MC", "NP", "PC", "PG", "PM", "PS", "PT", "PW", "QL", "RA", "RO", "RR", "SC", "SD", "SI", "SL", "SM", "SR", "SS", "TR", "UL", "VS", "WU"]
-)
+_OTHERS = """AA AP AR AS CA CI CO CP CR CS DI DR DT EA EC EP ER FP FS FT IP IR IW LA LB LO LT MC NP PC PG PM
+    PS PT PW QL RA RO RR SC SD SI SL SM SR SS TR UL VS WU"""
+_USUAL = _TELLING.union(_OTHERS.split())
 
 
 def claims(source: Source) -> bool:

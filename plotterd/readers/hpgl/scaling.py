@@ -78,10 +78,10 @@ class Scaling:
         self.limits, self.scale = tuple(values), scale
         self.origin = self.p1 + slack - stretched(complex(x_min, y_min), scale)
 
-    def rotation(self, degrees: float) -> tuple[complex, complex]:
+    def rotation(self, degrees: float, is_hpgl2: bool) -> tuple[complex, complex]:
         """RO, as a turn and a shift. The 7475A turns an A4 sheet clockwise; all else turns the other way."""
         corner = self.sheet[0]
         quarters = round(degrees / 90) % 4
-        if quarters == 1 and self.sheet == _A4:
+        if quarters == 1 and self.sheet == _A4 and not is_hpgl2:
             quarters = 3
         return ((1, 0j), (1j, corner.real), (-1, corner), (-1j, corner.imag * 1j))[quarters]

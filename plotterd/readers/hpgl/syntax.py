@@ -52,6 +52,8 @@ def instructions(content: bytes) -> Iterator[tuple[str, bytes]]:
             terminator, prints_terminator = ETX, True
         elif mnemonic in ("BP", "CO", "MG") and (quoted := _QUOTED.match(content, position)):
             position = quoted.end()
+            if mnemonic == "CO" and not quoted[0]:  # without its quotes, a comment runs to the semicolon
+                position = content.find(b";", position) + 1 or len(content)
         yield mnemonic, argument
 
 
