@@ -117,8 +117,8 @@ def _glyph(character: str) -> Glyph | None:
         return Glyph(_hershey()[letter].advance, [*_hershey()[letter].strokes, bar])
     if character == "\N{LATIN SMALL LETTER DOTLESS I}":
         return _dotless("i")
-    letter, *marks = unicodedata.normalize("NFD", character)
-    return _accented(letter, marks[0]) if len(marks) == 1 and letter in _hershey() else None
+    parts = unicodedata.normalize("NFD", character)
+    return _accented(parts[0], parts[1]) if len(parts) == 2 and parts[0] in _ASCII[1:] else None
 
 
 def _accented(letter: str, mark: str) -> Glyph | None:

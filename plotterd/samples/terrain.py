@@ -28,7 +28,7 @@ def terrain(seed: int = 1971) -> Grid:
     land = _eroded(inland, uplift, rng)
     land = _softened(_warped(land, 5.0 * _fractal(rng, 2.2), 5.0 * _fractal(rng, 2.2)), 3)
     z = SUMMIT_M * land / land.max() - 12.0 + 200.0 * _softened(np.minimum(inland, 0.0), 12)
-    x, y = CELL_M * np.arange(COLUMNS), CELL_M * np.arange(ROWS)
+    x, y = (CELL_M * np.arange(count, dtype=np.float64) for count in (COLUMNS, ROWS))
     return Grid(_with_crater(z, x, y, rng), x, y, Ground(unit_m=1.0, z_unit="m"))
 
 
@@ -120,7 +120,7 @@ def _softened(z: Floats, rounds: int) -> Floats:
 
 def _with_crater(z: Floats, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
     """A young cone off the coast, which has buried what lay there."""
-    radius_m = np.hypot(x - 2300.0, 1.1 * (y[:, None] - 1900.0)) * (1 + 0.13 * _fractal(rng, 1.9))
+    radius_m = np.hypot(x - 2300.0, 1.1 * (y[:, None] - 1900.0)) * (1 + 0.2 * _fractal(rng, 2.2))
     cone = 360.0 * np.exp(-((radius_m / 900.0) ** 2)) - 290.0 * np.exp(-((radius_m / 480.0) ** 2))
     buried = np.exp(-((radius_m / 1000.0) ** 4))
     return np.ascontiguousarray(z * (1 - buried) + cone)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from plotterd.paths import Bools, Floats, Ints, Paths
-from plotterd.sheet.ink import Ink, Plots
+from plotterd.sheet.ink import Clearings, Ink
 
 # Distances in pen widths.
 _APART = 8.0
@@ -11,7 +11,7 @@ _LENGTHS = (3.0, 2.0, 1.4)  # the longest that has room is drawn
 _TANGENT_SPAN = 2.0
 
 
-def depression_ticks(ink: Ink, rings: Ints, labels: Plots, pen_width_mm: float) -> tuple[Paths, Ints]:
+def depression_ticks(ink: Ink, rings: Ints, labels: Clearings, pen_width_mm: float) -> tuple[Paths, Ints]:
     """Ticks on the chosen lines of `ink`, and the line that each stands on. None touches other ink."""
     stations = ink.stations
     sites = stations.spread(
@@ -27,7 +27,7 @@ def depression_ticks(ink: Ink, rings: Ints, labels: Plots, pen_width_mm: float) 
     for tried_mm in np.multiply(sorted(_LENGTHS), pen_width_mm):
         # Twice the length is kept clear, since a tick from the far side may be coming the other way.
         reach_mm = np.full(len(sites), tried_mm + pen_width_mm / 4)
-        room = Plots(
+        room = Clearings(
             sites, foot + reach_mm * downhill, downhill, reach_mm, np.full(len(sites), pen_width_mm / 2)
         )
         firm_mm, other_mm = ink.within(room, np.full(len(sites), span_mm))
@@ -40,7 +40,7 @@ def depression_ticks(ink: Ink, rings: Ints, labels: Plots, pen_width_mm: float) 
     return ticks, stations.owner[sites[drawn]].astype(np.int64)
 
 
-def _clear_of(labels: Plots, middles: Floats, radius_mm: Floats) -> Bools:
+def _clear_of(labels: Clearings, middles: Floats, radius_mm: Floats) -> Bools:
     clear = np.ones(len(middles), np.bool_)
     for _, centre, direction, half_length_mm, half_width_mm in zip(*labels, strict=True):
         local = (middles - centre) / direction

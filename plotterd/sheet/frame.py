@@ -28,7 +28,7 @@ class Tick(NamedTuple):
 
 def frame_paths(placement: Placement, options: SheetOptions) -> Paths:
     parts = [_neatline(placement.frame, options.frame)]
-    if options.coordinates and placement.lettered:
+    if options.frame_ticks and placement.lettered:
         ticks = [axis_ticks(placement, axis) for axis in (0, 1)]
         for side in dict.fromkeys(options.frame):
             parts.append(_tick_marks(ticks[_AXIS_ALONG[side]], side, placement))
@@ -47,7 +47,9 @@ def axis_ticks(placement: Placement, axis: int) -> list[Tick]:
         values = [n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
         texts = _angles(values, axis) if in_degrees else [grouped(text) for text in numerals(values)]
         if all(1.5 * text_width_mm(text, placement.text_mm) < step * scale for text in texts):
-            at_mm = np.clip(np.multiply(values, scale) + shift, *placement.frame[axis::2])
+            at_mm = np.clip(
+                np.multiply(values, scale) + shift, placement.frame[axis], placement.frame[axis + 2]
+            )
             return [Tick(*tick) for tick in zip(at_mm.tolist(), texts, strict=True)]
     return []
 

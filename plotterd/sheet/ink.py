@@ -18,8 +18,8 @@ _MOST_STATIONS = 8_000_000
 _MOST_BUCKETS = 4_000_000
 
 
-class Plots(NamedTuple):
-    """Turned rectangles, each belonging to a station. Places and directions are x + iy."""
+class Clearings(NamedTuple):
+    """Turned rectangles of paper to keep blank, one a station. Places and directions are x + iy."""
 
     station: Ints
     centre: Complexes
@@ -27,8 +27,8 @@ class Plots(NamedTuple):
     half_length_mm: Floats
     half_width_mm: Floats
 
-    def take(self, which: Ints | Bools) -> "Plots":
-        return Plots(*(column[which] for column in self))
+    def take(self, which: Ints | Bools) -> "Clearings":
+        return self._make(column[which] for column in self)
 
 
 class _Filed(NamedTuple):
@@ -45,26 +45,36 @@ class _Filed(NamedTuple):
     following: NDArray[np.int32]
     left_mm: float
     bottom_mm: float
-    per_mm: float
+    buckets_per_mm: float
 
 
 class Ink:
     """Lines laid on the paper in order of importance. A `firm` line gives way to nothing."""
 
     def __init__(self, paths: Paths, width_mm: Floats, firm: Bools, frame: Box) -> None:
-        self._pen_mm, self._widest_mm = float(width_mm.min()), float(width_mm.max())
+        self._pen_mm, widest_mm = float(width_mm.min()), float(width_mm.max())
         step_mm = max(self._pen_mm / 2, float(paths.lengths().sum()) / _MOST_STATIONS)
         self.stations = stations = Stations(paths, step_mm)
         # Lines whose stations are this much more than a width apart cannot touch between stations.
         self._slack_mm = math.hypot(self._pen_mm, step_mm) - 0.9 * self._pen_mm
+        self._pad_mm = widest_mm + step_mm
 
         width, height = frame[2] - frame[0], frame[3] - frame[1]
-        bucket_mm = max(self._widest_mm + self._slack_mm, math.sqrt(width * height / _MOST_BUCKETS))
+        bucket_mm = max(widest_mm + self._slack_mm, math.sqrt(width * height / _MOST_BUCKETS))
         head = np.full((int(height / bucket_mm) + 1, int(width / bucket_mm) + 1), -1, np.int32)
         self._filed = _Filed(
-            *(stations.points, stations.owner, stations.drawn, stations.offsets, stations.step_mm),
-            *(width_mm / 2, firm, head, np.empty_like(stations.owner)),
-            *(float(frame[0]), float(frame[1]), 1 / bucket_mm),
+            points=stations.points,
+            owner=stations.owner,
+            drawn=stations.drawn,
+            offsets=stations.offsets,
+            step_mm=stations.step_mm,
+            half_width_mm=width_mm / 2,
+            firm=firm,
+            head=head,
+            following=np.empty_like(stations.owner),
+            left_mm=float(frame[0]),
+            bottom_mm=float(frame[1]),
+            buckets_per_mm=1 / bucket_mm,
         )
 
     def lay(self, thinning: bool) -> None:
@@ -73,20 +83,20 @@ class Ink:
         _lay(self._filed, thinning, self._slack_mm, shortest_mm)
         self.stations.drop_crumbs(shortest_mm)
 
-    def within(self, plots: Plots, own_mm: Floats) -> tuple[Floats, Floats]:
-        """The length of firm line, and of other line, that touches each plot.
+    def within(self, clearings: Clearings, own_mm: Floats) -> tuple[Floats, Floats]:
+        """The length of firm line, and of other line, that touches each clearing.
 
-        The plot's own line is not counted for `own_mm` either side of its station.
+        The clearing's own line is not counted for `own_mm` either side of its station.
         """
-        return self._visit(plots, own_mm, erase=False)
+        return self._visit(clearings, own_mm, erase=False)
 
-    def erase(self, plots: Plots) -> None:
-        """Switch off every station whose ink touches a plot."""
-        self._visit(plots, np.zeros(len(plots.station)), erase=True)
+    def erase(self, clearings: Clearings) -> None:
+        """Switch off every station whose ink touches a clearing."""
+        self._visit(clearings, np.zeros(len(clearings.station)), erase=True)
 
-    def _visit(self, plots: Plots, own_mm: Floats, erase: bool) -> tuple[Floats, Floats]:
-        found = np.zeros((len(plots.station), 2))
-        _visit(self._filed, plots, own_mm, self._widest_mm, erase, found)
+    def _visit(self, clearings: Clearings, own_mm: Floats, erase: bool) -> tuple[Floats, Floats]:
+        found = np.zeros((len(clearings.station), 2))
+        _visit(self._filed, clearings, own_mm, self._pad_mm, erase, found)
         return found[:, 0], found[:, 1]
 
 
@@ -130,26 +140,36 @@ def _touches(ink: _Filed, x: float, y: float, radius_mm: float) -> bool:
 
 
 @kernel
-def _visit(ink: _Filed, plots: Plots, own_mm: Floats, widest_mm: float, erase: bool, found: Floats) -> None:
-    for k in range(len(plots.station)):
-        x, y = plots.centre[k].real, plots.centre[k].imag
-        cos, sin = plots.direction[k].real, plots.direction[k].imag
-        along, across = plots.half_length_mm[k], plots.half_width_mm[k]
-        reach_x = abs(cos) * along + abs(sin) * across + widest_mm
-        reach_y = abs(sin) * along + abs(cos) * across + widest_mm
+def _visit(
+    ink: _Filed, clearings: Clearings, own_mm: Floats, pad_mm: float, erase: bool, found: Floats
+) -> None:
+    for k in range(len(clearings.station)):
+        x, y, direction = clearings.centre[k].real, clearings.centre[k].imag, clearings.direction[k]
+        along, across = clearings.half_length_mm[k], clearings.half_width_mm[k]
+        reach_x = abs(direction.real) * along + abs(direction.imag) * across + pad_mm
+        reach_y = abs(direction.imag) * along + abs(direction.real) * across + pad_mm
         low, high = _bucket(ink, x - reach_x, y - reach_y), _bucket(ink, x + reach_x, y + reach_y)
         for j in range(low[0], high[0] + 1):
             for i in range(low[1], high[1] + 1):
                 other = ink.head[j, i]
                 while other >= 0:
-                    line = ink.owner[other]
-                    dx, dy = ink.points[other, 0] - x, ink.points[other, 1] - y
-                    outside_mm = max(abs(dx * cos + dy * sin) - along, abs(dy * cos - dx * sin) - across)
-                    if ink.drawn[other] and outside_mm < ink.half_width_mm[line]:
+                    if ink.drawn[other] and _intrudes(ink, other, clearings, k):
                         ink.drawn[other] = not erase
-                        if _apart_mm(ink, plots.station[k], other) > own_mm[k]:
+                        if _apart_mm(ink, clearings.station[k], other) > own_mm[k]:
+                            line = ink.owner[other]
                             found[k, 0 if ink.firm[line] else 1] += max(ink.step_mm[line], 1e-6)
                     other = ink.following[other]
+
+
+@inline
+def _intrudes(ink: _Filed, station: int, clearings: Clearings, k: int) -> bool:
+    """Whether a station's ink, which goes halfway to the next station, may reach into a clearing."""
+    dx = ink.points[station, 0] - clearings.centre[k].real
+    dy = ink.points[station, 1] - clearings.centre[k].imag
+    cos, sin, line = clearings.direction[k].real, clearings.direction[k].imag, ink.owner[station]
+    beyond_end_mm = abs(dx * cos + dy * sin) - clearings.half_length_mm[k]
+    beyond_side_mm = abs(dy * cos - dx * sin) - clearings.half_width_mm[k]
+    return max(beyond_end_mm, beyond_side_mm) < ink.half_width_mm[line] + ink.step_mm[line] / 2
 
 
 @inline
@@ -166,5 +186,6 @@ def _apart_mm(ink: _Filed, one: int, other: int) -> float:
 
 @inline
 def _bucket(ink: _Filed, x: float, y: float) -> tuple[int, int]:
-    row, column = int((y - ink.bottom_mm) * ink.per_mm), int((x - ink.left_mm) * ink.per_mm)
+    row = int((y - ink.bottom_mm) * ink.buckets_per_mm)
+    column = int((x - ink.left_mm) * ink.buckets_per_mm)
     return min(max(row, 0), ink.head.shape[0] - 1), min(max(column, 0), ink.head.shape[1] - 1)

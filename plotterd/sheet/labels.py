@@ -1,8 +1,8 @@
 """Heights lettered along the contours.
 
 Candidate sites are straight stretches, taken all along the lines or, as in CONSYS, where they cross guide
-lines. A site is refused if the label would touch the frame or a firm line. The best of the rest are chosen one
-by one, a least distance apart, and the lines under them are erased.
+lines. A site is refused if the label would touch the frame or a firm line. The best of the rest are chosen
+one by one, a least distance apart, and the lines under them are erased.
 """
 
 from dataclasses import dataclass
@@ -13,14 +13,14 @@ from plotterd.errors import Report
 from plotterd.font import text_paths
 from plotterd.paths import Bools, Box, Floats, Ints, Paths, affine
 from plotterd.sheet.contours import Contours
-from plotterd.sheet.ink import Ink, Plots
+from plotterd.sheet.ink import Clearings, Ink
 from plotterd.sheet.numerals import numerals
 from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.placement import Placement
 from plotterd.sheet.stations import Stations
 
 # Distances in heights of the digits.
-_END_GAP, _SIDE_GAP = 0.2, 0.1  # blank paper around a label
+_END_GAP, _SIDE_GAP = 0.28, 0.08  # blank paper around a label
 _GREATEST_BEND = 0.45  # of the line, from the label's axis
 _SAME_LEVEL_APART = 32.0
 _ANY_APART = 9.0
@@ -34,7 +34,7 @@ _PROBES = np.linspace(-1, 1, 9)  # where the line is sampled, in half lengths of
 @dataclass(frozen=True)
 class Labels:
     strokes: Paths
-    plots: Plots  # the paper that each keeps blank
+    clearings: Clearings
 
 
 def place_labels(
@@ -49,34 +49,39 @@ def place_labels(
     height_mm = options.label_height_mm or placement.text_mm
     levels, level_of_line = np.unique(contours.level, return_inverse=True)
     texts = numerals(levels)
-    only_fillers = options.labels == "auto" and contours.index.any()
-    filler = ~contours.index & only_fillers
+    filler = ~contours.index & (options.labels == "auto" and contours.index.any())
     wanted = contours.index if options.labels == "index" else np.full(len(filler), options.labels != "none")
+    padding_mm = pen_width_mm / 2 + height_mm * np.array([_END_GAP, _SIDE_GAP])
+    half_size_mm = (_half_sizes(texts, height_mm) + padding_mm)[level_of_line]
 
-    half_size_mm = _half_sizes(texts, height_mm) + pen_width_mm / 2
-    half_size_mm += height_mm * np.array([_END_GAP, _SIDE_GAP])
-    sites = _candidates(ink.stations, wanted, half_size_mm[level_of_line], placement, options)
-    plots, bend_mm = _along_line(ink.stations, sites, half_size_mm[level_of_line[ink.stations.owner[sites]]])
-    possible = (bend_mm <= _GREATEST_BEND * height_mm) & _inside(plots, placement.frame, pen_width_mm)
-    plots, bend_mm = plots.take(possible), bend_mm[possible]
-
-    line = ink.stations.owner[plots.station]
-    firm_mm, broken_mm = ink.within(plots, 2 * plots.half_length_mm)
-    clear = (firm_mm == 0) & ((broken_mm == 0) | (options.label_gaps & ~filler[line]))
-    cost = (
-        3 * bend_mm / height_mm + broken_mm / (2 * plots.half_length_mm) + 0.4 * np.abs(plots.direction.imag)
-    )
-    ranked = np.flatnonzero(clear)[np.lexsort((cost[clear], filler[line][clear]))]
-    plots, line = plots.take(ranked), line[ranked]
-
-    chosen = _choose(plots, level_of_line[line], filler[line], height_mm, options)
-    plots, line = plots.take(chosen), line[chosen]
+    sites = _sites(ink.stations, wanted, half_size_mm, placement, options)
+    clearings, bend_mm = _along_line(ink.stations, sites, half_size_mm[ink.stations.owner[sites]])
+    fits = (bend_mm <= _GREATEST_BEND * height_mm) & _inside(clearings, placement.frame, pen_width_mm)
+    clearings = _best_first(ink, clearings.take(fits), bend_mm[fits] / height_mm, filler, options)
+    line = ink.stations.owner[clearings.station]
+    chosen = _choose(clearings, level_of_line[line], filler[line], height_mm, options)
     if wanted.any() and not len(chosen):
         report.note("No contour has room for a label. Try a wider --interval or a smaller --label-height.")
-    ink.erase(plots)
-    return Labels(
-        _lettered(plots, [texts[level] for level in level_of_line[line]], height_mm, options), plots
-    )
+
+    clearings, chosen_texts = clearings.take(chosen), [texts[level] for level in level_of_line[line[chosen]]]
+    ink.erase(clearings)
+    return Labels(_lettered(clearings, chosen_texts, height_mm, options), clearings)
+
+
+def _best_first(
+    ink: Ink, clearings: Clearings, bend: Floats, filler: Bools, options: SheetOptions
+) -> Clearings:
+    """Those that may be used, preferring a straight line, few neighbours to break, and level text.
+
+    A filler, which is a label on an intermediate contour, breaks no neighbour and comes after all others.
+    """
+    filler = filler[ink.stations.owner[clearings.station]]
+    length_mm = 2 * clearings.half_length_mm
+    firm_mm, broken_mm = ink.within(clearings, length_mm)
+    allowed = (firm_mm == 0) & ((broken_mm == 0) | (options.label_gaps & ~filler))
+    cost = 3 * bend + broken_mm / length_mm + 0.4 * np.abs(clearings.direction.imag)
+    order = np.lexsort((cost, filler))
+    return clearings.take(order[allowed[order]])
 
 
 def _centred(text: str, height_mm: float) -> Paths:
@@ -90,7 +95,7 @@ def _half_sizes(texts: list[str], height_mm: float) -> Floats:
     return np.array([np.abs(_centred(text, height_mm).points).max(axis=0) for text in texts])
 
 
-def _candidates(
+def _sites(
     stations: Stations, wanted: Bools, half_size_mm: Floats, placement: Placement, options: SheetOptions
 ) -> Ints:
     length_mm = stations.paths.lengths()[: len(wanted)]
@@ -111,8 +116,8 @@ def _on_guides(stations: Stations, lines: Ints, placement: Placement, options: S
     return sites[np.isin(stations.owner[sites], lines)]
 
 
-def _along_line(stations: Stations, sites: Ints, half_size_mm: Floats) -> tuple[Plots, Floats]:
-    """The plot that follows the line at each site, and how far the line strays from its axis.
+def _along_line(stations: Stations, sites: Ints, half_size_mm: Floats) -> tuple[Clearings, Floats]:
+    """The clearing that follows the line at each site, and how far the line strays from its axis.
 
     That is infinite where the line doubles back, or does not go on beyond both ends of the label.
     """
@@ -124,14 +129,14 @@ def _along_line(stations: Stations, sites: Ints, half_size_mm: Floats) -> tuple[
     bend_mm = np.abs(((places - centre[:, None]) / direction[:, None]).imag).max(axis=1)
     unbroken = stations.drawn[probes].all(axis=1) & (np.diff(probes) != 0).all(axis=1)
     bend_mm[~unbroken | (np.abs(chord) < 1.9 * half_length_mm)] = np.inf
-    return Plots(sites, centre, direction, half_length_mm, half_width_mm), bend_mm
+    return Clearings(sites, centre, direction, half_length_mm, half_width_mm), bend_mm
 
 
-def _inside(plots: Plots, frame: Box, pen_width_mm: float) -> Bools:
-    cos, sin = np.abs(plots.direction.real), np.abs(plots.direction.imag)
-    reach_x = cos * plots.half_length_mm + sin * plots.half_width_mm + 3 * pen_width_mm
-    reach_y = sin * plots.half_length_mm + cos * plots.half_width_mm + 3 * pen_width_mm
-    x, y = plots.centre.real, plots.centre.imag
+def _inside(clearings: Clearings, frame: Box, pen_width_mm: float) -> Bools:
+    cos, sin = np.abs(clearings.direction.real), np.abs(clearings.direction.imag)
+    reach_x = cos * clearings.half_length_mm + sin * clearings.half_width_mm + 3 * pen_width_mm
+    reach_y = sin * clearings.half_length_mm + cos * clearings.half_width_mm + 3 * pen_width_mm
+    x, y = clearings.centre.real, clearings.centre.imag
     return (
         (x - reach_x > frame[0])
         & (y - reach_y > frame[1])
@@ -140,12 +145,14 @@ def _inside(plots: Plots, frame: Box, pen_width_mm: float) -> Bools:
     )
 
 
-def _choose(plots: Plots, level: Ints, filler: Bools, height_mm: float, options: SheetOptions) -> Ints:
-    """Take plots in their order, passing over those too near one already taken.
+def _choose(
+    clearings: Clearings, level: Ints, filler: Bools, height_mm: float, options: SheetOptions
+) -> Ints:
+    """Take clearings in their order, passing over those too near one already taken.
 
     Each level gets its best site before any gets a second, so that the easy levels crowd out none.
     """
-    radius_mm = np.hypot(plots.half_length_mm, plots.half_width_mm)
+    radius_mm = np.hypot(clearings.half_length_mm, clearings.half_width_mm)
     same_level_mm, any_mm = _spacings(filler, height_mm, options)
     free, unlabelled = np.ones(len(level), np.bool_), ~filler
     chosen: list[int] = []
@@ -156,7 +163,7 @@ def _choose(plots: Plots, level: Ints, filler: Bools, height_mm: float, options:
         same_level = level == level[best]
         unlabelled &= ~same_level
         least_mm = np.maximum(radius_mm + radius_mm[best], np.where(same_level, same_level_mm, any_mm))
-        free &= np.abs(plots.centre - plots.centre[best]) >= least_mm
+        free &= np.abs(clearings.centre - clearings.centre[best]) >= least_mm
     return np.array(chosen, np.int64)
 
 
@@ -169,13 +176,13 @@ def _spacings(filler: Bools, height_mm: float, options: SheetOptions) -> tuple[f
     return same_level_mm, np.where(filler, _FILLERS_APART, _ANY_APART) * same_level_mm / _SAME_LEVEL_APART
 
 
-def _lettered(plots: Plots, texts: list[str], height_mm: float, options: SheetOptions) -> Paths:
+def _lettered(clearings: Clearings, texts: list[str], height_mm: float, options: SheetOptions) -> Paths:
     """Higher ground is on a line's left, so text that runs with the line has its top uphill."""
-    reading = plots.direction
+    reading = clearings.direction
     if options.label_top == "upright":
         reading = np.where(reading.real < 0, -reading, reading)
     glyphs = {text: _centred(text, height_mm) for text in set(texts)}
     return Paths.concatenate(
         glyphs[text].transformed(np.array([[u.real, -u.imag, at.real], [u.imag, u.real, at.imag], [0, 0, 1]]))
-        for text, at, u in zip(texts, plots.centre, reading, strict=True)
+        for text, at, u in zip(texts, clearings.centre, reading, strict=True)
     )

@@ -47,7 +47,7 @@ class SheetOptions:
         parse=frame_sides,
         metavar="SIDES",
     )
-    coordinates: bool = option(True, "Leave out the frame's ticks and coordinates.")
+    frame_ticks: bool = option(True, "Leave out the frame's ticks and coordinates.")
     legend: bool = option(True, "Leave out the contour interval, the scale and the scale bar.")
 
     pen_width_mm: float = option(

@@ -54,7 +54,7 @@ class Pens:
 
 
 def choose_pens(held: int, options: SheetOptions, report: Report) -> Pens:
-    """The pens that the user asked for and, for the other roles, the first free ones that the machine holds."""
+    """The pens that the user asked for and, for other roles, the first free ones in the machine."""
     index_width_mm = options.index_width_mm or 1.5 * options.pen_width_mm
     if options.plain:
         return Pens(dict.fromkeys(COLORS, 1), options.pen_width_mm, index_width_mm)

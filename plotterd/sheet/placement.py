@@ -72,7 +72,7 @@ def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report
 
 def numbered_sides(options: SheetOptions) -> tuple[str, ...]:
     """The sides that carry coordinates: the bottom and the left or, failing those, the sides opposite."""
-    pairs = (("bottom", "top"), ("left", "right")) if options.coordinates else ()
+    pairs = (("bottom", "top"), ("left", "right")) if options.frame_ticks else ()
     drawn = ([side for side in pair if side in options.frame] for pair in pairs)
     return tuple(sides[0] for sides in drawn if sides)
 
@@ -81,7 +81,7 @@ def band_mm(side: str, text_mm: float, options: SheetOptions) -> float:
     """How far ticks and coordinates reach beyond a side of the frame."""
     if side in numbered_sides(options):
         return COORDINATE_BAND * text_mm
-    return TICK_BAND * text_mm if options.coordinates and side in options.frame else 0.0
+    return TICK_BAND * text_mm if options.frame_ticks and side in options.frame else 0.0
 
 
 def _size(box: Box) -> tuple[float, float]:

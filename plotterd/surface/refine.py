@@ -66,7 +66,7 @@ def refine(
 
 
 def has_sea(grid: Grid) -> bool:
-    """Whether `refine` will sink a sea of zeros. If so, level 0 has a line even where 0 is the least height."""
+    """Whether `refine` will sink a sea of zeros. If so, level 0 has a line even if no height is below it."""
     return 0 < grid.z.size <= MOST_SMOOTHED_NODES and min(grid.z.shape) > 1 and find_sea(grid.z) is not None
 
 

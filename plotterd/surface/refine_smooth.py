@@ -1,8 +1,8 @@
 """Smoothing that keeps every height within a stated leeway of the data.
 
-It removes the terraces that rounding to whole numbers leaves, and crinkles too fine for the pen. Each pass takes
-a (1, 2, 1) mean of nodes a stride apart and clips the result to the leeway. With no negative weight, no pass can
-raise a ripple.
+It removes the terraces that rounding to whole numbers leaves, and crinkles too fine for the pen. Each pass
+takes a (1, 2, 1) mean of nodes a stride apart and clips the result to the leeway. With no negative weight, no
+pass can raise a ripple.
 """
 
 import numpy as np
@@ -25,9 +25,10 @@ def without_terraces(z: Floats, levels: Floats, sea: Bools | None) -> Floats | N
     leeway = _leeway(z, _ROUNDING, sea)
     smooth = _smoothed(z, z - leeway, z + leeway, 1.5 * width)
 
-    # The middle of a broad terrace is still flat. If it lies on a level, its stepped rim would be the contour.
+    # The middle of a broad terrace is still flat. On a level, its stepped rim would be the contour: dome it.
     flat = smooth == z
     flat[:, 1:] &= smooth[:, 1:] == smooth[:, :-1]
+    flat[1:] &= smooth[1:] == smooth[:-1]
     flat[flat] = np.isin(z[flat], levels)
     if (dome := flat * leeway).any():
         smooth = np.minimum(smooth + _smoothed(dome, 0.0, leeway, 1.5 * width), z + leeway)
