@@ -20,10 +20,11 @@ class Settings(Table, frozen=True):
     pen_down_pct: Height = 30
     raise_rate_pct: Rate = 75
     lower_rate_pct: Rate = 50
-    clearance_pct: Height | None = None  # the height from which the tip is off the paper; else halfway up
+    clearance_pct: Height | None = None  # the height from which the tip is off the paper; see `clear_pct`
     overlap_lift: bool = False  # travel while the pen is above the clearance, though still moving
     external_button: bool = True  # pin B0 pauses, as the board's own button does
     min_supply_v: Annotated[float, Meta(ge=0, le=30)] = 6.0  # 0: do not check
+    command_ms: Annotated[float, Meta(ge=2, le=20)] = 5.0  # allowed for sending one move and hearing back
 
     def __post_init__(self) -> None:
         low, high = sorted((self.pen_down_pct, self.pen_up_pct))
@@ -32,5 +33,6 @@ class Settings(Table, frozen=True):
 
     @property
     def clear_pct(self) -> float:
-        halfway = (self.pen_down_pct + self.pen_up_pct) / 2
-        return halfway if self.clearance_pct is None else self.clearance_pct
+        """The clearance, assumed to be a quarter of the way up unless it was measured."""
+        assumed = self.pen_down_pct + (self.pen_up_pct - self.pen_down_pct) / 4
+        return assumed if self.clearance_pct is None else self.clearance_pct

@@ -1,0 +1,39 @@
+"""A plan as EiBotBoard commands, for the firmware that the profile names."""
+
+from collections.abc import Iterator
+
+from plotterd.devices.ebb.firmware import Firmware
+from plotterd.devices.ebb.gantry import Gantry
+from plotterd.devices.ebb.lift import Lift
+from plotterd.devices.ebb.program import Command, Program, programs, travel
+from plotterd.devices.plan import Plan
+from plotterd.paths import Point
+
+ORIGIN = (0.0, 0.0)
+
+
+def encode(plan: Plan) -> bytes:
+    """One command a line. The origin is where the carriage stands when the file starts."""
+    gantry, lift = _gantry(plan), Lift(plan.profile.settings, plan.profile.motion)
+    lines = [b"CU,4,%d" % gantry.firmware.queue_depth] if gantry.firmware.is_series_3 else []
+    lines += [*lift.setup(), lift.up(lift.raise_ms), gantry.enable()]
+    for program in plan_programs(plan):
+        lines.append(b"\r\n".join(command.text for command in program.commands()))
+    lines += [command.text for command in parking(plan)]
+    return b"\r\n".join(lines) + b"\r\n"
+
+
+def plan_programs(plan: Plan) -> Iterator[Program]:
+    start: Point = ORIGIN
+    for leg in plan.legs:
+        gantry = Gantry(plan.profile, leg.motion, Firmware.named(plan.profile.settings))
+        yield from programs(start, leg.paths, gantry, Lift(plan.profile.settings, leg.motion))
+        start = tuple(leg.paths.points[-1])
+
+
+def parking(plan: Plan) -> list[Command]:
+    return travel(tuple(plan.legs[-1].paths.points[-1]) if plan.legs else ORIGIN, ORIGIN, _gantry(plan))
+
+
+def _gantry(plan: Plan) -> Gantry:
+    return Gantry(plan.profile, plan.profile.motion, Firmware.named(plan.profile.settings))

@@ -1,0 +1,76 @@
+"""Whether the board's step counters still say where the carriage is.
+
+The counters hold the pulses sent, so they are right only while the motors have stayed on and supplied. A
+token in the board's RAM marks one such stretch: a reset wipes it, and so does anything here that breaks it.
+"""
+
+import secrets
+
+from plotterd.devices.driver import Memo
+from plotterd.devices.ebb.board import LIMIT_HIT, POWER_LOST, Board
+from plotterd.devices.ebb.settings import Settings
+from plotterd.errors import DeviceError
+
+TOKENS = range(128, 256)  # the maker's software keeps smaller numbers in the same byte
+
+
+class Origin:
+    def __init__(self, board: Board, settings: Settings) -> None:
+        self._board, self._settings = board, settings
+        self._token = 0
+
+    def recover(self, memo: Memo) -> bool:
+        """Whether the counters have run unbroken since `memo` was made."""
+        if self._board.flags & self._fatal_flags:
+            self.forget()
+        token = self._read_token()
+        if token not in TOKENS or memo != self._memo(token) or not self.motors_are_on():
+            return False
+        self._token = token
+        return True
+
+    def motors_are_on(self) -> bool:
+        """And at the profile's microstepping."""
+        if self._board.firmware.reports_motors:
+            return self._board.numbers(b"QE", 2) == (self._settings.microsteps,) * 2
+        return self._read_token() in TOKENS and any(self._board.counters())  # switching off zeroes them
+
+    def renew(self) -> Memo:
+        """Mark the start of a new count."""
+        earlier = self._read_token()
+        self._token = secrets.choice([token for token in TOKENS if token != earlier])
+        self._board.tell(b"SL,%d" % self._token)
+        return self._memo(self._token)
+
+    def forget(self) -> None:
+        self._token = 0
+        self._board.tell(b"SL,0")
+        self._board.flags &= ~(POWER_LOST | LIMIT_HIT)
+
+    def check_supply(self) -> None:
+        """The board runs on USB alone, and then counts moves while nothing turns."""
+        least_v = self._settings.min_supply_v
+        if least_v and (supply_v := self._board.supply_v()) < least_v:
+            self.forget()
+            raise DeviceError(f"The motors have no power ({supply_v:.1f} V). Plug in the plotter's supply.")
+
+    def check_flags(self) -> None:
+        if flags := self._board.flags & self._fatal_flags:
+            self.forget()
+            if flags & POWER_LOST:
+                raise DeviceError("The motors lost their power for a moment. Check the plotter's supply.")
+            raise DeviceError("The plotter's limit switch was hit. Check what is in the carriage's way.")
+
+    def check_token(self) -> None:
+        if self._token and self._read_token() != self._token:
+            raise DeviceError("The plotter's board has been reset. Check its USB cable and its supply.")
+
+    @property
+    def _fatal_flags(self) -> int:
+        return LIMIT_HIT | (POWER_LOST if self._settings.min_supply_v else 0)
+
+    def _read_token(self) -> int:
+        return self._board.numbers(b"QL", 1)[0]
+
+    def _memo(self, token: int) -> Memo:
+        return {"token": token, "microsteps": self._settings.microsteps}

@@ -1,0 +1,152 @@
+"""Look-ahead planning for a machine that does none of its own.
+
+Every corner gets the speed that its turn allows. A backward and a forward pass lower those speeds to what
+the acceleration can reach, and each chord is then given a ramp up, a cruise and a ramp down.
+
+Each move is a command, and sending one takes time. A controller that holds a single move in reserve rides
+out one brief move but not a run of them, so the chords where the sender would fall behind are planned
+again with longer, gentler ramps.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from plotterd.jit import inline, kernel
+from plotterd.motion.moves import Moves
+from plotterd.paths import Bools, Floats
+
+TINY = 1e-12
+BISECTIONS = 20
+BRIEFEST_S = 0.002  # no move is briefer, so that rounding it to a controller's clock changes little
+ROUNDS = 12  # of slowing single chords; after these, all are slowed
+
+
+class Limits(NamedTuple):
+    """What holds along a route. The arrays have an entry for each chord."""
+
+    speed_mm_s: Floats
+    accel_mm_s2: Floats
+    from_rest: Bools  # the machine stops before this chord
+    cornering_mm: float  # junction deviation
+    command_s: float  # what sending one move takes
+
+
+class _Trapezoids(NamedTuple):
+    speeds: Floats  # at each point
+    peaks: Floats  # within each chord
+    seconds: Floats  # (chords, 3): ramp up, cruise, ramp down
+
+
+def plan_moves(route: Floats, limits: Limits, entry_mm_s: float = 0.0) -> Moves:
+    """Quick moves through the (n, 2) points of `route`, ending at rest.
+
+    The route must leave room to brake from `entry_mm_s`, for its corners and for its end.
+    """
+    chords = np.diff(route, axis=0)
+    lengths = np.hypot(*chords.T)
+    speeds, peaks, seconds = np.zeros(len(route)), np.zeros(len(chords)), np.zeros((len(chords), 3))
+    speeds[0] = entry_mm_s
+    corners = _corner_speeds(chords, lengths, limits)
+    shortest_s = np.full(len(chords), min(BRIEFEST_S, limits.command_s))
+    for rounds_left in range(0 if entry_mm_s else ROUNDS, -1, -1):
+        if not rounds_left:
+            shortest_s[:] = limits.command_s
+        if _plan(lengths, corners, shortest_s, limits, _Trapezoids(speeds, peaks, seconds)):
+            break
+    chord, phase = np.nonzero(seconds)
+    start = np.where(phase == 0, speeds[chord], peaks[chord])
+    end = np.where(phase == 2, speeds[chord + 1], peaks[chord])
+    return Moves(chord, seconds[chord, phase], start, end)
+
+
+def braking_route(here: Floats, ahead: Floats, braking_mm: float, spare_mm: float) -> tuple[Floats, int]:
+    """The way from `here` to a halt along the points `ahead`, and how many of those it reaches.
+
+    It ends on a point if one comes within `spare_mm` of the earliest halt, and else inside a chord.
+    """
+    route, left_mm = [here], braking_mm
+    for point in ahead:
+        length = math.dist(route[-1], point)
+        if length > left_mm + spare_mm:
+            halt = route[-1] + (point - route[-1]) * left_mm / length
+            return np.array([*route, halt]), len(route) - 1
+        route.append(point)
+        left_mm -= length
+        if left_mm <= 0:
+            break
+    return np.array(route), len(route) - 1
+
+
+def _corner_speeds(chords: Floats, lengths: Floats, limits: Limits) -> Floats:
+    """Fastest entry to each chord, taking its corner as an arc that stays within the junction deviation."""
+    x, y = chords.T / np.maximum(lengths, TINY)
+    cos_half = np.sqrt(np.clip((1.0 + x[:-1] * x[1:] + y[:-1] * y[1:]) / 2.0, 0.0, 1.0))
+    radius_mm = max(limits.cornering_mm, 1e-6) * cos_half / np.maximum(1.0 - cos_half, TINY)
+    top = np.minimum(limits.speed_mm_s[:-1], limits.speed_mm_s[1:])
+    speeds = np.minimum(np.sqrt(limits.accel_mm_s2[1:] * radius_mm), top)
+    return np.concatenate(([0.0], np.where(limits.from_rest[1:], 0.0, speeds)))
+
+
+@kernel
+def _plan(lengths: Floats, corners: Floats, shortest_s: Floats, limits: Limits, out: _Trapezoids) -> bool:
+    """Plan every chord, and say whether the sender keeps up. Where it does not, raise `shortest_s`."""
+    speeds, seconds, accel, command_s = out.speeds, out.seconds, limits.accel_mm_s2, limits.command_s
+    for i in range(len(lengths) - 1, 0, -1):
+        unhurried = min(lengths[i - 1] / shortest_s[i - 1], lengths[i] / shortest_s[i])
+        speeds[i] = min(min(corners[i], unhurried), _reach_mm_s(speeds[i + 1], accel[i], lengths[i]))
+    keeps_up, late_s = True, 0.0
+    for i in range(len(lengths)):
+        speeds[i + 1] = min(speeds[i + 1], _reach_mm_s(speeds[i], accel[i], lengths[i]))
+        slowest = _reach_mm_s(speeds[i], -accel[i], lengths[i])  # binds only after a flying start
+        if slowest > speeds[i + 1] + 1e-3:
+            speeds[i + 1] = slowest
+        if lengths[i] > 0:
+            out.peaks[i], seconds[i, 0], seconds[i, 1], seconds[i, 2] = _trapezoid(
+                lengths[i], speeds[i], speeds[i + 1], limits.speed_mm_s[i], accel[i], shortest_s[i]
+            )
+        for phase in range(3):
+            if seconds[i, phase] > 0:
+                late_s = max(0.0, late_s + command_s - seconds[i, phase])
+                if late_s > command_s + 1e-9:  # the move in reserve is used up
+                    shortest_s[i], late_s, keeps_up = command_s, command_s, False
+    return keeps_up
+
+
+@inline
+def _reach_mm_s(speed_mm_s: float, accel_mm_s2: float, length_mm: float) -> float:
+    return math.sqrt(max(0.0, speed_mm_s * speed_mm_s + 2.0 * accel_mm_s2 * length_mm))
+
+
+@inline
+def _ramps(v0: float, peak: float, v1: float, accel: float, shortest_s: float) -> tuple[float, float, float]:
+    """The times from `v0` up to `peak` and down to `v1`, and the length that both cover."""
+    up_s, down_s = max((peak - v0) / accel, shortest_s), max((peak - v1) / accel, shortest_s)
+    return up_s, down_s, ((v0 + peak) * up_s + (peak + v1) * down_s) / 2.0
+
+
+@inline
+def _trapezoid(
+    length: float, v0: float, v1: float, top: float, accel: float, shortest_s: float
+) -> tuple[float, float, float, float]:
+    """A chord's peak speed, and the times of its ramp up, cruise and ramp down: each 0 or long enough."""
+    low = max(v0, v1)
+    if _ramps(v0, low, v1, accel, shortest_s)[2] > length or min(v0, v1) >= top:
+        return v0, 0.0, 0.0, 2.0 * length / (v0 + v1)
+    peak = high = max(low, min(top, _reach_mm_s(low, accel, length)))
+    if _ramps(v0, high, v1, accel, shortest_s)[2] > length:
+        for _ in range(BISECTIONS):
+            middle = (low + high) / 2.0
+            if _ramps(v0, middle, v1, accel, shortest_s)[2] > length:
+                high = middle
+            else:
+                low = middle
+        peak = low if low > 0.0 else length / shortest_s
+    up_s, down_s, ramps_mm = _ramps(v0, peak, v1, accel, shortest_s)
+    spare_mm = max(length - ramps_mm, 0.0)
+    if spare_mm >= peak * shortest_s and peak > max(v0, v1):
+        return peak, up_s, spare_mm / peak, down_s
+    if v0 >= v1:  # no room or no need for a cruise of its own: the faster ramp takes up the rest
+        return peak, up_s + 2.0 * spare_mm / (v0 + peak), 0.0, down_s
+    return peak, up_s, 0.0, down_s + 2.0 * spare_mm / (peak + v1)
