@@ -1,0 +1,106 @@
+"""The few lines that a plot is made of, in a profile's dialect."""
+
+import math
+import re
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.profile import Motion, Profile
+
+DWELL_TICK_S = 0.05  # GRBL rounds a dwell up to a multiple of this
+
+
+class Role(IntEnum):
+    OTHER = 0
+    MOVE = 1  # its `ok` means queued, not drawn
+    SYNC = 2  # its `ok` means that every move before it has ended
+    SWITCH = 3  # works the pen; GRBL first lets the moves end, but only if the output changes
+    ALONE = 4  # stores a setting or homes: the board is deaf until it replies
+
+
+class Command(NamedTuple):
+    words: str
+    role: Role
+    pen_down: bool = False
+    speed_mm_s: float = math.inf
+    wait_s: float = 0.0
+    feed: str = ""  # the F word, which follows the coordinates
+    takes_xy: bool = False
+
+
+def number(value: float) -> str:
+    """At most three decimals, and no exponent."""
+    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
+
+
+def modes(settings: Settings) -> str:
+    """Millimetres and absolute coordinates. Marlin takes one G code a line."""
+    return "G21\nG90" if settings.firmware == "marlin" else "G17 G21 G90 G94"
+
+
+def sync(settings: Settings) -> Command:
+    return Command("M400", Role.SYNC) if settings.firmware == "marlin" else dwell(settings, 0.01)
+
+
+def dwell(settings: Settings, seconds: float) -> Command:
+    if settings.firmware == "marlin":
+        return Command(f"G4 P{round(seconds * 1000)}", Role.SYNC, wait_s=seconds)
+    return Command(f"G4 P{number(seconds)}", Role.SYNC, wait_s=dwell_s(settings, round(seconds, 3)))
+
+
+def dwell_s(settings: Settings, p: float) -> float:
+    """How long `G4 P<p>` takes."""
+    if settings.firmware == "marlin":
+        return p / 1000
+    return p if settings.firmware == "fluidnc" else math.ceil(p / DWELL_TICK_S - 1e-6) * DWELL_TICK_S
+
+
+def travel(settings: Settings, motion: Motion) -> Command:
+    return _rapid(settings, "G0", motion.travel_mm_s)._replace(takes_xy=True)
+
+
+def line(profile: Profile[Any], motion: Motion) -> Command:
+    speed = motion.draw_mm_s * (math.sqrt(2) if plans_on_motors(profile) else 1)
+    return Command("G1", Role.MOVE, True, speed, feed=_feed(speed), takes_xy=True)
+
+
+def plans_on_motors(profile: Profile[Any]) -> bool:
+    """A CoreXY build of GRBL measures speed along x + y and x - y, where the pen's is less by root 2."""
+    return profile.carriage.corexy and profile.settings.firmware != "marlin"
+
+
+def pen(settings: Settings, motion: Motion, *, down: bool) -> list[Command]:
+    """Lower or lift the pen, and wait for it."""
+    if settings.pen != "z":
+        commands = [_switch(settings, words) for words in (settings.pen_down if down else settings.pen_up)]
+        if settings.firmware == "marlin":  # M280 does not wait for the queued moves
+            commands.insert(0, sync(settings))
+    elif down:
+        speed = min(settings.z_drop_mm_s, settings.z_rate_mm_s)
+        commands = [Command(f"G1 Z{number(settings.z_down_mm)}", Role.MOVE, True, speed, feed=_feed(speed))]
+    else:
+        commands = [_rapid(settings, f"G0 Z{number(settings.z_up_mm)}", settings.z_rate_mm_s)]
+    delay_s = motion.drop_delay_s if down else motion.lift_delay_s
+    if delay_s >= 0.001:
+        commands.append(dwell(settings, delay_s))
+    return [command._replace(pen_down=down) for command in commands]
+
+
+def _switch(settings: Settings, words: str) -> Command:
+    wait = re.fullmatch(r"G4 ?P(.*)", words)
+    return (
+        Command(words, Role.SYNC, wait_s=dwell_s(settings, float(wait[1])))
+        if wait
+        else Command(words, Role.SWITCH)
+    )
+
+
+def _rapid(settings: Settings, words: str, speed_mm_s: float) -> Command:
+    if settings.firmware == "marlin":  # its G0 shares the feed of G1
+        return Command(words, Role.MOVE, speed_mm_s=speed_mm_s, feed=_feed(speed_mm_s))
+    return Command(words, Role.MOVE)
+
+
+def _feed(speed_mm_s: float) -> str:
+    return f" F{round(speed_mm_s * 60)}"

@@ -1,0 +1,113 @@
+"""What the GRBL and Marlin drivers share: every action is a program, run to its end or to a stop."""
+
+from abc import abstractmethod
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.driver import Driver, Watch
+from plotterd.devices.gcode import commands
+from plotterd.devices.gcode.commands import Command
+from plotterd.devices.gcode.program import Program, errand, leg_program
+from plotterd.devices.gcode.progress import Progress, Unwatched
+from plotterd.devices.gcode.raw import raw_program
+from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.lattice import from_steps, to_steps
+from plotterd.devices.link import Link
+from plotterd.devices.plan import Leg
+from plotterd.devices.profile import Profile
+from plotterd.errors import Report
+from plotterd.paths import Point
+
+HOMING_S = 180.0
+
+
+class GcodeDriver(Driver[Settings]):
+    def __init__(self, link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> None:
+        super().__init__(link, profile, bed, report)
+        self._place: Point = (0.0, 0.0)  # in the board's work coordinates, whether or not the origin is known
+        self._pen_down = False  # whether it may be
+
+    @abstractmethod
+    def _progress(self, program: Program, watch: Watch) -> Progress:
+        """A count of lines that allows for what this board can queue."""
+
+    @abstractmethod
+    def _send(self, progress: Progress) -> bool:
+        """Send lines up to the goal. False if it has instead stopped the machine and lifted the pen."""
+
+    @abstractmethod
+    def _after_raw(self, program: Program) -> bool:
+        """Undo what a file may have done to the board's modes and coordinates, and lift the pen.
+
+        Returns whether the origin has survived.
+        """
+
+    @property
+    def _dialect(self) -> Profile[Settings]:
+        """The profile that programs are written for."""
+        return self.profile
+
+    def draw(self, leg: Leg, watch: Watch) -> None:
+        self._raise_pen()
+        self._pen_down = True
+        self._track(leg_program(leg, self._dialect, self._place), watch)
+        self._pen_down = False
+
+    def jog(self, dx_mm: float, dy_mm: float) -> None:
+        self._raise_pen()
+        target = self._on_lattice((self._place[0] + dx_mm, self._place[1] + dy_mm))
+        travel = commands.travel(self.settings, self.profile.motion)
+        self._track(errand(self._dialect, [travel], self._place, target), Unwatched())
+
+    def set_pen(self, down: bool) -> None:
+        self._pen_down = True
+        self._track(self._errand(self._pen_commands(down)), Unwatched())
+        self._pen_down = down
+
+    def send_raw(self, data: bytes, watch: Watch) -> None:
+        program = raw_program(data, self.profile, self.bed, self._place, self.report)
+        self._raise_pen()
+        self._pen_down = True
+        self._track(program, watch)
+
+    def _track(self, program: Program, watch: Watch) -> None:
+        """Run a program, with `position` unknown until it has ended well."""
+        known, self.position = self.position is not None, None
+        ran = self._run(program, watch)
+        if program.raw:
+            known &= self._after_raw(ran)
+        self.position = self._place if known else None
+
+    def _run(self, program: Program, watch: Watch) -> Program:
+        """Ends at rest, with the pen lifted if a drawing was stopped early. Returns the lines as sent."""
+        progress = self._progress(program, watch)
+        whole = self._send(progress)
+        if whole and progress.sent < len(program):
+            ending = [commands.sync(self.settings)] if program.raw else self._pen_commands(False)
+            progress = progress.closed_by(self._errand(ending))
+            whole = self._send(progress)
+        if whole:
+            progress.reach(progress.sent)
+            self._place = progress.program.end
+        return progress.program
+
+    def _raise_pen(self) -> None:
+        if self._pen_down:
+            self.set_pen(False)
+
+    def _pen_commands(self, down: bool) -> list[Command]:
+        return commands.pen(self._dialect.settings, self.profile.motion, down=down)
+
+    def _errand(self, table: list[Command]) -> Program:
+        return errand(self._dialect, table, self._place, self._place, pen_down=self._pen_down)
+
+    def _on_lattice(self, point: Point) -> Point:
+        x, y = from_steps(to_steps(point, self.profile), self.profile)[0].tolist()
+        return x, y
+
+    def _warn_of_height(self) -> None:
+        settings = self.settings
+        if settings.pen == "z" and not settings.z_springs_back and not settings.homing:
+            self.report.warn(
+                "The board no longer knows the pen's height. At the origin, set the pen "
+                f"{abs(settings.z_up_mm - settings.z_down_mm) / 2:g} mm above the paper."
+            )

@@ -1,0 +1,145 @@
+"""Someone else's G-code, made safe to stream: comments out, lines checked, and bounds known beforehand."""
+
+import codecs
+import math
+import re
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.gcode import commands
+from plotterd.devices.gcode.commands import Role
+from plotterd.devices.gcode.program import Program, line_cuts
+from plotterd.devices.gcode.replies import quoted
+from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.gcode.toolpath import Toolpath
+from plotterd.devices.plan import check_bounds
+from plotterd.devices.profile import Profile
+from plotterd.errors import InputError, Report
+from plotterd.paths import Paths, Point
+
+GRBL_LINE_CHARACTERS = 79  # without spaces
+MARLIN_LINE_CHARACTERS = 80  # 95, less a line number and a checksum
+LONG_DWELL_S = 30.0
+
+_LINE = re.compile(rb"[^\r\n]+")
+_COMMENT = re.compile(rb"\([^)]*\)?|;.*", re.DOTALL)
+_FRAMING = re.compile(rb"^\s*[Nn]\d+|\*\d+\s*$")
+_UNSAFE = re.compile(rb"[^\t -~]|[?!~@]")  # GRBL acts on these wherever they stand
+_WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))?")
+_WORDS = re.compile(f"(?:{_WORD.pattern})+")
+_SYSTEM = re.compile(r"\$(H[XYZ]?|X|\d+=[\d.]+)")
+_MESSAGE = re.compile(r"M(0|1|117|118)(?!\d)")  # in Marlin, free text may follow these
+
+
+def raw_program(data: bytes, profile: Profile[Settings], bed: Bed, start: Point, report: Report) -> Program:
+    """Raises `InputError`, before anything is sent, for a line that cannot go or a move out of bounds."""
+    settings = profile.settings
+    path = Toolpath((*start, settings.z_up_mm), marlin=settings.firmware == "marlin")
+    wait = commands.sync(settings)
+    text, rows, done = bytearray(), array("d"), 0
+
+    def add(line: str, role: Role, wait_s: float, done: int) -> None:
+        text.extend(line.encode() + b"\n")
+        rows.extend((role, wait_s, done, path.feed_mm_s, *path.place))
+
+    for line, begin, end in _lines(data, path.marlin):
+        try:
+            role, wait_s = _follow(line, path, settings, report)
+        except ValueError as problem:
+            raise InputError(
+                f"Line {_line_number(data, begin)} of the file, {quoted(line)}, {problem}"
+            ) from None
+        if role is Role.ALONE:
+            add(wait.words, wait.role, wait.wait_s, done)
+        add(line, role, wait_s, done := end)
+    if not text:
+        raise InputError("The file has no G-code in it.")
+    add(wait.words, wait.role, wait.wait_s, len(data))
+    _check_reach(path, profile, bed, report)
+
+    roles, waits_s, marks, speeds_mm_s, *place = np.array(rows).reshape(-1, 7).T.copy()
+    places = np.vstack([(*start, settings.z_up_mm), np.column_stack(place)])
+    return Program(
+        bytes(text),
+        line_cuts(bytes(text)),
+        places,
+        roles.astype(np.int64),
+        speeds_mm_s,
+        waits_s,
+        np.append(0, marks).astype(np.int64),
+        np.empty(0, dtype=np.int64),
+        raw=True,
+    )
+
+
+def _lines(data: bytes, marlin: bool) -> Iterator[tuple[str, int, int]]:
+    """Each line that does something, with where it begins and ends. GRBL's come as its parser keeps them."""
+    for match in _LINE.finditer(data, len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0):
+        code = _COMMENT.sub(b"", match[0]).strip(b" \t\x1a")
+        if marlin:
+            code = _FRAMING.sub(b"", code).strip()
+        else:
+            code = code.translate(None, b" \t/").upper()
+        if code and code != b"%":
+            yield code.decode("latin-1"), match.start(), match.end()
+
+
+def _follow(line: str, path: Toolpath, settings: Settings, report: Report) -> tuple[Role, float]:
+    """Check a line and move `path` by it. Returns its role and its dwell."""
+    code = line.upper().replace(" ", "").replace("\t", "")
+    _check_characters(line, settings)
+    if path.marlin and _MESSAGE.match(line.upper()):
+        return Role.OTHER, 0.0
+    if not path.marlin and _SYSTEM.fullmatch(code):
+        if code.startswith("$H"):
+            path.lose_track("homes the machine")
+        return Role.ALONE, 0.0
+    if not _WORDS.fullmatch(code):
+        raise ValueError("is not G-code that can be streamed. Remove it, or put it in a comment.")
+    pairs = [(letter, float(value or 0)) for letter, value in _WORD.findall(code)]
+    words = dict(pairs)
+    if path.marlin and words.get("M") == 110:
+        raise ValueError("would change the line numbers, which the driver keeps. Remove it.")
+    if not path.marlin and words.get("M") == 0:
+        report.note("The file has an M0: the machine will wait there for its own start button.")
+    codes = {value for letter, value in pairs if letter == "G"}
+    moved = path.follow(codes, words)
+    if codes & {10, 28.1, 30.1} and not path.marlin:
+        return Role.ALONE, 0.0
+    if 4 in codes and not moved:
+        return Role.SYNC, _dwell_s(words, settings)
+    return Role.MOVE if moved else Role.OTHER, 0.0
+
+
+def _check_characters(line: str, settings: Settings) -> None:
+    marlin = settings.firmware == "marlin"
+    unsafe = re.search(rb"[^\t -~]|\*" if marlin else _UNSAFE, line.encode("latin-1"))
+    if unsafe:
+        raise ValueError(f"has the byte 0x{unsafe[0].hex()}, which the board would act on. Remove it.")
+    longest = MARLIN_LINE_CHARACTERS if marlin else GRBL_LINE_CHARACTERS
+    if len(line) > longest:
+        raise ValueError(f"is longer than the {longest} characters that a board takes. Write fewer decimals.")
+
+
+def _dwell_s(words: dict[str, float], settings: Settings) -> float:
+    if settings.firmware == "marlin":
+        return max(words.get("S") or words.get("P", 0.0) / 1000, 0.0)
+    seconds = commands.dwell_s(settings, max(words.get("P", 0.0), 0.0))
+    if seconds > LONG_DWELL_S:
+        raise ValueError(f"would wait {seconds:g} s: GRBL counts seconds, not milliseconds. Shorten it.")
+    return seconds
+
+
+def _check_reach(path: Toolpath, profile: Profile[Settings], bed: Bed, report: Report) -> None:
+    x0, y0, x1, y1 = path.box
+    if math.isfinite(x0):
+        check_bounds(Paths([(x0, y0), (x1, y1)], [0, 2]), profile, bed)
+    if path.lost_by:
+        report.warn(f"The file {path.lost_by}, so its bounds could be checked only up to there.")
+
+
+def _line_number(data: bytes, offset: int) -> int:
+    return len((data[:offset] + b".").splitlines())

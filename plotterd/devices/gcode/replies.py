@@ -1,0 +1,114 @@
+"""What a board of the GRBL family says, and what it means."""
+
+import re
+from typing import NamedTuple
+
+Vector = tuple[float, float, float]
+
+ERRORS = {
+    1: "a word does not begin with a letter",
+    2: "a number is missing or malformed",
+    3: "it does not know this $ command",
+    4: "a value is negative that must not be",
+    5: "homing is not enabled ($22)",
+    7: "its settings memory was unreadable, and it has fallen back on the defaults",
+    8: "it takes this command only when idle",
+    9: "it is locked by an alarm, or is jogging",
+    10: "soft limits need homing to be enabled",
+    11: "the line is too long",
+    13: "the safety door is open",
+    15: "the jog would pass the soft limits",
+    16: "the jog command is malformed",
+    20: "it does not support this code",
+    21: "the line has two codes of one group",
+    22: "no feed rate has been set",
+    23: "it does not support this code, or the code is not a whole number",
+    24: "two codes in the line both use the axis words",
+    25: "a word is repeated",
+    26: "the code needs axis words",
+    27: "the line number is too large",
+    28: "a P or L word is missing",
+    31: "the line has axis words but no motion mode",
+    33: "the arc's ends are not on one circle",
+    34: "the arc's radius is too small for its ends",
+    35: "the arc has no centre",
+    36: "the line has a word that nothing uses",
+    162: "this setting is read-only, and belongs in its configuration file",
+}
+ALARMS = {
+    1: "a limit switch was hit. Move the carriage clear of it",
+    2: "a move would have passed the soft limits. Check the origin, and the travel in $130 and $131",
+    3: "it was reset while moving",
+    4: "the probe was already closed",
+    5: "the probe met nothing",
+    6: "it was reset while homing",
+    7: "the door opened while it was homing",
+    8: "a switch stayed closed after homing. Check its wiring, or raise the pull-off in $27",
+    9: "homing found no switch. Check the switches, and the directions in $23",
+    10: "the emergency stop is pressed",
+    11: "it must be homed first. Set `homing = true` in the profile",
+    12: "a limit switch is closed. Move the carriage clear of it",
+    14: "it must be homed first. Set `homing = true` in the profile",
+}
+
+_NUMBER = r"(-?\d{1,7}\.\d{1,6})"
+_STATE = re.compile(r"<(Idle|Run|Hold|Jog|Home|Alarm|Check|Door|Sleep|Tool|Queue)(:\d+)?([|,])[^<>]*>")
+_VECTOR = re.compile(rf"[|,](MPos|WPos|WCO):{_NUMBER},{_NUMBER}(?:,{_NUMBER})?(?=[|,>])")
+_FREE_BLOCKS = re.compile(r"\|Bf:(\d{1,3}),")
+_BANNER = re.compile(r"Grbl(HAL)? \d|for help\]")
+
+
+class Status(NamedTuple):
+    """A status report, in the board's own units. A report has only some of the three vectors."""
+
+    state: str  # with its substate, as in "Hold:0"
+    machine: Vector | None
+    work: Vector | None
+    offset: Vector | None  # machine less work
+    free_blocks: int
+    old_syntax: bool  # that of GRBL 0.9
+
+
+def parse_status(line: str) -> Status | None:
+    state = _STATE.fullmatch(line)
+    found = {name: (float(x), float(y), float(z or 0)) for name, x, y, z in _VECTOR.findall(line)}
+    machine, work, offset = found.get("MPos"), found.get("WPos"), found.get("WCO")
+    if not state or not (machine or work):
+        return None
+    if machine and work:
+        offset = minus(machine, work)
+    free = _FREE_BLOCKS.search(line)
+    return Status(
+        state[1] + (state[2] or ""), machine, work, offset, int(free[1]) if free else 0, state[3] == ","
+    )
+
+
+def is_banner(line: str) -> bool:
+    return _BANNER.search(line) is not None
+
+
+def is_remark(line: str) -> bool:
+    """Neither an acknowledgement nor a fault: a message, data, or a status report, even a damaged one."""
+    return not line or (
+        (line[0] in "<[$>" or line[-1] == ">") and "error" not in line and "ALARM" not in line
+    )
+
+
+def in_words(line: str) -> str:
+    """The meaning of an `error:` or `ALARM:` line. GRBL 0.9 puts most of them in words itself."""
+    code = re.search(r":(\d{1,4})$", line)
+    meaning = (ALARMS if line.startswith("ALARM") else ERRORS).get(int(code[1])) if code else None
+    return f"{meaning} ({quoted(line)})" if meaning else quoted(line)
+
+
+def quoted(line: str) -> str:
+    """A board's text, fit for a message."""
+    return '"' + re.sub(r"[^ -~]", "?", line[:80]) + '"'
+
+
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def plus(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
