@@ -1,0 +1,21 @@
+"""What the user can choose about a live plot."""
+
+from dataclasses import dataclass
+
+from plotterd.errors import InputError
+from plotterd.options import number, option
+
+
+@dataclass(frozen=True)
+class PlotOptions:
+    pause_after_m: float | None = option(
+        None,
+        "Pause each time a pen has drawn this many metres, to refill or change it.",
+        parse=number,
+        flag="pause-after",
+        metavar="METRES",
+    )
+
+    def __post_init__(self) -> None:
+        if self.pause_after_m is not None and self.pause_after_m <= 0:
+            raise InputError("--pause-after must be more than 0 metres.")

@@ -1,0 +1,33 @@
+"""Sending a file as it is. It has no plan, so it has no journal either."""
+
+from plotterd.devices.driver import Stop
+from plotterd.jobs.operator import Operator, Progress
+from plotterd.jobs.runner import find_origin
+from plotterd.jobs.station import Station
+
+
+class _Transfer:
+    def __init__(self, size: int, station: Station, operator: Operator) -> None:
+        self.size, self.link, self.operator = size, station.driver.link, operator
+        self.sent, self._began_s = 0, self.link.now_s()
+
+    @property
+    def stop(self) -> Stop | None:
+        return self.operator.stop
+
+    def confirm(self, count: int) -> None:
+        if count > self.sent:
+            self.sent, share = count, count / self.size
+            self.operator.show(Progress(0, share, (self.link.now_s() - self._began_s) * (1 / share - 1), 0))
+
+
+def send_raw(data: bytes, station: Station, operator: Operator) -> bool:
+    """Returns False if the operator stopped it."""
+    if not find_origin(station, operator):
+        return False
+    transfer = _Transfer(len(data), station, operator)
+    station.astray = True
+    station.remember()
+    station.driver.send_raw(data, transfer)
+    station.astray = station.driver.position != (0.0, 0.0)
+    return transfer.sent == len(data)

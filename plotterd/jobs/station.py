@@ -1,0 +1,160 @@
+"""A machine on a port: reaching it, finding its origin, and leaving it safe."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from plotterd.devices import ports
+from plotterd.devices.bed import Bed
+from plotterd.devices.driver import Driver, Memo
+from plotterd.devices.link import Link
+from plotterd.devices.plan import check_bounds
+from plotterd.devices.profile import Profile
+from plotterd.devices.protocols import part
+from plotterd.devices.wire import SimLink, Wire
+from plotterd.errors import DeviceError, InputError, Report
+from plotterd.files import subfolder, write_atomically
+from plotterd.paths import Paths, Point
+
+SIM = "sim"
+VERSION = 1
+
+
+class Whereabouts(msgspec.Struct, frozen=True):
+    """What the last user of a port knew about its machine: `ports/KEY.json`."""
+
+    version: int = VERSION
+    memo: Memo = {}
+    astray: bool = False  # a plot may have left the carriage away from the origin
+
+
+@dataclass
+class Station:
+    driver: Driver[Any]
+    astray: bool
+    wire: Wire | None  # the cable to the emulator, if the machine is one in this process
+
+    def jog(self, dx_mm: float, dy_mm: float) -> None:
+        """Where the position is unknown, only the size of the move can be checked."""
+        driver, (x0, y0, x1, y1) = self.driver, self.driver.bed.limits
+        if driver.position is not None:
+            self.check_reach([(driver.position[0] + dx_mm, driver.position[1] + dy_mm)])
+        elif not (abs(dx_mm) <= x1 - x0 and abs(dy_mm) <= y1 - y0):
+            raise InputError(f"That is farther than the {driver.profile.name} can travel.")
+        driver.jog(dx_mm, dy_mm)
+
+    def tour(self, points: list[Point]) -> None:
+        """Visit points with the pen up."""
+        self.check_reach(points)
+        for point in points:
+            self.driver.move_to(point)
+
+    def home(self) -> None:
+        if self.driver.position is None and not self.driver.seek_origin():
+            raise InputError(
+                f"The {self.driver.profile.name} cannot tell where it is, so it cannot find its way back. "
+                "Move the carriage to the origin by hand or with `plotterd jog`."
+            )
+        self.driver.move_to((0.0, 0.0))
+        self.astray = False
+
+    def set_origin(self) -> None:
+        if self.driver.has_fixed_origin:
+            raise InputError(f"The {self.driver.profile.name} has a fixed origin.")
+        self.driver.set_origin()
+        self.astray = False
+
+    def check_reach(self, points: list[Point]) -> None:
+        """Against the profile's limits, and against those that the plotter has reported."""
+        driver, paths = self.driver, Paths.from_lines([points])
+        check_bounds(paths, driver.profile, driver.bed)
+        if driver.reported_limits:
+            try:
+                check_bounds(paths, driver.profile, replace(driver.bed, limits=driver.reported_limits))
+            except InputError as error:
+                raise DeviceError(
+                    f"{error} Those are its own figures: check its paper switches and --paper."
+                ) from None
+
+    def remember(self) -> None:
+        if self.wire is None:
+            record = Whereabouts(memo=self.driver.memo, astray=self.astray)
+            write_atomically(_record_path(self.driver.link.name), msgspec.json.encode(record))
+
+
+def emulated(profile: Profile[Any], bed: Bed) -> Wire:
+    """A new machine in this process."""
+    return Wire(part(profile.protocol, "emulator").create(profile, bed))
+
+
+@contextmanager
+def connected(
+    port: str | Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None = None
+) -> Iterator[Station]:
+    """The machine on a port, or on a link already open. Whatever goes wrong, its pen is lifted.
+
+    Without a `memo`, the port's own is used.
+    """
+    station = _first_to_answer(port, profile, bed, report, memo)
+    try:
+        yield station
+    except BaseException as error:
+        if not isinstance(error, InputError):  # which is raised only with the machine at rest
+            _abort(station.driver)
+        raise
+    finally:
+        try:
+            station.remember()
+        finally:
+            station.driver.link.close()
+
+
+def _first_to_answer(
+    port: str | Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None
+) -> Station:
+    if port == SIM:
+        port = SimLink(emulated(profile, bed))
+    if isinstance(port, Link):
+        return _connect(port, profile, bed, report, memo)
+    failures = []
+    for name in ports.candidates(port, profile):
+        try:
+            return _connect(ports.open_link(name, profile), profile, bed, report, memo)
+        except DeviceError as error:
+            failures.append(str(error))
+    raise DeviceError(" ".join(failures))
+
+
+def _connect(link: Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None) -> Station:
+    wire = link.wire if isinstance(link, SimLink) else None
+    try:
+        known = Whereabouts() if wire else _whereabouts(link.name)
+        driver: Driver[Any] = part(profile.protocol, "driver").create(link, profile, bed, report)
+        driver.connect(known.memo if memo is None else memo)
+    except BaseException:
+        link.close()
+        raise
+    return Station(driver, known.astray, wire)
+
+
+def _abort(driver: Driver[Any]) -> None:
+    with suppress(DeviceError):
+        driver.abort()
+
+
+def _record_path(port: str) -> Path:
+    return subfolder("ports") / f"{ports.port_key(port)}.json"
+
+
+def _whereabouts(port: str) -> Whereabouts:
+    try:
+        known = msgspec.json.decode(_record_path(port).read_bytes(), type=Whereabouts)
+    except FileNotFoundError:
+        return Whereabouts()
+    except (OSError, ValueError):
+        return Whereabouts(astray=True)
+    return known if known.version == VERSION else Whereabouts(astray=True)

@@ -1,0 +1,70 @@
+"""The options that belong to no one stage, and all of them together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from plotterd.contour.options import LevelOptions
+from plotterd.devices.options import DeviceOptions, LinkOptions
+from plotterd.errors import InputError
+from plotterd.jobs.options import PlotOptions
+from plotterd.optimize.options import OptimizeOptions
+from plotterd.options import from_flags, option
+from plotterd.readers.options import DrawingOptions, ReadOptions
+from plotterd.sheet.options import SheetOptions
+from plotterd.surface.options import METHODS, SurveyOptions
+
+GRID_METHODS = ("wirth", "consys")
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    method: str | None = option(
+        None,
+        "For grids wirth (the default) or consys; for points linear, akima or poly (default: smoothed linear).",
+        choices=GRID_METHODS + METHODS,
+    )
+    full_resolution: bool = option(
+        False, "Read every cell of a raster, even those finer than the pen can show."
+    )
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    fit: bool = option(False, "Scale the drawing to fill the page, inside the margin.")
+    clip: bool = option(False, "Cut off what the pen cannot reach.")
+
+    def __post_init__(self) -> None:
+        if self.fit and self.clip:
+            raise InputError("Give --fit or --clip, not both.")
+
+
+@dataclass(frozen=True)
+class PreviewOptions:
+    travel: bool = option(False, "Show pen-up travel in SVG and PNG output.")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything that a front end can ask for, but for the files, the device and the port."""
+
+    read: ReadOptions = field(default_factory=ReadOptions)
+    levels: LevelOptions = field(default_factory=LevelOptions)
+    method: MethodOptions = field(default_factory=MethodOptions)
+    survey: SurveyOptions = field(default_factory=SurveyOptions)
+    sheet: SheetOptions = field(default_factory=SheetOptions)
+    drawing: DrawingOptions = field(default_factory=DrawingOptions)
+    fit: FitOptions = field(default_factory=FitOptions)
+    optimize: OptimizeOptions = field(default_factory=OptimizeOptions)
+    device: DeviceOptions = field(default_factory=DeviceOptions)
+    link: LinkOptions = field(default_factory=LinkOptions)
+    plot: PlotOptions = field(default_factory=PlotOptions)
+    preview: PreviewOptions = field(default_factory=PreviewOptions)
+
+    @classmethod
+    def from_flags(cls, values: Mapping[str, Any]) -> "Request":
+        """From text keyed by flag, such as {"interval": "20", "plain": True}."""
+        return cls(**{name: from_flags(kind, values) for name, kind in OPTION_CLASSES.items()})
+
+
+OPTION_CLASSES: dict[str, Any] = {member.name: member.type for member in fields(Request)}

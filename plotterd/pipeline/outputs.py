@@ -1,0 +1,61 @@
+"""A prepared drawing as the bytes of a file."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from plotterd.devices.backlash import compensated
+from plotterd.devices.profile import Profile
+from plotterd.devices.protocols import PROTOCOLS, part
+from plotterd.errors import InputError
+from plotterd.pipeline.prepare import Prepared
+
+PICTURES = ("svg", "png", "geojson")
+
+
+def format_of(path: Path, profile: Profile[Any], chosen: str | None = None, *, is_map: bool = True) -> str:
+    """The format that a file is to have. Raises, before any work is done, if it could not be written."""
+    name = (chosen or path.suffix.removeprefix(".")).lower()
+    protocol = next((protocol for protocol, formats in PROTOCOLS.items() if name in formats), None)
+    if protocol is None and name not in PICTURES:
+        known = ", ".join([*PROTOCOLS[profile.protocol], *PICTURES])
+        raise InputError(
+            f'{path}: "{name}" is not a format. End the name in one of {known}, or give --format.'
+        )
+    if protocol and name not in device_formats(profile):
+        raise InputError(
+            f"{path}: the {profile.name} reads .{device_formats(profile)[0]} files, not .{name}. "
+            "Choose the device with -d; `plotterd devices` lists them."
+        )
+    if name == "geojson" and not is_map:
+        raise InputError(f"{path}: GeoJSON is for contours, which have data coordinates and levels.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(
+            f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}."
+        )
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: no permission.")
+    return name
+
+
+def device_formats(profile: Profile[Any]) -> tuple[str, ...]:
+    """The extensions of a machine's own language, the usual one first."""
+    formats = PROTOCOLS[profile.protocol]
+    stream = getattr(profile.settings, "stream", None)
+    return (stream, *(name for name in formats if name != stream)) if stream in formats else formats
+
+
+def render(prepared: Prepared, name: str, *, travel: bool = False) -> bytes:
+    if name == "svg":
+        from plotterd.writers.svg import svg_bytes
+
+        return svg_bytes(prepared.drawing, travel=travel)
+    if name == "png":
+        from plotterd.writers.png import png_bytes
+
+        return png_bytes(prepared.drawing, travel=travel)
+    if name == "geojson" and prepared.map:
+        from plotterd.writers.geojson import geojson_bytes
+
+        return geojson_bytes(prepared.map.data_lines(), prepared.map.placement.ground.crs)
+    return bytes(part(prepared.plan.profile.protocol, "encoder").encode(compensated(prepared.plan)))

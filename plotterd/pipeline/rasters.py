@@ -1,0 +1,148 @@
+"""A grid as the source of a map: read no finer than needed, refined, and contoured on paper."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from plotterd.errors import InputError, Report
+from plotterd.heights import Grid, WindowedGrid
+from plotterd.paths import Box, Floats, Paths, affine, transform_points
+from plotterd.pipeline.grids import contour_grid
+from plotterd.pipeline.options import GRID_METHODS, Request
+from plotterd.surface.refine import has_sea, refine
+from plotterd.surface.windows import cropped, reduced
+
+NODES_PER_PEN_WIDTH = 2.0  # finer detail than this cannot show
+SECTION_THINNING = 0.5
+
+
+class GridSource:
+    def __init__(self, grid: Grid | WindowedGrid, request: Request, boundary: Any, report: Report) -> None:
+        self._method = request.method.method or GRID_METHODS[0]
+        if self._method not in GRID_METHODS:
+            raise InputError(f"--method {self._method} is for scattered points, and this is a grid.")
+        self._request, self._boundary, self._report = request, boundary, report
+        self.extent = _extent(grid) if boundary is None else _shared(_extent(grid), boundary.bounds)
+        self._grid = grid
+
+    def z_range(self, window: Box, to_paper: Floats) -> tuple[float, float]:
+        """Narrows the grid to what the page will show, and gives the range of that."""
+        grid = self._grid = self._coarsened(cropped(self._grid, window), to_paper)
+        if isinstance(grid, WindowedGrid):
+            return grid.z_range()
+        low, high = float(np.fmin.reduce(grid.z, axis=None)), float(np.fmax.reduce(grid.z, axis=None))
+        if math.isnan(low):
+            raise InputError("The part of the grid that would be drawn has no heights.")
+        sheet = self._request.sheet
+        sunken = low == 0 < high and sheet.refine and not sheet.plain and has_sea(grid)
+        return (-1e-9 * high if sunken else low), high
+
+    def contours(self, levels: Floats, to_paper: Floats, tolerance_mm: float) -> dict[float, Paths]:
+        grid = self._grid
+        axes, turn = _paper_axes(to_paper @ grid.rotation)
+        if isinstance(grid, Grid):
+            grid = self._refined(grid, axes, levels)
+        x, y = grid.x * axes[0, 0] + axes[0, 2], grid.y * axes[1, 1] + axes[1, 2]
+        tolerance = tolerance_mm / (1.0 if turn is None else float(np.linalg.norm(turn[:2, :2], 2)))
+        if isinstance(grid, Grid):
+            lines = contour_grid(grid.z, levels, x=x, y=y, tolerance=tolerance, method=self._method)
+        else:
+            from plotterd.pipeline.sections import contour_sections
+
+            lines = contour_sections(
+                grid,
+                levels,
+                x=x,
+                y=y,
+                tolerance=tolerance,
+                method=self._method,
+                thinning=SECTION_THINNING,
+                pen_width=self._request.sheet.pen_width_mm,
+            )
+        if turn is not None:
+            lines = {level: paths.transformed(turn) for level, paths in lines.items()}
+        return lines if self._boundary is None else self._clipped(lines, to_paper)
+
+    def overlays(self, to_paper: Floats, tolerance_mm: float) -> dict[str, Paths]:
+        if self._boundary is None:
+            return {}
+        return {"boundary": self._edge().drawn().transformed(to_paper)}
+
+    def _edge(self) -> Any:
+        from plotterd.surface.boundary import Boundary
+
+        return Boundary(self._boundary, self._request.survey.curved, self._request.survey.undrawn)
+
+    def _clipped(self, lines: dict[float, Paths], to_paper: Floats) -> dict[float, Paths]:
+        import shapely
+
+        from plotterd.contour.clip import Clipper
+
+        clipper = Clipper(
+            shapely.transform(self._edge().region, lambda points: transform_points(points, to_paper))
+        )
+        return {level: clipper.clip(paths) for level, paths in lines.items()}
+
+    def _coarsened(self, grid: Grid | WindowedGrid, to_paper: Floats) -> Grid | WindowedGrid:
+        """Bare contours are exact ones, so only a grid too large to hold is reduced for them."""
+        sheet = self._request.sheet
+        if self._request.method.full_resolution or (sheet.plain and isinstance(grid, Grid)):
+            return grid
+        cell_mm = max(_cell_mm(grid, _paper_axes(to_paper @ grid.rotation)[0]))
+        factor = min(
+            int(sheet.pen_width_mm / NODES_PER_PEN_WIDTH / cell_mm), len(grid.x) // 2, len(grid.y) // 2
+        )
+        if factor < 2:
+            return grid
+        self._report.note(
+            f"Read one node for each {factor} x {factor}, since a {sheet.pen_width_mm:g} mm pen shows nothing "
+            "finer. --full-resolution reads them all."
+        )
+        return reduced(grid, factor)
+
+    def _refined(self, grid: Grid, axes: Floats, levels: Floats) -> Grid:
+        sheet = self._request.sheet
+        return refine(
+            grid,
+            cell_mm=_cell_mm(grid, axes),
+            levels=levels,
+            blur=sheet.blur_mm,
+            report=self._report,
+            smooth=sheet.refine and not sheet.plain,
+            pen_width_mm=sheet.pen_width_mm,
+        )
+
+
+def _extent(grid: Grid | WindowedGrid) -> Box:
+    corners = transform_points([(x, y) for x in grid.x[[0, -1]] for y in grid.y[[0, -1]]], grid.rotation)
+    (x0, y0), (x1, y1) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+    return x0, y0, x1, y1
+
+
+def _shared(grid: Box, boundary: Box) -> Box:
+    x0, y0, x1, y1 = *map(max, grid[:2], boundary[:2]), *map(min, grid[2:], boundary[2:])
+    if x0 >= x1 or y0 >= y1:
+        raise InputError(
+            f"The boundary, at {_described(boundary)}, lies outside the grid, at {_described(grid)}. "
+            "Both need the same coordinates."
+        )
+    return x0, y0, x1, y1
+
+
+def _described(box: Box) -> str:
+    return "x {0:.8g} to {2:.8g}, y {1:.8g} to {3:.8g}".format(*box)
+
+
+def _paper_axes(matrix: Floats) -> tuple[Floats, Floats | None]:
+    """The map from a grid's axes to paper, as a scaling and then, for a rotated raster, a turn."""
+    if matrix[0, 1] == matrix[1, 0] == 0:
+        return matrix, None
+    scale_x, scale_y = np.hypot(*matrix[:2, :2])
+    scale_y *= np.sign(np.linalg.det(matrix))  # so that the turn mirrors nothing
+    return affine(scale_x, scale_y), matrix @ affine(1 / scale_x, 1 / scale_y)
+
+
+def _cell_mm(grid: Grid | WindowedGrid, axes: Floats) -> tuple[float, float]:
+    width, height = (float(np.ptp(axis)) / max(len(axis) - 1, 1) for axis in (grid.x, grid.y))
+    return abs(axes[0, 0]) * width, abs(axes[1, 1]) * height

@@ -1,0 +1,81 @@
+"""A part of a grid, and a grid at a lower resolution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plotterd.heights import Grid, WindowedGrid
+from plotterd.paths import Box, Floats, inverse, transform_points
+
+STRIP_NODES = 12_000_000
+
+
+def cropped(grid: Grid | WindowedGrid, window: Box) -> Grid | WindowedGrid:
+    """The cells that touch a window in data coordinates."""
+    corners = transform_points([(x, y) for x in window[::2] for y in window[1::2]], inverse(grid.rotation))
+    columns, rows = _span(grid.x, corners[:, 0]), _span(grid.y, corners[:, 1])
+    x, y = grid.x[columns], grid.y[rows]
+    if (len(x), len(y)) == (len(grid.x), len(grid.y)):
+        return grid
+    if isinstance(grid, Grid):
+        return replace(grid, z=grid.z[rows, columns], x=x, y=y)
+    if len(x) * len(y) <= 2 * STRIP_NODES:
+        return Grid(grid.window(rows, columns), x, y, grid.ground, grid.rotation)
+    return _Part(grid, rows, columns)
+
+
+def reduced(grid: Grid | WindowedGrid, factor: int) -> Grid:
+    """One node for each block of `factor` x `factor`."""
+    if isinstance(grid, WindowedGrid):
+        return grid.reduced(factor)
+    return replace(grid, z=_block_means(grid.z, factor), x=_means(grid.x, factor), y=_means(grid.y, factor))
+
+
+class _Part(WindowedGrid):
+    def __init__(self, whole: WindowedGrid, rows: slice, columns: slice) -> None:
+        self._whole, self._top, self._left = whole, rows.start, columns.start
+        self.x, self.y, self.ground, self.rotation = (
+            whole.x[columns],
+            whole.y[rows],
+            whole.ground,
+            whole.rotation,
+        )
+
+    def window(self, rows: slice, columns: slice) -> NDArray[Any]:
+        (top, bottom, _), (left, right, _) = rows.indices(len(self.y)), columns.indices(len(self.x))
+        return self._whole.window(
+            slice(self._top + top, self._top + bottom), slice(self._left + left, self._left + right)
+        )
+
+    def z_range(self) -> tuple[float, float]:
+        ranges = [(np.fmin.reduce(z, axis=None), np.fmax.reduce(z, axis=None)) for z in self._strips(1)]
+        return float(np.fmin.reduce(ranges, axis=None)), float(np.fmax.reduce(ranges, axis=None))
+
+    def reduced(self, factor: int) -> Grid:
+        z = np.concatenate([_block_means(strip, factor) for strip in self._strips(factor)])
+        return Grid(z, _means(self.x, factor), _means(self.y, factor), self.ground, self.rotation)
+
+    def _strips(self, multiple: int) -> Iterator[NDArray[Any]]:
+        height = max(STRIP_NODES // len(self.x) // multiple, 1) * multiple
+        return (self.window(slice(top, top + height), slice(None)) for top in range(0, len(self.y), height))
+
+
+def _span(axis: Floats, ends: Floats) -> slice:
+    """The nodes of the cells between the least and the greatest of `ends`: at least one cell."""
+    lows, highs = np.minimum(axis[:-1], axis[1:]), np.maximum(axis[:-1], axis[1:])
+    cells = np.flatnonzero((highs >= ends.min()) & (lows <= ends.max()))
+    return slice(int(cells[0]), int(cells[-1]) + 2) if len(cells) else slice(0, 2)
+
+
+def _means(axis: Floats, factor: int) -> Floats:
+    return axis[: len(axis) // factor * factor].reshape(-1, factor).mean(axis=1)
+
+
+def _block_means(z: NDArray[Any], factor: int) -> Floats:
+    """A block with a void in it is void. Rows and columns that fill no block are left out."""
+    rows, columns = (size // factor for size in z.shape)
+    strips = z[: rows * factor].reshape(rows, factor, z.shape[1]).sum(axis=1, dtype=np.float64)
+    return sum((strips[:, k : columns * factor : factor] for k in range(factor)), np.zeros(1)) / factor**2
