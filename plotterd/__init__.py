@@ -8,17 +8,52 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from plotterd.contour.callbacks import play
+    from plotterd.contour.consys import consys_fragments
     from plotterd.errors import DeviceError, InputError, PlotterdError
+    from plotterd.optimize.merge import merge
+    from plotterd.optimize.order import order
+    from plotterd.optimize.simplify import simplify
     from plotterd.paths import Paths
+    from plotterd.pipeline.grids import contour_grid
+    from plotterd.pipeline.points import contour_points
+    from plotterd.surface.akima import Akima
+    from plotterd.surface.mesh import Mesh
+    from plotterd.surface.polyfit import PolyFit
 
 __version__ = "0.1.0"
-__all__ = ["DeviceError", "InputError", "Paths", "PlotterdError"]
+__all__ = [
+    "Akima",
+    "DeviceError",
+    "InputError",
+    "Mesh",
+    "Paths",
+    "PlotterdError",
+    "PolyFit",
+    "consys_fragments",
+    "contour_grid",
+    "contour_points",
+    "merge",
+    "order",
+    "play",
+    "simplify",
+]
 
 _HOMES = {
+    "Akima": "surface.akima",
     "DeviceError": "errors",
     "InputError": "errors",
+    "Mesh": "surface.mesh",
     "Paths": "paths",
     "PlotterdError": "errors",
+    "PolyFit": "surface.polyfit",
+    "consys_fragments": "contour.consys",
+    "contour_grid": "pipeline.grids",
+    "contour_points": "pipeline.points",
+    "merge": "optimize.merge",
+    "order": "optimize.order",
+    "play": "contour.callbacks",
+    "simplify": "optimize.simplify",
 }
 
 # A wheel carries `calibration` and `firmware_profiles` inside the package; a checkout has them beside it.

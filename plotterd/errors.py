@@ -21,6 +21,12 @@ class DeviceError(PlotterdError):
     exit_status = 3
 
 
+class StoppedError(PlotterdError):
+    """The operator ended a command before it was done."""
+
+    exit_status = 130
+
+
 @dataclass
 class Report:
     """What the stages have to tell the user: `notes` on what was done, `warnings` on what may be wrong."""

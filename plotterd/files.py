@@ -41,6 +41,16 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
+def check_writable(path: Path) -> None:
+    """Say now, before any work is done, why a file could not be written."""
+    if os.path.isdir(path):
+        raise InputError(f"Cannot write {path}: it is a folder.")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"Cannot write {path}: its folder does not exist.")
+    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: no permission.")
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace the file whole, or leave it as it was."""
     target = Path(os.path.realpath(path))

@@ -7,9 +7,10 @@ another file calls, touch that file too.
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -37,6 +38,25 @@ def inner(function: F) -> F:
 def inline(function: F) -> F:
     """As `inner`, for a small function that must be inlined into its callers."""
     return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_COMMON)(function))
+
+
+class _FirstCompilation(event.Listener):
+    notices: ClassVar[list[Callable[[], None]]] = []
+
+    def on_start(self, _: Any) -> None:
+        while self.notices:
+            self.notices.pop()()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())
+
+
+def when_compiling(notice: Callable[[], None]) -> None:
+    """Call `notice` once, before the next kernel that the cache does not hold is compiled."""
+    _FirstCompilation.notices[:] = [notice]
 
 
 def thread_count() -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import tomli_w
 
 import plotterd
 from plotterd.devices.profile import VERSION, Profile
@@ -55,6 +56,19 @@ def profile_tables(profile: Profile[Any]) -> dict[str, Any]:
     tables: dict[str, Any] = msgspec.to_builtins(profile)
     tables[profile.protocol] = tables.pop("settings")
     return tables
+
+
+def profile_toml(tables: dict[str, Any]) -> str:
+    """Tables as the text of a profile. TOML has no null, so a key without a value is left out."""
+    return tomli_w.dumps(_without_nulls(tables))
+
+
+def _without_nulls(tables: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _without_nulls(value) if isinstance(value, dict) else value
+        for key, value in tables.items()
+        if value is not None
+    }
 
 
 def _find(device: str, folder: Path) -> Path:

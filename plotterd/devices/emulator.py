@@ -41,16 +41,21 @@ class Pen:
     def lower(self) -> None:
         if not self.is_down:
             self.is_down = True
-            self._starts.append(len(self._points) // 2)
+            self._starts.append(self.marks)
             self._numbers.append(self.number)
             self._mark()
 
     def lift(self) -> None:
         self.is_down = False
 
+    @property
+    def marks(self) -> int:
+        """How many points have been inked."""
+        return len(self._points) // 2
+
     def ink(self, number: int | None = None) -> Paths:
         """The strokes of one pen or of all, in the order drawn."""
-        strokes = Paths(np.array(self._points).reshape(-1, 2), [*self._starts, len(self._points) // 2])
+        strokes = Paths(np.array(self._points).reshape(-1, 2), [*self._starts, self.marks])
         numbers = np.array(self._numbers)
         return strokes.take(numbers > 0 if number is None else numbers == number)
 

@@ -46,7 +46,7 @@ class Leg:
         return int(self.paths.offsets[self.paths.offsets.searchsorted(count)])
 
     def vector_seconds(self, start: Point) -> Floats:
-        """The time to reach each point, on a machine that comes to rest at every one and times its own pen."""
+        """The time to reach each point, on a machine that stops at every one and times its own pen."""
         motion, firsts = self.motion, self.paths.offsets[:-1]
         seconds = rest_to_rest_s(self.paths.chord_lengths(), motion.draw_mm_s, motion.draw_accel_mm_s2)
         travel_mm = np.hypot(*(self.paths.starts - np.vstack([start, self.paths.ends[:-1]])).T)

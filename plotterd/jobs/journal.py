@@ -11,7 +11,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -58,7 +58,7 @@ class Ticket(msgspec.Struct, frozen=True):
     to_sheet: tuple[Row, Row, Row]
     to_machine: tuple[Row, Row, Row]
     legs: list[StoredLeg]
-    points: Count
+    points: Annotated[int, msgspec.Meta(ge=1, le=2**40)]
     seconds: Annotated[float, msgspec.Meta(ge=0)]
     pause_after_m: Annotated[float, msgspec.Meta(gt=0)] | None = None
 
@@ -108,9 +108,7 @@ class Job:
 
     @classmethod
     def open(cls, name: str) -> "Job":
-        folder = home() / "jobs" / name
-        if not re.fullmatch(r"[\w-]{1,64}", name) or not (folder / "job.json").is_file():
-            raise InputError(f'There is no job "{name}". `plotterd jobs` lists them.')
+        folder = _folder_of(name)
         job = cls(folder, _read(folder / "job.json", Ticket), _read(folder / "progress.json", Standing))
         if job.standing.points > job.ticket.points:
             raise _damaged(folder, "it has more points done than planned")
@@ -148,23 +146,20 @@ class Job:
     def save(self) -> None:
         write_atomically(self.folder / "progress.json", msgspec.json.encode(self.standing))
 
-    @contextmanager
-    def claimed(self) -> Iterator[None]:
+    def claimed(self) -> AbstractContextManager[None]:
         """Keep every other process from running or deleting the job."""
-        lock = FileLock(self.folder / "lock")
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise InputError(f"Job {self.name} is being plotted by another process.") from None
-        try:
-            yield
-        finally:
-            lock.release()
+        return _claimed(self.folder)
 
     def delete(self) -> None:
-        with self.claimed():
-            (self.folder / "job.json").unlink(missing_ok=True)
-        shutil.rmtree(self.folder, ignore_errors=True)
+        delete_job(self.name)
+
+
+def delete_job(name: str) -> None:
+    """Also one that is damaged."""
+    folder = _folder_of(name)
+    with _claimed(folder):
+        (folder / "job.json").unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def all_jobs() -> tuple[list[Job], list[str]]:
@@ -183,6 +178,26 @@ def prune() -> None:
     """Delete all but the last few finished jobs. An unfinished one is never deleted unasked."""
     for job in [job for job in all_jobs()[0] if job.standing.finished][KEPT_FINISHED:]:
         shutil.rmtree(job.folder, ignore_errors=True)
+
+
+def _folder_of(name: str) -> Path:
+    folder = home() / "jobs" / name
+    if not re.fullmatch(r"[\w-]{1,64}", name) or not (folder / "job.json").is_file():
+        raise InputError(f'There is no job "{name}". `plotterd jobs` lists them.')
+    return folder
+
+
+@contextmanager
+def _claimed(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / "lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"Job {folder.name} is being plotted by another process.") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 _ARCHIVE_FAULTS = (

@@ -1,4 +1,4 @@
-"""Taking a job from where its journal stands to its end. A fresh plot and a resumed one are the same thing."""
+"""Taking a job from where its journal stands to its end. A fresh plot and a resumed one are alike."""
 
 import threading
 from collections.abc import Iterator

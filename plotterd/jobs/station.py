@@ -47,6 +47,10 @@ class Station:
             raise InputError(f"That is farther than the {driver.profile.name} can travel.")
         driver.jog(dx_mm, dy_mm)
 
+    def jog_on_page(self, right_mm: float, up_mm: float) -> None:
+        dx_mm, dy_mm = (self.driver.bed.to_machine[:2, :2] @ (right_mm, up_mm)).tolist()
+        self.jog(dx_mm, dy_mm)
+
     def tour(self, points: list[Point]) -> None:
         """Visit points with the pen up."""
         self.check_reach(points)

@@ -18,7 +18,7 @@ SAME_PAPER_MM = 2.0
 
 
 def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Report) -> tuple[Drawing, Bed]:
-    """Size and position are kept unless the request says to fit, and nothing is cut unless it says to clip."""
+    """Size and position are kept unless the request says to fit; nothing is cut unless it says to clip."""
     box = drawing.paths().bounds()
     if box is None:
         raise InputError("The drawing has no lines.")
@@ -36,9 +36,10 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
     if overhang_mm > slack_mm and not request.fit.clip:
         (x0, y0, x1, y1), reach = box, page.reach
         raise InputError(
-            f"The drawing does not fit: it is {x1 - x0:.1f} x {y1 - y0:.1f} mm and lies up to {overhang_mm:.2f} mm "
-            f"outside the {reach[2] - reach[0]:.1f} x {reach[3] - reach[1]:.1f} mm that the pen reaches on "
-            f"{bed.paper} paper. Use --fit to scale it, --clip to cut it, or another --paper."
+            f"The drawing does not fit: it is {x1 - x0:.1f} x {y1 - y0:.1f} mm and lies up to "
+            f"{overhang_mm:.2f} mm outside the {reach[2] - reach[0]:.1f} x {reach[3] - reach[1]:.1f} mm that "
+            f"the pen reaches on {bed.paper} paper. "
+            "Use --fit to scale it, --clip to cut it, or another --paper."
         )
     if overhang_mm > slack_mm:
         whole_mm, laid = laid.paths().lengths().sum(), laid.map(lambda paths: cut_to_box(paths, page.reach))
@@ -49,7 +50,7 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
 
 
 def _bed(drawing: Drawing, box: Box, target: Target, fit: bool) -> Bed:
-    """Where the user names no paper, the drawing's page chooses it. The page is turned to suit the drawing."""
+    """Where the user names no paper, the drawing's page chooses it. The page turns to suit the drawing."""
     width, height = drawing.width_mm, drawing.height_mm
     if fit:
         return target.bed(
@@ -57,7 +58,7 @@ def _bed(drawing: Drawing, box: Box, target: Target, fit: bool) -> Bed:
             tall=box[3] - box[1] > box[2] - box[0] and height > width,
         )
     bed = target.bed(_own_paper(drawing, target) or _paper_to_hold(box, drawing, target))
-    x0, y0, x1, y1 = bed.page.reach
+    _, y0, _, y1 = bed.page.reach
     is_the_paper = _same_size(sorted((width, height)), sorted((bed.page.width_mm, bed.page.height_mm)))
     if height > width and (is_the_paper or height > y1 - y0):
         return target.bed(bed.paper, tall=True)

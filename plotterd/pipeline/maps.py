@@ -57,7 +57,8 @@ def make_map(heights: Heights, title: str, target: Target, request: Request, rep
     lines = dict(zip(lines, simplified, strict=True))
     if not any(map(len, simplified)):
         raise InputError(
-            f"No contour crosses the data, which runs from {z_range[0]:g} to {z_range[1]:g}. Choose other levels."
+            f"No contour crosses the data, which runs from {z_range[0]:g} to {z_range[1]:g}. "
+            "Choose other levels."
         )
     drawing = compose(
         lines,

@@ -21,7 +21,7 @@ GRID_METHODS = ("wirth", "consys")
 class MethodOptions:
     method: str | None = option(
         None,
-        "For grids wirth (the default) or consys; for points linear, akima or poly (default: smoothed linear).",
+        "Grids: wirth (the default) or consys. Points: linear, akima or poly (default: smoothed linear).",
         choices=GRID_METHODS + METHODS,
     )
     full_resolution: bool = option(

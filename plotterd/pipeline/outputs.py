@@ -1,6 +1,5 @@
 """A prepared drawing as the bytes of a file."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ from plotterd.devices.backlash import compensated
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, part
 from plotterd.errors import InputError
+from plotterd.files import check_writable
 from plotterd.pipeline.prepare import Prepared
 
 PICTURES = ("svg", "png", "geojson")
@@ -29,12 +29,8 @@ def format_of(path: Path, profile: Profile[Any], chosen: str | None = None, *, i
         )
     if name == "geojson" and not is_map:
         raise InputError(f"{path}: GeoJSON is for contours, which have data coordinates and levels.")
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(
-            f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}."
-        )
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"Cannot write {path}: no permission.")
+    if str(path) != "-":
+        check_writable(path)
     return name
 
 

@@ -1,0 +1,77 @@
+"""`emulate`. POSIX only."""
+
+import os
+import signal
+import time
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import click
+
+from plotterd.cli import common
+from plotterd.devices.options import DeviceOptions, LinkOptions
+from plotterd.errors import InputError
+from plotterd.files import check_writable, write_atomically
+from plotterd.flags import flags, given
+from plotterd.pipeline.options import Request
+from plotterd.terminal.text import counted, say
+
+IDLE_S = 0.5  # of real time without new ink, after which the ink file is brought up to date
+
+
+@click.command()
+@click.argument("device")
+@common.ink
+@click.option("--speed", type=float, default=1.0, metavar="N", help="Run at N times real time.")
+@flags("Options", DeviceOptions, only=["paper"])
+@flags("Options", LinkOptions, only=["baud"])
+def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
+    """Be a plotter on a pseudo-terminal, for any sender.
+
+    The first line printed is the port. The machine keeps its state between senders, and ends on Ctrl-C or
+    SIGTERM. SIGUSR1 pushes its carriage to the origin by hand, and SIGUSR2 switches it off and on.
+    """
+    if os.name != "posix":
+        raise InputError("This system has no pseudo-terminals. Use --port sim.")
+    if not 0.01 <= speed <= 1e9:
+        raise InputError(f"--speed must be from 0.01 to 1e9, not {speed:g}.")
+    if ink:
+        check_writable(ink)
+
+    from plotterd.devices.pseudoterminal import PseudoTerminal
+    from plotterd.jobs.station import emulated
+    from plotterd.pipeline.target import aim
+    from plotterd.writers.svg import svg_bytes
+
+    target = aim(device, Request.from_flags(given(values)))
+    terminal = PseudoTerminal(emulated(target.profile, target.bed()), speed)
+    machine, signals = terminal.wire.emulator, deque[int]()
+    deeds = {signal.SIGUSR1: machine.push_to_origin, signal.SIGUSR2: machine.power_cycle}
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, *deeds):
+        signal.signal(number, lambda number, _: signals.append(number))
+
+    def save() -> None:
+        if ink:
+            write_atomically(ink, svg_bytes(machine.pen.drawing(machine.bed)))
+
+    say(terminal.path)
+    say(f"Emulating the {target.profile.name}. Ctrl-C ends it.", err=True)
+    told, saved, busy_s = 0, 0, time.monotonic()
+    while not signals or signals[0] in deeds:
+        if signals:
+            deeds[signal.Signals(signals.popleft())]()
+        marks = machine.pen.marks
+        terminal.step()
+        for fault in machine.faults[told:]:
+            say(f"Fault: {fault}", err=True, color="red")
+        told = len(machine.faults)
+        if machine.pen.marks != marks or machine.pen.is_down:
+            busy_s = time.monotonic()
+        elif marks != saved and time.monotonic() - busy_s > IDLE_S + marks * 1e-5:
+            save()
+            saved = marks
+    terminal.close()
+    save()
+    strokes, pen = counted(len(machine.pen.ink()), "stroke"), "down" if machine.pen.is_down else "up"
+    say(f"Drew {strokes}, with {counted(told, 'fault')}. The pen is {pen}.", err=True)

@@ -1,0 +1,96 @@
+"""`resume` and `jobs`."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from plotterd.cli import common
+from plotterd.cli.delivery import Delivery
+from plotterd.cli.lists import print_table
+from plotterd.devices.options import LinkOptions
+from plotterd.errors import InputError
+from plotterd.flags import flags, given
+from plotterd.options import from_flags
+from plotterd.terminal.text import say
+
+if TYPE_CHECKING:
+    from plotterd.jobs.journal import Job
+
+
+@click.command()
+@click.argument("name", metavar="[JOB]", required=False)
+@common.port
+@common.yes
+@common.ink
+@common.as_json
+@flags("Options", LinkOptions)
+def resume(
+    name: str | None, port: str | None, yes: bool, ink: Path | None, as_json: bool, **values: Any
+) -> None:
+    """Finish an interrupted plot.
+
+    Without JOB it is the latest one, and without --port it goes to the port that it was on.
+    """
+    from plotterd.jobs.journal import Job
+    from plotterd.pipeline.target import adjusted
+    from plotterd.terminal.plotting import Plotter
+
+    job = Job.open(name) if name else _latest(port)
+    if job.standing.finished:
+        raise InputError(f"Job {job.name} is finished.")
+    if not (port := port or job.standing.port):
+        raise InputError(f"Job {job.name} has not been on a plotter yet. Give --port.")
+    if port == "sim" and job.standing.port not in (None, "sim"):
+        raise InputError(f"Job {job.name} is on real paper: finishing it on sim would lose its place.")
+    voice, plan = Delivery(None, port=port, ink=ink, as_json=as_json).voice(), job.plan()
+    plan = replace(plan, profile=adjusted(plan.profile, from_flags(LinkOptions, given(values))))
+    voice.tell(f"Resuming {job.ticket.title} at {_percent(job)}%, on {port}.", resumed_at=job.standing.points)
+    Plotter(port, voice, yes, ink).resume(job, plan)
+    voice.close()
+
+
+@click.command()
+@click.option("--delete", "doomed", metavar="JOB", multiple=True, help="Forget a job.")
+@common.as_json
+def jobs(doomed: tuple[str, ...], as_json: bool) -> None:
+    """List the journalled plots, the latest first."""
+    from plotterd.jobs.journal import all_jobs, delete_job
+
+    for name in doomed:
+        delete_job(name)
+    found, problems = all_jobs()
+    for problem in problems:
+        say(f"Warning: {problem}", err=True, color="yellow")
+    rows = [
+        {
+            "job": job.name,
+            "title": job.ticket.title,
+            "device": job.ticket.profile.get("name", ""),
+            "port": job.standing.port,
+            "percent": _percent(job),
+            "finished": job.standing.finished,
+        }
+        for job in found
+    ]
+    if as_json:
+        click.echo(json.dumps({"jobs": rows}))
+    else:
+        print_table(rows, "No plot is journalled.")
+
+
+def _latest(port: str | None) -> "Job":
+    """Of the unfinished jobs; one that was on this port comes first."""
+    from plotterd.jobs.journal import all_jobs
+
+    found, problems = all_jobs()
+    begun = [job for job in found if job.standing.port and not job.standing.finished]
+    if not begun:
+        raise InputError(" ".join(["There is no unfinished plot.", *problems]))
+    return next((job for job in begun if job.standing.port == port), begun[0])
+
+
+def _percent(job: "Job") -> int:
+    return 100 * job.standing.points // job.ticket.points

@@ -1,0 +1,73 @@
+"""The `plotterd` command, and how faults become messages and exit statuses."""
+
+import gc
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from plotterd import __version__
+from plotterd.errors import InputError, PlotterdError, StoppedError
+from plotterd.terminal.text import say
+
+# Each command, in the order of `--help`, and the module that holds it.
+COMMANDS = {
+    "demo": "maps",
+    "contour": "maps",
+    "export": "drawings",
+    "plot": "drawings",
+    "resume": "jobs",
+    "jobs": "jobs",
+    "devices": "lists",
+    "ports": "lists",
+    "pen": "machine",
+    "jog": "machine",
+    "home": "machine",
+    "set-origin": "machine",
+    "motors-off": "machine",
+    "emulate": "emulate",
+    "serve": "serve",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"plotterd.cli.{COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except PlotterdError as error:
+            fault = error
+        except KeyboardInterrupt:
+            fault = StoppedError("Stopped.")
+        except MemoryError:
+            fault = InputError("Out of memory. Use fewer levels, a wider --tolerance, or --crop.")
+        if isinstance(fault, StoppedError):
+            say(str(fault), err=True)
+        else:
+            say(f"Error: {fault}", err=True, color="red")
+        raise click.exceptions.Exit(fault.exit_status)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="plotterd")
+def plotterd() -> None:
+    """Contour maps and drawings, optimized and plotted. Start with `plotterd demo`."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and take cores from ours
+    gc.set_threshold(200_000)  # importing numba makes that many objects, and no garbage
+    try:
+        plotterd(prog_name="plotterd")
+    finally:
+        gc.freeze()  # or the interpreter would go through them all again as it exits

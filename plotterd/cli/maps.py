@@ -1,0 +1,101 @@
+"""`contour` and `demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from plotterd.cli import common
+from plotterd.cli.delivery import Delivery
+from plotterd.errors import InputError
+from plotterd.flags import Sections, flags, given
+from plotterd.pipeline.flags import device_flags, live_flags, map_flags, ordering_flags
+from plotterd.pipeline.options import PreviewOptions, Request
+from plotterd.terminal.voice import Voice
+
+if TYPE_CHECKING:
+    from plotterd.pipeline.maps import Map
+
+DEMO_TITLE = "Sample terrain"
+
+
+@click.command(cls=Sections, short_help="Contour a grid or a table of points, into files or onto a plotter.")
+@click.argument("data", type=common.FILE)
+@common.device
+@common.outputs
+@common.file_format
+@common.port
+@common.yes
+@common.trace
+@common.ink
+@common.as_json
+@click.option("--list", "list_lines", is_flag=True, help="List each line's level, point count and ends.")
+@flags("Options", PreviewOptions)
+@map_flags
+@ordering_flags
+@device_flags
+@live_flags
+def contour(data: Path, list_lines: bool, **values: Any) -> None:
+    """Contour DATA: an elevation raster, a matrix, or a table of x, y, z points.
+
+    Without -o or --port, the map goes to an SVG file named after the data, in the current folder.
+
+    \b
+      plotterd contour dem.tif --interval 20 -o map.png
+      plotterd contour dem.tif -d hp7475a --paper a3 --port /dev/ttyUSB0
+    """
+    if not values["outputs"] and not values["port"]:
+        values["outputs"] = (Path(f"{data.stem}.{values['file_format'] or 'svg'}"),)
+    delivery = Delivery.taken_from(values)
+    request, voice = Request.from_flags(given(values)), delivery.voice()
+    delivery.spare(data)
+
+    from plotterd.pipeline.prepare import prepare_data
+
+    prepared = delivery.run(
+        lambda target: prepare_data(data, target, request, voice.report), request, voice, is_map=True
+    )
+    if list_lines and prepared.map:
+        _list(prepared.map, voice)
+    voice.close()
+
+
+@click.command()
+@click.option("-d", "--device", default="hp7475a", metavar="DEVICE", help="The machine. Default: hp7475a.")
+@click.option(
+    "--folder", type=common.FILE, default="plotterd-demo", help="Where the files go. Default: plotterd-demo."
+)
+@common.as_json
+def demo(device: str, folder: Path, as_json: bool) -> None:
+    """Map a sample terrain, and plot it on an emulated plotter."""
+    from plotterd.devices.catalog import load_profile
+    from plotterd.pipeline.outputs import device_formats
+    from plotterd.pipeline.prepare import prepare_heights
+    from plotterd.samples.terrain import terrain
+
+    names = f"map.{device_formats(load_profile(device))[0]}", "map.svg", "map.png"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make {folder}: {error.strerror}. Give another --folder.") from None
+    outputs = tuple(folder / name for name in names)
+    delivery = Delivery(device, outputs, port="sim", ink=folder / "ink.svg", as_json=as_json)
+    request, voice = Request.from_flags({"depth-pen": "4"}), delivery.voice()
+    delivery.run(
+        lambda target: prepare_heights(terrain(), DEMO_TITLE, target, request, voice.report),
+        request,
+        voice,
+        is_map=True,
+    )
+    voice.close()
+
+
+def _list(sheet: "Map", voice: Voice) -> None:
+    from plotterd.contour.listing import listing
+
+    lines = listing(sheet.data_lines())
+    rows = [f"{'level':>12} {'points':>7} {'start x':>14} {'start y':>14} {'end x':>14} {'end y':>14}"]
+    for line in lines:
+        ends = " ".join(f"{value:14.9g}" for value in (*line.start, *line.end))
+        rows.append(f"{line.level:12.10g} {line.points:7} {ends}  {'open' if line.open else 'closed'}")
+    voice.tell("\n".join(rows), lines=[line._asdict() for line in lines])

@@ -1,0 +1,1 @@
+"""What the command line and the vpype plug-in share: talking to a person at a terminal."""

@@ -1,0 +1,42 @@
+"""Handing a plot to a daemon."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from plotterd.flags import F
+from plotterd.terminal.voice import Voice
+
+
+def server_flags(command: F) -> F:
+    for decorator in (
+        click.option("--token", envvar="PLOTTERD_TOKEN", help="The daemon's token; or set PLOTTERD_TOKEN."),
+        click.option("--plotter", metavar="NAME", help="Which of the daemon's plotters."),
+        click.option("--server", metavar="URL", help="Queue the plot on this `plotterd serve`."),
+    ):
+        command = decorator(command)
+    return command
+
+
+def submit_to(
+    server: str,
+    name: str,
+    content: bytes,
+    flags: Mapping[str, Any],
+    voice: Voice,
+    plotter: str | None,
+    device: str | None,
+    token: str | None,
+) -> None:
+    from plotterd.jobs.remote import submit
+
+    answer = submit(server, name, content, flags, plotter=plotter, device=device, token=token)
+    summary = answer["summary"]
+    voice.report.notes += summary["notes"]
+    voice.report.warnings += summary["warnings"]
+    voice.summarize(name, summary)
+    voice.tell(
+        f"Queued on {answer['plotter']}. It starts when someone confirms the paper, at {answer['url']}",
+        **{key: answer[key] for key in ("job", "plotter", "url")},
+    )

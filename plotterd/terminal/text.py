@@ -1,0 +1,52 @@
+"""Figures and remarks in words."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def say(message: str, *, err: bool = False, color: str | None = None) -> None:
+    """A file's name or a plotter's reply may hold control codes, which must not reach the terminal."""
+    click.secho(_CONTROLS.sub("?", message), err=err, fg=color)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 89.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def length(mm: float) -> str:
+    return f"{mm:.0f} mm" if mm < 999.5 else f"{mm / 1000:,.2f} m"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def summary_lines(title: str, summary: Mapping[str, Any]) -> list[str]:
+    """`Prepared.summary`, without its notes and warnings."""
+    levels, pens = summary["levels"], summary["pens"]
+    if levels:
+        span = f"{levels[0]:.10g}" + (f" to {levels[-1]:.10g}" if len(levels) > 1 else "")
+        title += f": {counted(len(levels), 'level')}, {span}"
+    paper = summary["paper"]
+    setup = (
+        f"{summary['device']}, {paper.upper() if len(paper) == 2 else paper} paper, "
+        f"pen{'s' * (len(pens) > 1)} {', '.join(map(str, pens))}, tolerance {summary['tolerance_mm']:.2g} mm"
+    )
+    if "before" not in summary:
+        return [title, f"  {setup}", f"  {_figures(summary)}"]
+    return [title, f"  {setup}", f"  before: {_figures(summary['before'])}", f"  after:  {_figures(summary)}"]
+
+
+def _figures(figures: Mapping[str, Any]) -> str:
+    return (
+        f"{counted(figures['paths'], 'lift')}, {length(figures['pen_down_mm'])} of ink, "
+        f"{length(figures['pen_up_mm'])} of travel, about {duration(figures['seconds'])}"
+    )
