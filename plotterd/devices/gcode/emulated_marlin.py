@@ -21,7 +21,7 @@ _COMMAND = re.compile(r"([GM]) *([0-9]+)")
 _WORD = re.compile(r"([A-Z]) *([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))?")
 _CHECKSUM = re.compile(r" *([0-9]+)")
 _OUTPUT_CODES = {"M3", "M4", "M5", "M8", "M9", "M42", "M106", "M107", "M280", "M300"}
-_IGNORED = {"G17", "M17", "M82", "M83", "M108", "M117", "M211"}
+_IGNORED = {"G17", "G21", "M17", "M82", "M83", "M108", "M117", "M211"}
 
 
 class Marlin(Board):
@@ -105,12 +105,14 @@ class Marlin(Board):
 
     def _firmware(self) -> Routine[None]:
         while True:
-            while not self._commands:
+            while not (self._commands and self.listening):
                 yield WAIT
             self._busy_s = self.now_s + BUSY_S
             yield max(self.now_s + self.line_s, self._stalled_until_s)
             if self.listening:
                 yield from self._execute(self._commands[0])
+            if self.now_s < self._stalled_until_s:
+                yield self._stalled_until_s
             while not self.listening:
                 yield WAIT
             self.output += b"ok\n"
@@ -144,9 +146,6 @@ class Marlin(Board):
             if "S" not in words:
                 yield from self._drain()
                 self.release_motors()
-        elif code == "M410":
-            self._quick_stop()
-            yield self._stalled_until_s
         elif not self._obey_at_once(code, words):
             self._say(f'echo:Unknown command: "{text}"')
             self.fault(f"The line {text!r} was refused as an unknown command.")
@@ -161,6 +160,8 @@ class Marlin(Board):
             self._last_number = int(words.get("N", self._last_number))
         elif code == "M112":
             self._kill()
+        elif code == "M410":
+            self._quick_stop()
         elif code == "M114":
             (x, y, z), (a, b, c) = (
                 map(sum, zip(self._position, self._shift, strict=True)),
@@ -176,7 +177,7 @@ class Marlin(Board):
             if code == "M503":
                 self._say(_listed("M203", limits.rate_mm_s), _listed("M201", limits.accel_mm_s2))
         else:
-            return code in _IGNORED or code == "G21"
+            return code in _IGNORED
         return True
 
     def _move_to(self, words: dict[str, float]) -> Routine[None]:

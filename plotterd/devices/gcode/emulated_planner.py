@@ -60,7 +60,7 @@ class Planner:
         self.due_s = WAIT  # when the running segment ends
         self.holding = False
         self.feed_share = self.rapid_share = 1.0
-        self._reached = self.target
+        self._reached: Triple = (0, 0, 0)
         self._segments: deque[tuple[float, Block, float, float]] = deque()  # end time; mm left before, after
         self._segment_start_s = 0.0
         self._corners: deque[tuple[float, float]] = deque()  # v^2 + gain, gain
