@@ -1,5 +1,7 @@
 """From bare contour lines to a finished sheet."""
 
+import re
+
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.paths import Paths
@@ -9,6 +11,7 @@ from plotterd.sheet.face import face_strokes
 from plotterd.sheet.frame import frame_paths
 from plotterd.sheet.legend import caption_for, legend_paths
 from plotterd.sheet.options import SheetOptions
+from plotterd.sheet.outline import dashed_outline
 from plotterd.sheet.pens import choose_pens
 from plotterd.sheet.placement import Placement
 
@@ -27,11 +30,14 @@ def compose(
 ) -> Drawing:
     """The sheet for `lines`, which are in millimetres on the page with higher ground on their left.
 
-    `pens` is how many the machine holds, and `title` serves unless the options give one. `overlays` may hold
-    a "boundary", a "mesh" and "points", which labels keep clear of.
+    `pens` is how many the machine holds, and `title` serves, in capitals, unless the options give one.
+    `overlays` may hold a "boundary", the data's "outline", a "mesh" and "points"; labels keep clear of them.
     """
     chosen_pens = choose_pens(pens, options, report)
     overlays = {role: cut_to_box(paths, placement.frame) for role, paths in overlays.items()}
+    outline = overlays.pop("outline", None)
+    if outline is not None and options.outline and not options.plain:
+        overlays["outline"] = dashed_outline(outline, placement.frame, options.pen_width_mm)
     strokes = list(overlays.items())
     if options.plain:
         strokes.append(("contours", cut_to_box(Paths.concatenate(lines.values()), placement.frame)))
@@ -40,7 +46,12 @@ def compose(
         strokes += face_strokes(contours, overlays, chosen_pens, placement, options, report)
         strokes.append(("lettering", frame_paths(placement, options)))
     if placement.lettered and not options.plain:
-        title = title if options.title is None else options.title
+        title = _as_heading(title) if options.title is None else options.title
         caption = caption_for(sorted(lines), interval, placement)
         strokes.append(("lettering", legend_paths(title, caption, placement, options, report)))
     return Drawing(chosen_pens.layers(strokes), placement.page.width_mm, placement.page.height_mm)
+
+
+def _as_heading(name: str) -> str:
+    """Hyphens in a file's name stand for spaces, except in a date or a range."""
+    return re.sub(r"(?<=[^\W\d])-(?=\w)|(?<=\d)-(?=[^\W\d])", " ", name).upper()

@@ -14,7 +14,7 @@ from plotterd.sheet.pens import Pens, contour_roles, doubled
 from plotterd.sheet.placement import Placement
 from plotterd.sheet.specks import find_specks, find_summits
 
-_CRUMB_PEN_WIDTHS = 4.0  # what a label leaves of a line is dropped if it is shorter than this
+_CRUMB_PEN_WIDTHS = 7.0  # what a label leaves of a line is dropped if it is shorter than this
 
 
 def face_strokes(

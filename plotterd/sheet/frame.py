@@ -38,15 +38,21 @@ def frame_paths(placement: Placement, options: SheetOptions) -> Paths:
 
 
 def axis_ticks(placement: Placement, axis: int) -> list[Tick]:
-    """Round coordinates along x (axis 0) or y, as close together as their lettering allows."""
+    """Round coordinates along x (axis 0) or y. On a short side they close up, so that there are two."""
+    usual = _ticks(placement, axis, _TICKS_APART, 1.5)
+    return usual if len(usual) > 1 else max(usual, _ticks(placement, axis, _TICKS_APART / 3, 1.2), key=len)
+
+
+def _ticks(placement: Placement, axis: int, heights_apart: float, widths_apart: float) -> list[Tick]:
+    """At the least round step that is so many heights, and so many widths, of their lettering."""
     low, high = placement.window[axis], placement.window[axis + 2]
     scale, shift = placement.to_paper[axis, axis], placement.to_paper[axis, 2]
-    least = _TICKS_APART * placement.text_mm / scale
+    least = heights_apart * placement.text_mm / scale
     in_degrees = placement.ground.geographic and _DEGREE_STEPS[0] / 2 < least <= _DEGREE_STEPS[-1]
     for step in [step for step in _DEGREE_STEPS if step >= least] if in_degrees else round_steps(least):
         values = [n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
         texts = _angles(values, axis) if in_degrees else [grouped(text) for text in numerals(values)]
-        if all(1.5 * text_width_mm(text, placement.text_mm) < step * scale for text in texts):
+        if all(widths_apart * text_width_mm(text, placement.text_mm) < step * scale for text in texts):
             at_mm = np.clip(
                 np.multiply(values, scale) + shift, placement.frame[axis], placement.frame[axis + 2]
             )

@@ -20,8 +20,9 @@ from plotterd.sheet.placement import Placement
 from plotterd.sheet.stations import Stations
 
 # Distances in heights of the digits.
-_END_GAP, _SIDE_GAP = 0.28, 0.08  # blank paper around a label
+_END_GAP, _SIDE_GAP = 0.25, 0.14  # blank paper around a label
 _GREATEST_BEND = 0.45  # of the line, from the label's axis
+_TAIL = 1.4  # of line, beyond each end of a label
 _SAME_LEVEL_APART = 32.0
 _ANY_APART = 9.0
 _FILLERS_APART = 13.0  # a label on an intermediate contour, from any other
@@ -56,8 +57,12 @@ def place_labels(
 
     sites = _sites(ink.stations, wanted, half_size_mm, placement, options)
     clearings, bend_mm = _along_line(ink.stations, sites, half_size_mm[ink.stations.owner[sites]])
-    fits = (bend_mm <= _GREATEST_BEND * height_mm) & _inside(clearings, placement.frame, pen_width_mm)
-    clearings = _best_first(ink, clearings.take(fits), bend_mm[fits] / height_mm, filler, options)
+    hook = _hooks(ink.stations, clearings, _TAIL * height_mm)
+    fits = (bend_mm <= _GREATEST_BEND * height_mm) & np.isfinite(hook)
+    fits &= _inside(clearings, placement.frame, pen_width_mm)
+    clearings = _best_first(
+        ink, clearings.take(fits), (bend_mm / height_mm + hook / 4)[fits], filler, options
+    )
     line = ink.stations.owner[clearings.station]
     chosen = _choose(clearings, level_of_line[line], filler[line], height_mm, options)
     if wanted.any() and not len(chosen):
@@ -130,6 +135,17 @@ def _along_line(stations: Stations, sites: Ints, half_size_mm: Floats) -> tuple[
     unbroken = stations.drawn[probes].all(axis=1) & (np.diff(probes) != 0).all(axis=1)
     bend_mm[~unbroken | (np.abs(chord) < 1.9 * half_length_mm)] = np.inf
     return Clearings(sites, centre, direction, half_length_mm, half_width_mm), bend_mm
+
+
+def _hooks(stations: Stations, clearings: Clearings, tail_mm: float) -> Floats:
+    """How far the line turns back just beyond a label, in tails: 0 if it runs on, infinite if it stops."""
+    reach_mm = clearings.half_length_mm + tail_mm
+    ends = stations.ahead(clearings.station[:, None], reach_mm[:, None] * [-1, 1])
+    line = stations.owner[ends]
+    at_tip = (ends == stations.offsets[line]) | (ends == stations.offsets[line + 1] - 1)
+    stops = (at_tip & ~stations.paths.closed[line]) | ~stations.drawn[ends]
+    along_mm = ((stations.places[ends] - clearings.centre[:, None]) / clearings.direction[:, None]).real
+    return np.where(stops.any(axis=1), np.inf, (reach_mm - np.abs(along_mm).min(axis=1)) / tail_mm)
 
 
 def _inside(clearings: Clearings, frame: Box, pen_width_mm: float) -> Bools:

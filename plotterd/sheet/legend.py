@@ -11,11 +11,13 @@ from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.placement import Placement, band_mm
 
 # Distances in heights of the small text; baselines are measured down from the coordinates.
-_TITLE_HEIGHT = 2.0
+_TITLE_HEIGHT = 1.8
 _TITLE_BASELINE = 3.7
 _CAPTION_BASELINE = 6.2
 _LONGEST_BAR = 28.0
 _BAR_CLEARANCE = 5.0
+
+_BOLD_PEN_WIDTHS = 0.6  # the title is drawn twice, this far apart, unless it had to be made small
 
 
 def legend_paths(
@@ -40,7 +42,10 @@ def legend_paths(
 
     parts = [bar.transformed(affine(1, 1, left + width_mm - bar_right, top))]
     for text, height, baseline in rows:
-        strokes = _fitted(text, height * text_mm, 0.75 * text_mm, width_mm - bar_mm, report)
+        bold_mm = _BOLD_PEN_WIDTHS * options.pen_width_mm * (height == _TITLE_HEIGHT)
+        strokes = _fitted(text, height * text_mm, 0.75 * text_mm, width_mm - bar_mm - bold_mm, report)
+        if bold_mm and text_width_mm(text, height * text_mm) < 1.2 * (width_mm - bar_mm):
+            strokes = Paths.concatenate([strokes, strokes.transformed(affine(1, 1, bold_mm, bold_mm / 2))])
         parts.append(strokes.transformed(affine(1, 1, left, top - baseline * text_mm)))
     return Paths.concatenate(parts)
 

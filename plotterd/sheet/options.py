@@ -48,6 +48,7 @@ class SheetOptions:
         metavar="SIDES",
     )
     frame_ticks: bool = option(True, "Leave out the frame's ticks and coordinates.")
+    outline: bool = option(True, "Leave out the dashed line that shows where the data ends.")
     legend: bool = option(True, "Leave out the contour interval, the scale and the scale bar.")
 
     pen_width_mm: float = option(
@@ -99,7 +100,7 @@ class SheetOptions:
 
     despeckle: bool = option(True, "Keep specks that are too small for the pen to draw.")
     thinning: bool = option(True, "Keep contours whole where they run closer than the pen is wide.")
-    refine: bool = option(True, "Contour the grid as it is: no finer mesh, smoothed terraces or sunken sea.")
+    refine: bool = option(True, "Contour the grid as it is: no finer mesh, smoothing, filling or sunken sea.")
     blur_mm: float = option(
         0.0, "Blur a grid first, by this standard deviation on paper.", parse=length_mm, metavar="LENGTH"
     )

@@ -20,6 +20,7 @@ COLORS = {
     "coastline": PEN_COLORS[3],
     "depths": "#5aa5d8",
     "boundary": PEN_COLORS[2],
+    "outline": PEN_COLORS[2],
     "points": PEN_COLORS[4],
     "mesh": "#9aa7b0",
 }
@@ -68,7 +69,7 @@ def choose_pens(held: int, options: SheetOptions, report: Report) -> Pens:
     free = (pen for pen in range(2, held + 1) if pen not in asked)
     index = options.index_pen or next(free, 1)
     text = options.text_pen or next(free, 1)
-    numbers = {"contours": 1, "index contours": index, "lettering": text, "boundary": text}
+    numbers = {"contours": 1, "index contours": index, "lettering": text, "boundary": text, "outline": text}
     numbers |= {"coastline": options.coast_pen or 1, "depths": options.depth_pen or 1}
     numbers |= {"points": next(free, text), "mesh": next(free, text)}
     return Pens(numbers, options.pen_width_mm, index_width_mm)

@@ -19,6 +19,8 @@ _WGS84_ECCENTRICITY_SQUARED = 0.00669437999014
 _A4_AREA_MM2 = 277.0 * 190.0  # inside the usual margin
 _LEAST_PAGE_IN_TEXT_HEIGHTS = 24
 _LEAST_SIDE_MM = 1.0
+_WORTH_TURNING = 1.2
+_MOST_SHRINKING = 200.0  # by --scale, from the size that fills the page
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,18 @@ def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report
     room = _room_for_map(usable, text_mm, options) if lettered else usable
 
     unit_m = _ground_unit_m(ground, window)
+    if options.scale and not unit_m:
+        report.warn(
+            "The data does not state the unit of x and y, so --scale took it as metres (see --coordinates)."
+        )
+        unit_m = (1.0, 1.0)
     unit_x, unit_y = unit_m or (1.0, 1.0)
     (data_x, data_y), (room_x, room_y) = _size(window), _size(room)
     tightest = 1000 * max(data_x * unit_x / room_x, data_y * unit_y / room_y)
     scale = _scale(tightest, unit_m is not None, options)
+    gain = tightest / (1000 * max(data_x * unit_x / room_y, data_y * unit_y / room_x) or math.inf)
+    if gain > _WORTH_TURNING and page.width_mm > page.height_mm and not options.scale and not options.plain:
+        report.note("This map is tall: --portrait would draw it larger.")
     scale_x, scale_y = 1000 * unit_x / scale, 1000 * unit_y / scale
     if not all(0 < factor < math.inf for factor in (scale_x, scale_y)):
         raise InputError(f"The coordinates ({_described(window)}) are too extreme to draw. Rescale them.")
@@ -154,10 +164,10 @@ def _scale(tightest: float, units_known: bool, options: SheetOptions) -> float:
     """The N of 1:N, given the least that fits."""
     if options.scale is None:
         return _round_scale(tightest) if units_known and not options.plain else tightest
-    if not units_known:
+    if options.scale > _MOST_SHRINKING * tightest:
         raise InputError(
-            "--scale needs the units of x and y, and the data does not state them."
-            " Leave it out to fit the map to the page."
+            f"At 1:{options.scale:.10g} the map would be a speck. It fills the page at"
+            f" --scale 1:{_round_scale(tightest):.10g}; check the unit of x and y (--coordinates, --cell-size)."
         )
     if options.scale < tightest * (1 - 1e-9):
         raise InputError(

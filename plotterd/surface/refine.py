@@ -1,7 +1,8 @@
 """Preparing a grid so that its contours look drawn rather than computed.
 
 Wirth's remedy for the corners that bilinear cells leave in a line is a finer mesh from a higher-order
-interpolation. Before that, terraces and crinkles are smoothed and a sea of zeros is sunk below level 0.
+interpolation. Before that, pinholes are filled, terraces and crinkles are smoothed, and a sea of zeros is
+sunk below level 0.
 """
 
 import math
@@ -13,10 +14,12 @@ from plotterd.errors import Report
 from plotterd.heights import Grid
 from plotterd.paths import Bools, Floats
 from plotterd.surface.refine_cubic import subdivided
-from plotterd.surface.refine_sea import find_sea, sea_floor, with_sunken_sea
-from plotterd.surface.refine_smooth import without_crinkles, without_terraces
+from plotterd.surface.refine_sea import find_sea, sea_floor, with_coast_at_half, with_sunken_sea
+from plotterd.surface.refine_smooth import share_about, without_crinkles, without_terraces
+from plotterd.surface.refine_voids import without_pinholes
 
 FINE_CELL_MM = 0.35  # corners this close together do not show on paper
+PINHOLE_MM = 3.0  # a void that would blank less paper than a square of this side is filled
 MOST_FINE_NODES = 1_500_000
 MOST_SMOOTHED_NODES = 16_000_000
 
@@ -46,6 +49,8 @@ def refine(
     z = np.ma.filled(grid.z.astype(np.result_type(grid.z.dtype, np.float32), copy=False), np.nan)
     if np.isinf(z).any():
         z = np.where(np.isinf(z), np.nan, z)
+    if smooth:
+        z = _filled(z, cell_mm, report)
     sea = find_sea(z) if smooth else None
     if sea is not None and (levels == 0).any():
         report.note(f"{sea.mean():.0%} of the grid is exactly 0: taken as sea, with level 0 as its coast.")
@@ -54,8 +59,11 @@ def refine(
         z = _blurred_with_coast(z, sea, (blur / cell_mm[1], blur / cell_mm[0]), levels)
         report.note(f"Blurred the grid by {blur:g} mm on paper.")
     else:
-        z = _smoothed(z, sea, levels, pen_width_mm / max(cell_mm), report)
-        if sea is not None:
+        pen_cells = pen_width_mm / max(cell_mm)
+        z = _smoothed(z, sea, levels, pen_cells, report)
+        if sea is not None and pen_cells >= 1:
+            z = with_coast_at_half(z, share_about(np.where(np.isnan(z), z, z > 0), pen_cells), levels)
+        elif sea is not None:
             z = with_sunken_sea(z, sea, levels)
 
     parts_x, parts_y = _parts_per_cell(z.size, cell_mm) if smooth else (1, 1)
@@ -70,6 +78,16 @@ def has_sea(grid: Grid) -> bool:
     return 0 < grid.z.size <= MOST_SMOOTHED_NODES and min(grid.z.shape) > 1 and find_sea(grid.z) is not None
 
 
+def _filled(z: Floats, cell_mm: tuple[float, float], report: Report) -> Floats:
+    side = max(PINHOLE_MM / math.sqrt(math.prod(cell_mm)) - 1, 0)  # in nodes; a void blanks a cell more
+    z, count = without_pinholes(z, int(min(side**2, z.size)))
+    if count:
+        report.note(
+            f"Filled voids too small to show, {count:,} of {z.size:,} nodes, from their rims (see --no-refine)."
+        )
+    return z
+
+
 def _smoothed(z: Floats, sea: Bools | None, levels: Floats, pen_cells: float, report: Report) -> Floats:
     leeway = float(np.diff(np.unique(levels)).min()) / 2 if len(set(levels)) > 1 else 0.0
     if leeway and (generalized := without_crinkles(z, pen_cells, leeway, sea)) is not None:
@@ -77,7 +95,7 @@ def _smoothed(z: Floats, sea: Bools | None, levels: Floats, pen_cells: float, re
             f"Smoothed detail finer than the pen, moving no height by more than {leeway:g} (see --no-refine)."
         )
         return generalized
-    if (unstepped := without_terraces(z, levels, sea)) is not None:
+    if (unstepped := without_terraces(z, sea)) is not None:
         report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
         return unstepped
     return z

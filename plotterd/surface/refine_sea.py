@@ -43,3 +43,16 @@ def with_sunken_sea(z: Floats, sea: Bools, levels: Floats) -> Floats:
     sunken = np.where(sea, z.dtype.type(1e-6 * floor), z)
     sunken[j, i] = np.clip(np.where(carried_on < 0, carried_on, -first.sum(axis=0) / 4), floor, 1e-6 * floor)
     return sunken
+
+
+def with_coast_at_half(z: Floats, land: Floats, levels: Floats) -> Floats:
+    """The coast goes where `land`, the share of land about each node, is a half.
+
+    The nodes on either side of it take their heights from that share alone, so that a cliff does not push the
+    line out to the nodes in the water.
+    """
+    floor = max(sea_floor(z, levels), -float(levels[levels > 0].min(initial=np.inf)) / 2)
+    from_share = floor * np.where(land < 0.5, np.maximum(1 - 2 * land, 1e-6), 1 - 2 * land)
+    water = np.pad(land < 0.5, 1)
+    shore = water[:-2, 1:-1] | water[2:, 1:-1] | water[1:-1, :-2] | water[1:-1, 2:]
+    return np.where(land < 0.5, np.minimum(z, from_share), np.where(shore | (z <= 0), from_share, z))

@@ -1,47 +1,50 @@
 """Smoothing that keeps every height within a stated leeway of the data.
 
 It removes the terraces that rounding to whole numbers leaves, and crinkles too fine for the pen. Each pass
-takes a (1, 2, 1) mean of nodes a stride apart and clips the result to the leeway. With no negative weight, no
-pass can raise a ripple.
+moves a node towards the (1, 2, 1) mean of nodes a stride apart, and clips the result to the leeway. With no
+negative weight, no pass can raise a ripple.
 """
+
+import math
 
 import numpy as np
 
+from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats
 
 _ROUNDING = 0.49  # a height moved this far still rounds to the one in the file
+_LIFT = 0.07  # keeps the flat middle of a broad terrace off the levels, where its rim would be the contour
 _LEAST_RELIEF = 3  # fewer steps than this are classes or a mask, not rounded heights
 _LEAST_SHARE_OF_TIES = 0.02
 _WIDEST_STRIDE = 64
 _ROWS_SAMPLED = 256
-_CRINKLED = 1.15  # contours lose this factor of their length when measured in steps of the pen's width
+_CRINKLED = 1.15  # contours lose this factor of their length when measured in steps of three pen widths
+_COARSEST_CRINKLE = 0.6  # the pen's width in cells, below which it can follow every one
 
 
-def without_terraces(z: Floats, levels: Floats, sea: Bools | None) -> Floats | None:
+def without_terraces(z: Floats, sea: Bools | None) -> Floats | None:
     """A smoother surface that rounds to `z`, or None if `z` has no terraces."""
     width = _terrace_width(z, sea)
     if width is None or (z != np.rint(z)).sum() > np.isnan(z).sum():
         return None
     leeway = _leeway(z, _ROUNDING, sea)
-    smooth = _smoothed(z, z - leeway, z + leeway, 1.5 * width)
-
-    # The middle of a broad terrace is still flat. On a level, its stepped rim would be the contour: dome it.
-    flat = smooth == z
-    flat[:, 1:] &= smooth[:, 1:] == smooth[:, :-1]
-    flat[1:] &= smooth[1:] == smooth[:-1]
-    flat[flat] = np.isin(z[flat], levels)
-    if (dome := flat * leeway).any():
-        smooth = np.minimum(smooth + _smoothed(dome, 0.0, leeway, 1.5 * width), z + leeway)
-    return smooth
+    lifted = z + _leeway(z, _LIFT, sea)
+    return _smoothed(lifted, z - leeway, z + leeway, width, keep_curvature=True)
 
 
 def without_crinkles(z: Floats, pen_cells: float, leeway: float, sea: Bools | None) -> Floats | None:
     """Generalized for a pen `pen_cells` wide, or None if its contours have little detail finer than that."""
-    if pen_cells < 1 or _crinkling(z, min(round(2 * pen_cells), _WIDEST_STRIDE)) < _CRINKLED:
+    stride = min(math.ceil(3 * pen_cells), _WIDEST_STRIDE)
+    if pen_cells < _COARSEST_CRINKLE or _crinkling(z, stride) < _CRINKLED:
         return None
     room = _leeway(z, leeway, sea)
     lowest = z - room if sea is None else np.where(z > 0, np.maximum(z - room, z / 2), z)  # land stays dry
     return _smoothed(z, lowest, z + room, 1.5 * pen_cells)
+
+
+def share_about(marked: Floats, width_cells: float) -> Floats:
+    """Of a grid of ones and zeros, the share of ones about each node."""
+    return _smoothed(marked, np.zeros_like(marked), np.ones_like(marked), width_cells)
 
 
 def _leeway(z: Floats, leeway: float, sea: Bools | None) -> Floats:
@@ -75,23 +78,42 @@ def _terrace_width(z: Floats, sea: Bools | None) -> float | None:
     return None if ties < _LEAST_SHARE_OF_TIES else float(1 / max(1 - ties, 1 / _WIDEST_STRIDE))
 
 
-def _smoothed(z: Floats, lowest: Floats | float, highest: Floats, width_cells: float) -> Floats:
+def _smoothed(
+    z: Floats, lowest: Floats, highest: Floats, width_cells: float, keep_curvature: bool = False
+) -> Floats:
     """Two passes at each stride, which halves from about `width_cells` down to 1."""
-    smooth = z.copy()
-    widest = min(width_cells, _WIDEST_STRIDE)
+    smooth = z.copy(order="C")
+    spare = np.empty_like(smooth)
+    widest = min(max(width_cells, 1), _WIDEST_STRIDE)
     strides = np.rint(np.geomspace(widest, 1, round(np.log2(widest)) + 1)).astype(int)
-    for stride in np.repeat(strides, 2):
-        _average_rows(smooth, stride)
-        _average_rows(smooth.T, stride)
+    for stride in np.repeat(strides, 2).tolist():
+        _relax(smooth, spare, stride, 0, keep_curvature)
+        _relax(spare, smooth, 0, stride, keep_curvature)
         np.clip(smooth, lowest, highest, out=smooth)
     return smooth
 
 
-def _average_rows(z: Floats, stride: int) -> None:
-    """In place. A node that lacks a neighbour, at an edge or a void, stays: so a plane stays a plane."""
-    if len(z) > 2 * stride:
-        middle = z[stride:-stride]
-        mean = z[: -2 * stride] + z[2 * stride :]
-        mean += 2 * middle
-        mean /= 4
-        np.copyto(middle, mean, where=~np.isnan(mean))
+@kernel
+def _relax(z: Floats, relaxed: Floats, down: int, right: int, keep_curvature: bool) -> None:
+    """Take a quarter of its bend out of each node, or only of the bend that its neighbours do not share.
+
+    Sparing that keeps rounded hills from sagging onto the leeway, which would print the steps on them again.
+    """
+    for j in range(z.shape[0]):
+        for i in range(z.shape[1]):
+            bend = _bend(z, j, i, down, right)
+            if keep_curvature and bend != 0:
+                shared = _bend(z, j - down, i - right, down, right) + _bend(
+                    z, j + down, i + right, down, right
+                )
+                bend -= min(max(shared / 2, min(bend, 0.0)), max(bend, 0.0))
+            relaxed[j, i] = z[j, i] + bend / 4
+
+
+@inline
+def _bend(z: Floats, j: int, i: int, down: int, right: int) -> float:
+    """The second difference. It is 0 at an edge or a void, so that a plane stays a plane."""
+    if not (down <= j < z.shape[0] - down and right <= i < z.shape[1] - right):
+        return 0.0
+    bend = float(z[j - down, i - right] - z[j, i]) + float(z[j + down, i + right] - z[j, i])
+    return 0.0 if math.isnan(bend) else bend

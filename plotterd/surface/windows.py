@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,21 @@ def reduced(grid: Grid | WindowedGrid, factor: int) -> Grid:
     if isinstance(grid, WindowedGrid):
         return grid.reduced(factor)
     return replace(grid, z=_block_means(grid.z, factor), x=_means(grid.x, factor), y=_means(grid.y, factor))
+
+
+def block_ranges(grid: Grid | WindowedGrid, blocks: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """The cells in at most `blocks` x `blocks`: the lines between those in x and y, and their extreme heights."""
+    rows, columns = (
+        np.unique(np.linspace(0, len(axis) - 1, blocks + 1).astype(np.int64)) for axis in (grid.y, grid.x)
+    )
+    extremes: tuple[list[Floats], list[Floats]] = [], []
+    for top, bottom in pairwise(rows.tolist()):
+        band = slice(top, bottom + 1)
+        strip = grid.z[band] if isinstance(grid, Grid) else grid.window(band, slice(0, len(grid.x)))
+        for found, extreme in zip(extremes, (np.fmin, np.fmax), strict=True):
+            line = extreme.reduce(strip, axis=0)
+            found.append(extreme(extreme.reduceat(line, columns[:-1]), line[columns[1:]]))
+    return grid.x[columns], grid.y[rows], np.array(extremes[0]), np.array(extremes[1])
 
 
 class _Part(WindowedGrid):
