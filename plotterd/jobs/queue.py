@@ -1,4 +1,4 @@
-"""The daemon's jobs, in SQLite: whose they are, their order and their state. Their plans are in the journal."""
+"""The daemon's jobs, in SQLite: their plotters, order and state. Their plans are in the journal."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -78,7 +78,8 @@ class Queue:
     def update(self, entry: Entry) -> None:
         """Record how a job stands. What it is, and whose, never changes."""
         self._run(
-            "UPDATE jobs SET state = :state, points = :points, share = :share, message = :message WHERE id = :id",
+            "UPDATE jobs SET state = :state, points = :points, share = :share, message = :message "
+            "WHERE id = :id",
             vars(entry),
         )
 
@@ -113,6 +114,6 @@ class Queue:
             yield
         except (sqlite3.Error, msgspec.DecodeError) as error:
             raise InputError(
-                f"Cannot use the queue in {self._path}: {error}. Check the disk. If the file is damaged, move it "
-                "away: `plotterd resume` can still plot its jobs."
+                f"Cannot use the queue in {self._path}: {error}. Check the disk. If the file is damaged, "
+                "move it away: `plotterd resume` can still plot its jobs."
             ) from None

@@ -15,6 +15,8 @@ CONNECT_TIMEOUT_S = 10.0
 REPLY_TIMEOUT_S = 30.0
 ANSWER_LIMIT_BYTES = 10_000_000
 
+_CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
+
 
 def submit(
     url: str,
@@ -36,7 +38,7 @@ def submit(
         limits = daemon.ask("GET", "setup")["limits"]
         if len(content) > limits["upload_bytes"]:
             raise InputError(
-                f"{name} is larger than the daemon's limit of {limits['upload_bytes'] / 1e6:g} MB for an upload."
+                f"{name} is larger than the daemon's limit of {limits['upload_bytes'] / 1e6:g} MB."
             )
         chosen = _choose(daemon.ask("GET", "plotters"), plotter, device)
         patience_s = REPLY_TIMEOUT_S + 2 * limits["prepare_seconds"]  # someone else's job may be ahead
@@ -84,7 +86,7 @@ class _Daemon:
     def __init__(self, url: str, token: str | None) -> None:
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
-            self._kind = {"http": HTTPConnection, "https": HTTPSConnection}[parts.scheme]
+            self._kind = _CONNECTIONS[parts.scheme]
             self._host, self._port = parts.hostname or "", parts.port or self._kind.default_port
         except (ValueError, KeyError):
             self._host = ""
@@ -117,7 +119,7 @@ class _Daemon:
                 answer = json.loads(response.read(ANSWER_LIMIT_BYTES))
         except OSError as error:
             raise DeviceError(
-                f"No answer from {self.url} ({error.strerror or error}). Check that `plotterd serve` runs there."
+                f"No answer from {self.url} ({error.strerror or error}). Is `plotterd serve` running there?"
             ) from None
         except (HTTPException, ValueError):
             raise self.stranger() from None

@@ -1,0 +1,1 @@
+"""The daemon: plotters behind an HTTP API and a web page."""

@@ -1,0 +1,105 @@
+"""A child process, as the daemon sees it."""
+
+import asyncio
+import itertools
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+
+from plotterd.errors import DeviceError, InputError, PlotterdError
+from plotterd.server.messages import Answer, News, Order
+
+LINE_LIMIT_BYTES = 50_000_000
+
+
+class DiedError(PlotterdError):
+    """The process ended, or ran out of memory, before it could answer."""
+
+
+_FAULTS = {"input": InputError, "device": DeviceError, "fatal": DiedError, "bug": PlotterdError}
+
+
+class Child:
+    """Starts at once. Orders are carried out in the order given, even those given before it is up."""
+
+    def __init__(self, module: str, *arguments: str, hear: Callable[[News], None] | None = None) -> None:
+        self._hear = hear
+        self._numbers = itertools.count(1)
+        self._awaited: dict[int, asyncio.Future[Answer]] = {}
+        self._unsent = bytearray()
+        self._process: asyncio.subprocess.Process | None = None
+        self._life = asyncio.create_task(self._live(module, arguments))
+
+    @property
+    def is_alive(self) -> bool:
+        return not self._life.done()
+
+    def tell(self, order: Order) -> None:
+        self._unsent += msgspec.json.encode(order) + b"\n"
+        self._flush()
+
+    def ask(self, order: Order) -> "asyncio.Future[Answer]":
+        """The order is on its way when this returns. Pass the answer to `value_of`."""
+        number = next(self._numbers)
+        self._awaited[number] = answer = asyncio.get_running_loop().create_future()
+        if self.is_alive:
+            self.tell(msgspec.structs.replace(order, number=number))
+        else:
+            self._fail_awaited()
+        return answer
+
+    async def end(self, patience_s: float) -> None:
+        """Close its input, as the daemon's death would, and kill it if it has not gone by then."""
+        if self._process and self._process.stdin:
+            self._process.stdin.close()
+            await asyncio.wait([self._life], timeout=patience_s)
+        self._life.cancel()
+        await asyncio.wait([self._life])
+        self._fail_awaited()
+
+    def _flush(self) -> None:
+        if self._process and self._process.stdin and not self._process.stdin.is_closing():
+            self._process.stdin.write(bytes(self._unsent))
+            self._unsent.clear()
+
+    async def _live(self, module: str, arguments: tuple[str, ...]) -> None:
+        try:
+            self._process = process = await asyncio.create_subprocess_exec(
+                *(sys.executable, "-P", "-m", module, *arguments),
+                stdin=asyncio.subprocess.PIPE,
+                stdout=asyncio.subprocess.PIPE,
+                limit=LINE_LIMIT_BYTES,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            )
+            assert process.stdout
+            self._flush()
+            while (line := await process.stdout.readline()).endswith(b"\n"):
+                self._take(msgspec.json.decode(line, type=Answer | News))
+            await process.wait()
+        finally:
+            if self._process:
+                with suppress(ProcessLookupError):
+                    self._process.kill()
+                await self._process.wait()
+            self._fail_awaited()
+
+    def _take(self, message: Answer | News) -> None:
+        if not isinstance(message, Answer):
+            assert self._hear
+            self._hear(message)
+        elif not (awaited := self._awaited.pop(message.number)).done():
+            awaited.set_result(message)
+
+    def _fail_awaited(self) -> None:
+        for number in list(self._awaited):
+            self._take(Answer(number, None, "Its process ended unexpectedly. See the daemon's log.", "fatal"))
+
+
+def value_of(answer: Answer) -> Any:
+    if answer.fault:
+        raise _FAULTS[answer.fault](answer.error)
+    return answer.value

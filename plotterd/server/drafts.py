@@ -1,0 +1,97 @@
+"""A job before it is queued: an upload, and previews of it."""
+
+import asyncio
+import secrets
+from collections.abc import AsyncIterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from plotterd.errors import InputError
+from plotterd.server import geometry, messages
+from plotterd.server.choices import checked_flags
+from plotterd.server.messages import Recipe, WorkerOrder
+from plotterd.server.preparer import IsUnwanted, Preparer
+from plotterd.server.shelf import Shelf, shown_name, stored_name
+
+SAMPLE_NAME = "Sample terrain.asc"
+
+
+@dataclass(frozen=True)
+class Upload:
+    id: str
+    name: str
+    kind: Literal["data", "drawing"]
+
+
+@dataclass(frozen=True)
+class Preview:
+    id: str
+    plotter: str | None  # None for a device that is not here, whose files can only be downloaded
+    summary: dict[str, Any]  # as `--json` prints it
+    formats: list[str]
+
+
+class Drafts:
+    def __init__(self, folder: Path, preparer: Preparer) -> None:
+        self._folder, self._preparer = folder, preparer
+        self._uploads = Shelf[tuple[Upload, Path]](
+            folder / "uploads", "The daemon no longer has that file. Upload it again."
+        )
+        self._previews = Shelf[tuple[Preview, Recipe]](
+            folder / "previews", "The daemon no longer has that preview. Make it again."
+        )
+
+    async def upload(self, name: str, content: AsyncIterator[bytes]) -> Upload:
+        with self._uploads.new_folder() as folder:
+            path = folder / stored_name(name)
+            with path.open("xb") as file:
+                async for block in content:
+                    await asyncio.to_thread(file.write, block)
+            kind = await self._ask(messages.Classify(str(path)))
+            return self._uploads.put(folder, (Upload(folder.name, shown_name(name), kind), path))[0]
+
+    async def sample(self) -> Upload:
+        with self._uploads.new_folder() as folder:
+            path = folder / SAMPLE_NAME
+            await self._ask(messages.WriteSample(str(path)))
+            return self._uploads.put(folder, (Upload(folder.name, SAMPLE_NAME, "data"), path))[0]
+
+    async def prepare(
+        self, upload: str, plotter: str | None, device: str, flags: Mapping[str, Any], is_unwanted: IsUnwanted
+    ) -> Preview:
+        file, path = self._uploads.get(upload)
+        recipe = Recipe(
+            str(path), file.name, device, checked_flags(flags, lambda name: self._uploads.get(name)[1])
+        )
+        with self._previews.new_folder() as folder:
+            order = messages.Prepare(recipe, str(folder / geometry.FILE_NAME))
+            summary, formats = await self._ask(order, is_unwanted)
+            return self._previews.put(folder, (Preview(folder.name, plotter, summary, formats), recipe))[0]
+
+    def preview(self, name: str) -> tuple[Preview, Recipe]:
+        return self._previews.get(name)
+
+    def geometry(self, name: str) -> Path:
+        return self._folder / "previews" / self._previews.get(name)[0].id / geometry.FILE_NAME
+
+    async def journal(self, recipe: Recipe) -> tuple[str, list[str]]:
+        """Make a job. Returns its name and the formats in which it can be downloaded."""
+        name, formats = await self._ask(messages.Journal(recipe))
+        return name, formats
+
+    async def render(
+        self, source: Recipe | str, format: str, offered: list[str], is_unwanted: IsUnwanted
+    ) -> Path:
+        """A preview or a job as a file, which the caller deletes."""
+        if format not in offered:
+            raise InputError(f"This can be had as {', '.join(offered)}. For another, choose another device.")
+        path = self._folder / secrets.token_hex(8)
+        await self._ask(messages.Render(source, format, str(path)), is_unwanted)
+        return path
+
+    async def _ask(self, order: WorkerOrder, is_unwanted: IsUnwanted | None = None) -> Any:
+        try:
+            return await self._preparer.ask(order, is_unwanted)
+        except InputError as error:
+            raise InputError(self._uploads.without_folders(str(error))) from None

@@ -1,0 +1,123 @@
+"""What the daemon and its child processes say to each other, as one line of JSON a message."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from msgspec import Struct
+
+Flags = dict[str, str | bool]
+Move = Literal["pen-up", "pen-down", "jog", "home", "set-origin"]
+
+
+class Order(Struct, frozen=True, tag=True, kw_only=True):
+    """From the daemon. An order with a number gets an `Answer` with the same number."""
+
+    number: int = 0
+
+
+class Run(Order, frozen=True):
+    """Plot what is left of a job. The answer says whether it is finished."""
+
+    job: str
+
+
+class Trace(Order, frozen=True):
+    job: str
+
+
+class Nudge(Order, frozen=True):
+    move: Move
+    right_mm: float = 0.0
+    up_mm: float = 0.0
+
+
+class Signal(Order, frozen=True):
+    """Acts at once on the `Run` or `Trace` under way."""
+
+    wish: Literal["pause", "pause-after-stroke", "continue", "cancel"]
+
+
+FeederOrder = Run | Trace | Nudge | Signal
+
+
+class Recipe(Struct, frozen=True):
+    """All that a preview is made from. Its paths are the daemon's own."""
+
+    path: str
+    name: str  # the file's, as the user knows it
+    device: str
+    flags: Flags
+
+
+class WarmUp(Order, frozen=True):
+    devices: list[str]
+
+
+class WriteSample(Order, frozen=True):
+    target: str
+
+
+class Classify(Order, frozen=True):
+    """The answer is "drawing" or "data"."""
+
+    path: str
+
+
+class Prepare(Order, frozen=True):
+    """Write the sheet's geometry. The answer is the summary, and the formats in which it can be had."""
+
+    recipe: Recipe
+    target: str
+
+
+class Journal(Order, frozen=True):
+    """Make a job, and answer with its name and its formats."""
+
+    recipe: Recipe
+
+
+class Render(Order, frozen=True):
+    source: Recipe | str  # or a job's name
+    format: str
+    target: str
+
+
+WorkerOrder = WarmUp | WriteSample | Classify | Prepare | Journal | Render
+
+
+class Answer(Struct, frozen=True, tag=True):
+    number: int
+    value: Any = None
+    error: str = ""
+    fault: Literal["", "input", "device", "fatal", "bug"] = ""
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """How far the job under way has come."""
+
+    job: str
+    points: int  # confirmed to be on paper
+    share: float  # of the plotting time
+    seconds_left: float
+    pen: int
+
+
+class Advance(Struct, frozen=True, tag=True):
+    gauge: Gauge
+
+
+class Waiting(Struct, frozen=True, tag=True):
+    """The job stands still, with the pen up, until a `Signal` comes."""
+
+    reason: str
+    message: str
+
+
+class Remarks(Struct, frozen=True, tag=True):
+    """What the driver has warned of since it connected."""
+
+    warnings: list[str]
+
+
+News = Advance | Waiting | Remarks

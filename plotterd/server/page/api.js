@@ -1,0 +1,88 @@
+// Talking to the daemon.
+
+const RETRY_MS = 1000;
+const SILENCE_MS = 25000; // the daemon says something every 10 s
+
+export class Refusal extends Error {
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function keepToken(token) {
+  localStorage.setItem("token", token.replace(/^.*token=/, "").replace(/[^\w-]/g, ""));
+}
+
+async function request(method, path, body, signal) {
+  const headers = {};
+  const token = localStorage.getItem("token");
+  if (token) headers.Authorization = `Bearer ${token}`;
+  if (body !== undefined && !(body instanceof Blob)) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(body);
+  }
+  const response = await fetch(`api/${path}`, { method, headers, body, signal }).catch((error) => {
+    throw signal?.aborted ? error : new Refusal("The daemon is not answering.", 0);
+  });
+  if (response.ok) return response;
+  const refusal = await response.json().catch(() => ({}));
+  throw new Refusal(refusal.error ?? `The daemon refused that (${response.status}).`, response.status);
+}
+
+export async function call(method, path, body, signal) {
+  const response = await request(method, path, body, signal);
+  return response.status === 204 ? null : response.json();
+}
+
+export async function bytes(path, signal) {
+  return (await request("GET", path, undefined, signal)).arrayBuffer();
+}
+
+export async function download(path) {
+  const response = await request("GET", path);
+  const [, encoded, plain] = response.headers.get("Content-Disposition").match(/\*=utf-8''(.+)|="(.+)"/);
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await response.blob());
+  link.download = plain ?? decodeURIComponent(encoded);
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+/**
+ * Follows the daemon's events for good. EventSource cannot send a token, so the stream is read here.
+ * A hidden tab lets go of it, since a browser allows a site only six connections.
+ */
+export async function follow({ onEvent, onLink }) {
+  for (;;) {
+    while (document.hidden) {
+      await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
+    }
+    const stop = new AbortController();
+    document.addEventListener("visibilitychange", () => stop.abort(), { signal: stop.signal });
+    const fault = await readEvents(stop, onEvent, onLink).catch((error) => error);
+    stop.abort();
+    if (document.hidden) continue;
+    onLink(false, fault);
+    await new Promise((wake) => setTimeout(wake, RETRY_MS));
+  }
+}
+
+async function readEvents(stop, onEvent, onLink) {
+  let silence = setTimeout(() => stop.abort(), SILENCE_MS);
+  const response = await request("GET", "events", undefined, stop.signal);
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  onLink(true);
+  for (let rest = ""; ; ) {
+    const { value, done } = await reader.read();
+    clearTimeout(silence);
+    if (done) return;
+    silence = setTimeout(() => stop.abort(), SILENCE_MS);
+    const blocks = (rest + value).split("\n\n");
+    rest = blocks.pop();
+    for (const block of blocks) {
+      const event = block.match(/^event: (\w+)\ndata: (.*)$/s);
+      if (event) onEvent(event[1], JSON.parse(event[2]));
+    }
+  }
+}

@@ -1,0 +1,140 @@
+// The Prepare tab: a file, its settings and its preview. A reload of the page keeps all three.
+
+import { call } from "./api.js";
+import { $, attempt, make, setLines } from "./dom.js";
+import { Settings } from "./settings.js";
+import { loadSheet } from "./sheet.js";
+import { showFigures, showFiles } from "./words.js";
+
+const TYPING_MS = 120;
+const ELSEWHERE = "/"; // begins the menu's value for a device that is not here; no plotter's name can
+
+export class Draft {
+  sheet = null;
+  upload = null;
+  working = "";
+  #plotter = null;
+  #device = null; // a profile's name, if the file is for a device that is not here
+  #preview = null;
+  #inks = []; // of the drawing with all its pens
+  #asking = new AbortController();
+
+  /** The listeners are `onChange()`, `onPlotter(name)` and `onQueued(job)`. */
+  constructor(setup, plotters, listeners) {
+    Object.assign(this, { setup, ...listeners });
+    this.settings = new Settings(setup.options, (file) => this.#send(file), (isTyped) => this.#refresh(isTyped));
+    const kept = JSON.parse(sessionStorage.getItem("draft"));
+    if (kept) [this.upload, this.settings.flags, this.#inks] = kept;
+
+    const here = plotters.map(({ name, model, device }) => new Option(name === device ? model : `${name}: ${model}`, name));
+    const elsewhere = setup.devices.map(({ name, model }) => new Option(model, ELSEWHERE + name));
+    $("device").replaceChildren(
+      make("optgroup", { label: "Plotters here" }, ...here),
+      make("optgroup", { label: "Only a file, for" }, ...elsewhere),
+    );
+    $("device").onchange = ({ target: { value } }) => {
+      if (value.startsWith(ELSEWHERE)) this.aim(this.#plotter, value.slice(1));
+      else this.onPlotter(value);
+    };
+    $("browse").onclick = $("choose").onclick = () => $("file").click();
+    $("file").onchange = ({ target }) => {
+      if (target.files.length) this.take(target.files[0]);
+      target.value = "";
+    };
+    $("sample").onclick = () => this.#open(() => call("POST", "uploads/sample"), { coordinates: "metres" });
+    $("enqueue").onclick = () => this.#enqueue();
+  }
+
+  aim(plotter, device = null) {
+    if (this.#plotter && (plotter.name !== this.#plotter.name || device !== this.#device)) {
+      delete this.settings.flags.pens;
+    }
+    [this.#plotter, this.#device] = [plotter, device];
+    $("device").value = device ? ELSEWHERE + device : plotter.name;
+    this.#rebuild();
+  }
+
+  take(file) {
+    return this.#open(() => this.#send(file), {});
+  }
+
+  async #send(file) {
+    const limit = this.setup.limits.upload_bytes;
+    if (file.size > limit) throw new Error(`${file.name} is larger than the limit of ${limit / 1e6} MB.`);
+    return call("POST", `uploads?name=${encodeURIComponent(file.name.toWellFormed?.() ?? file.name)}`, file);
+  }
+
+  /** A new file starts from the default settings, on the same paper. */
+  async #open(fetchUpload, flags) {
+    this.#asking.abort();
+    const { signal } = (this.#asking = new AbortController());
+    this.#setWorking("Reading the file…");
+    await attempt($("file-error"), async () => {
+      const upload = await fetchUpload();
+      if (signal.aborted) return;
+      const { paper } = this.settings.flags;
+      [this.upload, this.sheet, this.#preview, this.#inks] = [upload, null, null, []];
+      this.settings.flags = paper ? { paper, ...flags } : flags;
+    });
+    if (!signal.aborted) this.#rebuild();
+  }
+
+  #rebuild() {
+    const profile = this.setup.devices.find(({ name }) => name === this.#device) ?? this.#plotter.profile;
+    this.settings.build(this.upload?.kind ?? "data", profile);
+    this.#refresh(false);
+  }
+
+  async #refresh(isTyped) {
+    this.#asking.abort();
+    const { signal } = (this.#asking = new AbortController());
+    this.#setWorking(this.upload ? "Preparing…" : "");
+    if (!this.upload) return;
+    if (isTyped) await new Promise((wake) => setTimeout(wake, TYPING_MS));
+    const { flags } = this.settings;
+    try {
+      const machine = this.#device ? { device: this.#device } : { plotter: this.#plotter.name };
+      const preview = await call("POST", "previews", { upload: this.upload.id, ...machine, flags }, signal);
+      const sheet = await loadSheet(`previews/${preview.id}`, signal);
+      if (signal.aborted) return;
+      [this.#preview, this.sheet] = [preview, sheet];
+      if (!flags.pens) this.#inks = sheet.inks;
+      this.settings.complain("", $("draft-error"));
+    } catch (error) {
+      if (signal.aborted) return;
+      this.#preview = null;
+      if (error.status === 404 && !this.#device) [this.upload, this.sheet] = [null, null];
+      this.settings.complain(error.message, $("draft-error"));
+    }
+    sessionStorage.setItem("draft", JSON.stringify(this.upload && [this.upload, flags, this.#inks]));
+    this.#setWorking("");
+  }
+
+  async #enqueue() {
+    if (this.working) return;
+    this.#setWorking("Adding it to the queue…");
+    await attempt($("draft-error"), async () => this.onQueued(await call("POST", "jobs", { preview: this.#preview.id })));
+    if ($("draft-error").textContent.includes("no longer has")) this.#refresh(false);
+    else this.#setWorking("");
+  }
+
+  #setWorking(working) {
+    const preview = this.#preview;
+    const summary = preview?.summary;
+    this.working = working;
+    $("file-name").textContent = this.upload?.name ?? "No file yet";
+    $("enqueue").disabled = !preview?.plotter || Boolean(working);
+    $("enqueue").textContent = this.#device ? "This device is not here: download a file" : "Add to the queue";
+    $("outcome").hidden = !this.upload && !$("draft-error").textContent;
+    showFigures($("figures"), summary);
+    showFiles($("draft-files"), `previews/${preview?.id}`, preview?.formats ?? [], $("draft-error"));
+    $("draft-files").inert = Boolean(working);
+    for (const kind of ["warnings", "notes"]) {
+      setLines($(kind), (summary?.[kind] ?? []).map((remark) => this.settings.reworded(remark)));
+    }
+    this.settings.showPens(this.#inks);
+    const [low, next] = summary?.levels ?? [];
+    this.settings.hint("interval", next === undefined ? "automatic" : `automatic: ${+(next - low).toPrecision(6)}`);
+    this.onChange();
+  }
+}

@@ -1,0 +1,96 @@
+"""Starting the daemon, and stopping it with every pen up."""
+
+import asyncio
+import os
+import socket
+from collections.abc import Callable
+
+import uvicorn
+
+from plotterd.errors import InputError
+from plotterd.server.access import Access
+from plotterd.server.app import application
+from plotterd.server.daemon import Daemon, opened
+from plotterd.server.settings import SIM, Hookup, ServeOptions
+
+MOST_CONNECTIONS = 200
+LAST_REQUESTS_S = 2
+
+
+def serve_until_stopped(
+    options: ServeOptions, hookups: list[Hookup], names: tuple[str, ...], say: Callable[[str], None]
+) -> None:
+    """The first line that it says is the page's address."""
+    with _listening(*options.listen) as listener:
+        asyncio.run(_serve(listener, options, hookups, names, say))
+
+
+async def _serve(
+    listener: socket.socket,
+    options: ServeOptions,
+    hookups: list[Hookup],
+    names: tuple[str, ...],
+    say: Callable[[str], None],
+) -> None:
+    address, port = listener.getsockname()[:2]
+    access = Access.on(address, names)
+    if access.token:
+        access = Access(access.names | {options.listen[0].lower()}, access.token)
+    async with opened(options, hookups) as daemon:
+        config = uvicorn.Config(
+            application(daemon, access),
+            log_level="warning",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            limit_concurrency=MOST_CONNECTIONS,
+            timeout_graceful_shutdown=LAST_REQUESTS_S,
+        )
+        say(_greeting(address, port, access, daemon))
+        await _Server(config, daemon).serve([listener])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, daemon: Daemon) -> None:
+        super().__init__(config)
+        self._daemon = daemon
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        await self._daemon.halt()
+        await super().shutdown(sockets)
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        number = getattr(error, "errno", None) or 0
+        reason = os.strerror(number) if number > 0 else "no such host"
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {reason}. Choose another address with --listen."
+        ) from None
+
+
+def _greeting(address: str, port: int, access: Access, daemon: Daemon) -> str:
+    host = (
+        socket.gethostname()
+        if address in ("0.0.0.0", "::")
+        else f"[{address}]"
+        if ":" in address
+        else address
+    )
+    lines = [f"http://{host}:{port}/" + (f"#token={access.token}" if access.token else "")]
+    if access.token:
+        lines.append("Anyone who has this address, with its token, can move the plotters.")
+    for name, plotter in daemon.plotters.items():
+        status, port_name = plotter.status(), plotter.hookup.port
+        where = (
+            f"emulated at {daemon.options.speed:g} times real time" if port_name == SIM else f"on {port_name}"
+        )
+        waiting = sum(entry.state != "done" for entry in status.jobs)
+        lines.append(f"  {name}: {status.model}, {where}" + (f"; jobs waiting: {waiting}" if waiting else ""))
+    if absent := {entry.plotter for entry in daemon.queue.entries() if entry.state != "done"} - set(
+        daemon.plotters
+    ):
+        lines.append(f"Jobs are being kept for plotters that are not here: {', '.join(sorted(absent))}.")
+    return "\n".join(lines)

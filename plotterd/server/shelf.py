@@ -1,0 +1,68 @@
+"""Uploads and previews: the last few of each, in a folder that lasts only as long as the daemon."""
+
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from plotterd.errors import InputError
+from plotterd.server.refusals import MissingError
+
+KEPT = 20
+LONGEST_NAME = 120
+
+T = TypeVar("T")
+
+
+class Shelf(Generic[T]):
+    """Things under random names, each with a folder. The one that was used longest ago makes room."""
+
+    def __init__(self, folder: Path, if_missing: str) -> None:
+        self._folder, self._if_missing = folder, if_missing
+        self._things: dict[str, T] = {}
+
+    @contextmanager
+    def new_folder(self) -> Iterator[Path]:
+        """Named for the thing to come, and deleted unless `put` has been given that thing."""
+        folder = self._folder / secrets.token_hex(8)
+        try:
+            folder.mkdir(parents=True)
+            yield folder
+        except OSError as error:
+            raise InputError(f"The daemon cannot store this: {error.strerror}.") from None
+        finally:
+            if folder.name not in self._things:
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def put(self, folder: Path, thing: T) -> T:
+        self._things[folder.name] = thing
+        for name in list(self._things)[:-KEPT]:
+            del self._things[name]
+            shutil.rmtree(self._folder / name, ignore_errors=True)
+        return thing
+
+    def get(self, name: str) -> T:
+        if name not in self._things:
+            raise MissingError(self._if_missing)
+        self._things[name] = self._things.pop(name)
+        return self._things[name]
+
+    def without_folders(self, message: str) -> str:
+        """A message that names files as the user knows them."""
+        return re.sub(re.escape(str(self._folder)) + r"[/\\]\w+[/\\]", "", message)
+
+
+def shown_name(name: str) -> str:
+    """The last part of a file's name, short and printable."""
+    last = re.split(r"[/\\]", name)[-1]
+    text = "".join(character if character.isprintable() else " " for character in last).strip(" .")
+    return text[-LONGEST_NAME:] or "upload"
+
+
+def stored_name(name: str) -> str:
+    """A name with nothing in it that a file system, GDAL or a header would act on. Readers go by its end."""
+    plain = re.sub(r"[^\w .,()+-]", "_", shown_name(name))
+    return plain.encode()[-200:].decode(errors="ignore")
