@@ -3,59 +3,20 @@
 import csv
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from plotterd.paths import Floats
 from plotterd.readers.dialect import COMMENT, SPACES, Dialect, sniff, split
 from plotterd.readers.numerals import value_of
-from plotterd.readers.source import Source, counted, quotable
+from plotterd.readers.rows import Fault, Table
+from plotterd.readers.source import Source, counted
 
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000
 
 _FIRST_RUN_CELLS, _RUN_CELLS = 300, 15_000
 _LONGEST_CELL_LINES = 50
-
-
-@dataclass(frozen=True)
-class Fault:
-    """A cell that holds something other than a number."""
-
-    line: int
-    text: str
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """`values` has NaN wherever there is no number.
-
-    `faults` holds the first two faults of each column that has any, and `short_line` is the first line that
-    ends early.
-    """
-
-    values: Floats
-    names: tuple[str, ...] = ()
-    faults: dict[int, list[Fault]] = field(default_factory=dict)
-    short_line: int | None = None
-
-    def name(self, column: int) -> str:
-        return self.names[column] if column < len(self.names) else ""
-
-    def label(self, column: int) -> str:
-        name = self.name(column)
-        return f'column {column + 1}, "{quotable(name)}"' if name else f"column {column + 1}"
-
-    def numeric_columns(self) -> list[int]:
-        return np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
-
-    def require_numbers(self, columns: list[int], advice: str, source: Source) -> None:
-        found = [(self.faults[column][0], column) for column in columns if self.faults.get(column)]
-        if found:
-            fault, column = min(found, key=lambda item: item[0].line)
-            problem = f'"{quotable(fault.text)}" is not a number ({self.label(column)}). {advice}'
-            raise source.error(problem, fault.line)
 
 
 def parse_table(text: str, source: Source, separator: str = "") -> Table:
@@ -80,7 +41,8 @@ class _Parser:
     def __init__(self, dialect: Dialect, source: Source) -> None:
         self._dialect, self._source = dialect, source
         self._faults: dict[int, list[Fault]] = {}
-        self._short_line: int | None = None
+        self._short_lines: list[int] = []
+        self._empty_line: int | None = None
         self._has_numbers = np.zeros(dialect.width, dtype=bool)
 
     def parse(self, lines: list[str]) -> Table:
@@ -88,7 +50,13 @@ class _Parser:
         for start, run in self._runs(lines):
             values = self._at_once(run) if parts else None
             parts.append(self._cell_by_cell(run, start) if values is None else values)
-        return Table(np.concatenate(parts), self._dialect.names, self._faults, self._short_line)
+        return Table(
+            np.concatenate(parts),
+            self._dialect.names,
+            self._faults,
+            tuple(self._short_lines),
+            self._empty_line,
+        )
 
     def _runs(self, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
         start, end, cells = self._dialect.start, self._dialect.stop, _FIRST_RUN_CELLS
@@ -101,7 +69,7 @@ class _Parser:
             start, cells = stop, _RUN_CELLS
 
     def _at_once(self, run: list[str]) -> Floats | None:
-        """The run's values, if it has numbers in just the columns that have had them so far."""
+        """The run's values, if it has text only in the columns that have had nothing else so far."""
         separator, text = self._dialect.separator, "\n".join(run)
         if not text.strip() or text.count('"') % 2 or (not self._has_numbers[0] and "#" in text):
             return None
@@ -112,15 +80,18 @@ class _Parser:
             run = text.split("\n")
         values = self._through_numpy(run)
         if values is None and separator != SPACES:
-            for gap in (f"{separator}\n", f"{separator}NA\n", f"{separator}NA{separator}", separator * 2):
-                text = text.replace(gap, f"{separator}nan{gap[-1]}")
-            values = self._through_numpy(text.split("\n"))
+            values = self._through_numpy(_with_gaps_as_nan(text, separator).split("\n"))
+        if values is None or np.isnan(values).all(axis=1).any():  # which may be rows of empty cells
+            return None
+        if not self._has_numbers.all():
+            self._has_numbers |= ~np.isnan(values).all(axis=0)
         return values
 
     def _through_numpy(self, run: list[str]) -> Floats | None:
-        numeric = self._has_numbers
+        numeric = self._has_numbers.copy()
+        numeric[[k for k in np.flatnonzero(~numeric) if k not in self._faults]] = True
         delimiter = None if self._dialect.separator == SPACES else self._dialect.separator
-        fields = [(str(k), "f8" if has_numbers else "U4") for k, has_numbers in enumerate(numeric)]
+        fields = [(str(k), "f8" if has_numbers else "U1") for k, has_numbers in enumerate(numeric)]
         try:
             rows = np.loadtxt(
                 run, np.dtype(fields), comments=None, delimiter=delimiter, quotechar='"', ndmin=1
@@ -130,11 +101,8 @@ class _Parser:
         if numeric.all():
             return rows.view(np.float64).reshape(len(rows), -1)
         values = np.full((len(rows), len(numeric)), np.nan)
-        for k, has_numbers in enumerate(numeric):
-            if has_numbers:
-                values[:, k] = rows[str(k)]
-            elif k not in self._faults and not np.isin(rows[str(k)], ("", "nan")).all():
-                return None  # a column that was blank so far holds something after all
+        for k in np.flatnonzero(numeric):
+            values[:, k] = rows[str(k)]
         return values
 
     def _cell_by_cell(self, run: list[str], start: int) -> Floats:
@@ -151,7 +119,9 @@ class _Parser:
             rows = self._quoted_rows(kept, start)
         for line, cells in rows:
             cells = [cell.strip() for cell in cells]
-            if any(cells) and cells != names:
+            if len(cells) > 1 and not any(cells):
+                self._empty_line = self._empty_line or start + line
+            elif any(cells) and cells != names:
                 yield start + line, cells
 
     def _quoted_rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
@@ -176,7 +146,7 @@ class _Parser:
                 f"has {len(cells)} values where other lines have {width}. Correct it.", line
             )
         if len(cells) < width:
-            self._short_line = self._short_line or line
+            self._short_lines = [*self._short_lines, line][:2]
             if self._dialect.separator == SPACES and self._has_numbers[len(cells) :].any():
                 return [math.nan] * width  # nothing shows which of its values is missing
         for column, value in enumerate(values[:width]):
@@ -186,6 +156,15 @@ class _Parser:
                 self._has_numbers[column] = True
         numbers = [math.nan if value is None else value for value in values[:width]]
         return numbers + [math.nan] * (width - len(numbers))
+
+
+def _with_gaps_as_nan(text: str, separator: str) -> str:
+    text = f"\n{text}\n"
+    within = [(separator, separator)] * 2  # twice, since neighbouring gaps share a separator
+    for gap in ("", "NA"):
+        for before, after in (("\n", separator), (separator, "\n"), *within):
+            text = text.replace(before + gap + after, f"{before}nan{after}")
+    return text
 
 
 def _is_filled(value: float | None) -> bool:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers.cells import Table
 from plotterd.readers.headings import names_degrees, rank_of, role_of
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source, listing
 
 _LEAST_SERIAL_ROWS = 12  # fewer rows may count 1, 2, 3 by chance
@@ -19,6 +19,10 @@ def chosen_columns(table: Table, source: Source) -> list[int]:
         return columns
     measured = measured_columns(table, 3)
     position = named_position(table, source) or [k for k in measured if role_of(table.name(k)) != "z"][:2]
+    if len(position) == 2 and (
+        role_of(table.name(position[0])) == "y" or role_of(table.name(position[1])) == "x"
+    ):
+        position.reverse()
     height = _height(table, position, measured, source) if len(position) == 2 else None
     if height is None:
         raise source.error(
@@ -45,13 +49,18 @@ def named_position(table: Table, source: Source) -> list[int]:
 
 def measured_columns(table: Table, needed: int) -> list[int]:
     """The columns of numbers, without point numbers. `needed` is how many make up a point."""
-    numeric = table.numeric_columns()
-    columns = [k for k in numeric if role_of(table.name(k)) != "id"]
-    if columns and columns[0] == numeric[0] and not role_of(table.name(columns[0])):
-        has_spare = len(columns) > needed
-        if has_spare and _numbers_points(table, columns[0], columns[1]):
-            return columns[1:]
-    return [k for k in columns if role_of(table.name(k)) or not _counts_rows(table.values[:, k])]
+    roles = {k: role_of(table.name(k)) for k in table.numeric_columns()}
+    columns = [
+        k for k, role in roles.items() if role != "id" and (role or not _counts_rows(table.values[:, k]))
+    ]
+    while len(columns) > 1 and not roles[columns[0]]:
+        first, second = table.values[:, columns[0]], table.values[:, columns[1]]
+        is_job_number = np.ptp(first) == 0
+        may_number = is_job_number or (columns[0] == min(roles) and _numbers_points(first, second))
+        if not (_surely_numbers_points(first, second) or (may_number and len(columns) > needed)):
+            break
+        del columns[0]
+    return columns
 
 
 def _height(table: Table, position: list[int], measured: list[int], source: Source) -> int | None:
@@ -63,8 +72,9 @@ def _height(table: Table, position: list[int], measured: list[int], source: Sour
         or unnamed
     )
     if len(likely) > 1:
+        names = listing([table.name(k) or k + 1 for k in likely])
         source.report.warn(
-            f"The heights could be in any of the columns {listing([table.name(k) or k + 1 for k in likely])}. "
+            f"The heights could be in any of the columns {names}. "
             "The first was used; choose another with --columns."
         )
     return likely[0] if likely else None
@@ -84,21 +94,30 @@ def _is_whole(values: Floats) -> bool:
 
 
 def _counts_rows(values: Floats) -> bool:
-    return len(values) >= _LEAST_SERIAL_ROWS and bool((np.diff(values) == 1).all())
+    """Whole numbers in any order, each once and with hardly any left out."""
+    return _are_serials(values) and bool(np.ptp(values) < 1.1 * len(values))
 
 
-def _numbers_points(table: Table, column: int, next_column: int) -> bool:
+def _are_serials(values: Floats) -> bool:
+    head = values[:10_000]
+    return len(head) >= _LEAST_SERIAL_ROWS and _is_whole(head) and len(np.unique(head)) == len(head)
+
+
+def _surely_numbers_points(column: Floats, beside: Floats) -> bool:
+    """No one measures x in whole numbers, never the same twice, and y in fractions."""
+    return _are_serials(column) and not _is_whole(beside)
+
+
+def _numbers_points(column: Floats, beside: Floats) -> bool:
     """Whole numbers that rise, or that are mostly distinct and stand beside measurements."""
-    values = table.values[:, column]
-    values = values[~np.isnan(values)]
-    if 2 * len(values) < len(table.values):
+    values = column[~np.isnan(column)]
+    if 2 * len(values) < len(column):
         return True
     if not _is_whole(values):
         return False
     if (np.diff(values) > 0).all():
         return True
     distinct = len(np.unique(values[:10_000])) / len(values[:10_000])
-    beside = table.values[:, next_column]
     is_unlike = not _is_whole(beside) or np.nanmin(beside) > 10 * values.max()
     return distinct > 0.5 and is_unlike
 

@@ -1,6 +1,7 @@
 """Text tables: CSV, TSV and columns aligned with spaces."""
 
-from plotterd.readers.cells import Table, parse_table
+from plotterd.readers.cells import parse_table
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
 from plotterd.readers.text import head_text, is_text, read_text
 

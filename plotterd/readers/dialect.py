@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from plotterd.readers.headings import role_of, words_of
 from plotterd.readers.numerals import MISSING, decimal_mark, is_number
@@ -15,6 +16,9 @@ COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]+(?:/0)?[!?])|//|[%!>])")
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 30_000
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_DIGIT = re.compile(r"\d")
+_FRACTION = re.compile(r"\d[.,]\d")
+_TOTAL = re.compile(r"(totals?|sum|mean|average|count|min(imum)?|max(imum)?):?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(?:m|km|ft|feet|met(?:er|re)s?|deg|degrees?\w*|°|-|mgal)?[)\]]?", re.IGNORECASE)
 
 
@@ -54,8 +58,12 @@ def sniff(lines: list[str], source: Source, separator: str = "") -> Dialect:
         )
     usual = _commonest([len(rows[k]) for k in filled])
     due = [k for k, cell in enumerate(rows[filled[-1]]) if is_number(cell)]
-    start = next((k for k in rows if numbers[k] and _is_data(rows[k], usual, due, separator)), filled[0])
+    title_end = _last_title_line(rows, usual)
+    starts = (k for k in rows if k > title_end and numbers[k] and _is_data(rows[k], usual, due, separator))
+    start = min(next(starts, filled[0]), filled[-1])
     body = [rows[k] for k in filled if k >= start]
+    while start and _is_void(split(lines[start - 1], separator)):
+        start -= 1
     names = _headings(lines[:start], separator, body, usual)
     if separator == "," and 3 <= len(names) < usual - 1 <= 2 * len(names) and _all_whole(body):
         raise source.error(
@@ -63,7 +71,7 @@ def sniff(lines: list[str], source: Source, separator: str = "") -> Dialect:
             "decimal mark. Save it with semicolons between the values.",
             start + 1,
         )
-    decimal = decimal_mark(body, separator, source)
+    decimal = decimal_mark(body + _first_fractions(lines, start, body, separator), separator, source)
     stop = len(lines)
     while stop > start + 1 and _is_footer(lines[stop - 1], usual, due, separator):
         stop -= 1
@@ -71,16 +79,43 @@ def sniff(lines: list[str], source: Source, separator: str = "") -> Dialect:
 
 
 def _sample(lines: list[str]) -> list[int]:
-    """The first lines that are neither blank nor comments."""
+    """The first lines that are neither blank nor comments, nor the void margin of a matrix."""
     sample: list[int] = []
     characters = 0
     for k, line in enumerate(lines):
-        if line.strip(" \t,;") and not COMMENT.match(line):
+        if line.strip(" \t,;") and not COMMENT.match(line) and (len(sample) < 8 or _DIGIT.search(line)):
             sample.append(k)
-            characters += len(line)
+            characters += len(line) * bool(_DIGIT.search(line))
         if len(sample) >= _SAMPLE_LINES or (characters > _SAMPLE_CHARACTERS and len(sample) >= 12):
             break
     return sample
+
+
+def _last_title_line(rows: dict[int, list[str]], width: int) -> int:
+    """The line that heads x and y, if only titles stand above it, which may hold dates and job numbers."""
+    for k, row in islice(rows.items(), 40):
+        if len(row) == width and _heads_position(row) and not any(map(is_number, row)):
+            return k
+        if len(row) == width and sum(map(is_number, row)) >= min(3, width):
+            break
+    return -1
+
+
+def _heads_position(row: list[str]) -> bool:
+    return {"x", "y"} <= {role_of(cell) for cell in row[:50]}
+
+
+def _is_void(row: list[str]) -> bool:
+    return len(row) > 1 and {cell.strip().lower() for cell in row} - {""} in ({"nan"}, {"na"})
+
+
+def _first_fractions(lines: list[str], start: int, body: list[list[str]], separator: str) -> list[list[str]]:
+    """Later rows that may show the decimal mark, if the first ones are all whole, as a sea's zeros are."""
+    if any(_FRACTION.search(cell) and is_number(cell) for row in body for cell in row):
+        return []
+    sign = '"' if separator == "," else ","
+    marked = (line for line in islice(lines, start, None) if sign in line or "." in line)
+    return [split(line, separator) for line in islice(marked, _SAMPLE_CHARACTERS // len(body[0]) // 20 + 12)]
 
 
 def _commonest(widths: list[int]) -> int:
@@ -116,8 +151,7 @@ def _is_data(row: list[str], width: int, due: list[int], separator: str) -> bool
     if separator == SPACES:
         is_labelled = len(row) == width and met == len(due) - 1 >= 3
         return 2 * met > len(due) and (is_labelled or any(map(str.isdigit, cells[0])))
-    is_heading = {"x", "y"} <= {role_of(cell) for cell in row[:50]}
-    return 2 * numbers >= len(due) and not is_heading
+    return 2 * numbers >= len(due) and not _heads_position(row)
 
 
 def _headings(above: list[str], separator: str, body: list[list[str]], width: int) -> tuple[str, ...]:
@@ -174,7 +208,7 @@ def _is_footer(line: str, width: int, due: list[int], separator: str) -> bool:
     """Whether a last line is blank, a total or a remark."""
     row = split(line, separator)
     first = next((cell.strip() for cell in row if cell.strip()), "")
-    if not first or re.fullmatch(r"(?i)(totals?|sum|mean|average|count):?", first):
+    if not first or _TOTAL.fullmatch(first):
         return True
     ends_a_quote = line.count('"') % 2
     return not (ends_a_quote or is_number(first) or _is_data(row, width, due, separator))

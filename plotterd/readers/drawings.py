@@ -27,10 +27,13 @@ class Format(Protocol):
 FORMATS: tuple[Format, ...] = (svg, hpgl)
 
 
+def reader_of(source: Source) -> Format | None:
+    return next((reader for reader in FORMATS if reader.claims(source)), None)
+
+
 def is_drawing(path: Path) -> bool:
     """By the file's content. One that cannot be opened raises InputError."""
-    source = Source.open(path)
-    return any(reader.claims(source) for reader in FORMATS)
+    return reader_of(Source.open(path)) is not None
 
 
 def read_drawing(
@@ -48,7 +51,7 @@ def read_drawing(
     the options say otherwise. An `untrusted` file cannot lead to any other file or address.
     """
     source = Source.open(path, report=report, untrusted=untrusted)
-    reader = next((reader for reader in FORMATS if reader.claims(source)), None)
+    reader = reader_of(source)
     if reader is None:
         raise source.error("is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`.")
     options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)

@@ -6,13 +6,13 @@ import unicodedata
 # For each role, its names from the most telling to the least.
 _NAMES = {
     "x": (
-        "easting eastings east rechtswert ostwert ost este est utme",
+        "easting eastings east rechtswert ostwert ost oost este est utme",
         "x",
         "longitude lon long lng lange laenge langengrad longitud longitudine",
         "e",
     ),
     "y": (
-        "northing northings north hochwert nordwert nord norte utmn",
+        "northing northings north hochwert nordwert nord noord norte utmn",
         "y",
         "latitude lat breite breitengrad latitud latitudine",
         "n",

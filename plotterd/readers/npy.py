@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.readers.band import Band, chosen_band
-from plotterd.readers.cells import Table
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
 
 _LEAST_POINTS = 10

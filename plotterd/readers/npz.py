@@ -9,8 +9,8 @@ from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers import ground, npy
 from plotterd.readers.band import Band, chosen_variable
-from plotterd.readers.cells import Table
 from plotterd.readers.headings import role_of
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
 
 _EXTENT = ("xmin", "xmax", "ymin", "ymax")

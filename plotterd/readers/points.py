@@ -8,9 +8,9 @@ from plotterd.heights import Ground, Survey
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
 from plotterd.readers.band import Band
-from plotterd.readers.cells import Table
 from plotterd.readers.columns import chosen_columns
 from plotterd.readers.headings import names_degrees, role_of
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source, counted
 
 MAX_COORDINATE = 1e15
@@ -31,7 +31,7 @@ def points_from(table: Table, source: Source) -> Survey | Band:
     if max(np.abs(x[placed]).max(), np.abs(y[placed]).max()) > MAX_COORDINATE:
         raise source.error(f"has coordinates past the limit of {MAX_COORDINATE:g}. Remove those rows.")
 
-    is_ordered = bool(source.options.columns) or role_of(table.name(columns[0])) == "x"
+    is_ordered = bool(source.options.columns) or any(role_of(table.name(k)) for k in columns[:2])
     known = _ground(table, columns, x[kept], y[kept], z[kept])
     if not is_ordered and _is_north_first(columns, x[kept], y[kept], known, source):
         x, y, columns = y, x, [columns[1], columns[0], columns[2]]

@@ -36,8 +36,8 @@ _MAX_UPLOAD_BLOCK_CELLS = 100_000_000
 
 
 def claims(source: Source) -> bool:
-    """GDAL is the last resort, so it is offered whatever is left."""
-    return True
+    """GeoTIFF and the like. GDAL is also offered whatever no other reader claims."""
+    return _SELF_CONTAINED.get(source.head[:4]) not in (None, "PNG")
 
 
 def read(source: Source) -> Band:

@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from plotterd.paths import Floats
 from plotterd.readers import delimited, xlsx
-from plotterd.readers.cells import Table
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
 from plotterd.readers.text import is_text
 
@@ -24,10 +22,6 @@ def read_numbers(path: Path) -> Floats:
     source = Source.open(path)
     table = read_table(source)
     columns = table.numeric_columns()
-    table.require_numbers(columns, "Correct it.", source)
-    values = table.values[:, columns]
-    gaps = ~np.isfinite(values).all(axis=1)
-    if gaps.any() or not values.size:
-        row = int(gaps.argmax()) + 1 if gaps.any() else 1
-        raise source.error(f"row {row} of the numbers lacks a value. Fill it in.", table.short_line)
-    return values
+    if not columns:
+        raise source.error("has no column of numbers.")
+    return table.complete(columns, source)

@@ -4,8 +4,9 @@ import warnings
 import zipfile
 from typing import Any
 
-from plotterd.readers.cells import Table, parse_table
+from plotterd.readers.cells import parse_table
 from plotterd.readers.numerals import is_number
+from plotterd.readers.rows import Table
 from plotterd.readers.source import Source, listing, quotable
 
 MAX_CELLS = 20_000_000

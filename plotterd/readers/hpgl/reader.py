@@ -24,10 +24,18 @@ _USUAL = _TELLING.union(_OTHERS.split())
 
 
 def claims(source: Source) -> bool:
-    """By its first instructions, since .plt is also the suffix of other things."""
-    first = [name for name, _ in islice(syntax.instructions(_plain(source.head)), 40)]
-    share = 0.5 if source.suffix in _SUFFIXES else 0.8
-    return not _TELLING.isdisjoint(first) and sum(name in _USUAL for name in first) >= share * len(first)
+    """By its first instructions, since .plt is also the suffix of other things.
+
+    Surveyors' codes look like mnemonics, so a file of another suffix must be HP-GL from its first word.
+    """
+    first = list(islice(syntax.instructions(_plain(source.head)), 40))
+    names = [name for name, _ in first]
+    usual = sum(name in _USUAL for name in names)
+    if source.suffix in _SUFFIXES:
+        return not _TELLING.isdisjoint(names) and usual >= 0.5 * len(names)
+    has_rows = any(name in ("IN", "DF", "SP") and len(syntax.numbers(text)) > 1 for name, text in first)
+    begins_well = bool(names) and names[0] in _USUAL and len(_TELLING.intersection(names)) > 1
+    return begins_well and not has_rows and usual >= 0.8 * len(names)
 
 
 def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawing:
