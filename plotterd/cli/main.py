@@ -26,6 +26,7 @@ COMMANDS = {
     "home": "machine",
     "set-origin": "machine",
     "motors-off": "machine",
+    "calibrate": "calibrate",
     "emulate": "emulate",
     "serve": "serve",
 }

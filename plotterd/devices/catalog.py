@@ -98,14 +98,14 @@ def _inherited(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     shipped = SHIPPED / f"{base}.toml"
     keeps_shipped = path.parent == SHIPPED or (path.stem.lower() == base and shipped.is_file())
     parent = shipped if keeps_shipped else _find(base, path.parent)
-    return _laid_over(_inherited(parent, (*heirs, path.resolve())), tables)
+    return laid_over(_inherited(parent, (*heirs, path.resolve())), tables)
 
 
-def _laid_over(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+def laid_over(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _laid_over(base[key], value) if both_tables else value
+        merged[key] = laid_over(base[key], value) if both_tables else value
     return merged
 
 

@@ -91,8 +91,10 @@ class Station:
 
 
 def emulated(profile: Profile[Any], bed: Bed) -> Wire:
-    """A new machine in this process."""
-    return Wire(part(profile.protocol, "emulator").create(profile, bed))
+    """A new machine in this process, with the flaws that the profile's calibration describes."""
+    emulator = part(profile.protocol, "emulator").create(profile, bed)
+    emulator.pen.errors = profile.calibration
+    return Wire(emulator)
 
 
 @contextmanager

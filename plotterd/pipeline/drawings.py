@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +16,20 @@ from plotterd.sheet.cut import cut_to_box
 from plotterd.units import paper_mm
 
 SAME_PAPER_MM = 2.0
+FLATTENING_SHARE = 0.25  # of the tolerance, for turning a drawing's curves into chords
+
+
+def read_for(
+    path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
+) -> Drawing:
+    """An HP-GL file is taken to be in the units of the plotter that it is for."""
+    from plotterd.readers.drawings import read_drawing
+
+    profile, flattening_mm = target.profile, FLATTENING_SHARE * target.tolerance_mm
+    step_mm = profile.step_mm if profile.protocol == "hpgl" else 0.025
+    return read_drawing(
+        path, request.drawing, report, tolerance_mm=flattening_mm, untrusted=untrusted, step_mm=step_mm
+    )
 
 
 def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Report) -> tuple[Drawing, Bed]:
@@ -78,9 +93,11 @@ def _paper_to_hold(box: Box, drawing: Drawing, target: Target) -> str | None:
     """For a drawing in machine coordinates, which has no page: the first paper that it fits."""
     if drawing.width_mm:
         return None
-    for name in (target.profile.paper, *(target.profile.papers or ("a3", "a2", "a1", "a0"))):
+    width, height = max(box[2], box[2] - box[0]), max(box[3], box[3] - box[1])
+    cut_from_roll = "{:.0f}x{:.0f}mm".format(*np.clip((width + 1, height + 1), 210, 50_000))
+    for name in (target.profile.paper, *(target.profile.papers or ("a3", "a2", "a1", "a0", cut_from_roll))):
         x0, y0, x1, y1 = target.bed(name).page.reach
-        if max(box[2], box[2] - box[0]) <= x1 - x0 + 0.1 and max(box[3], box[3] - box[1]) <= y1 - y0 + 0.1:
+        if width <= x1 - x0 + 0.1 and height <= y1 - y0 + 0.1:
             return name
     return None
 

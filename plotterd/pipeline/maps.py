@@ -28,6 +28,7 @@ TALL_RATIO = 0.9  # a map this near to square is better on an upright page, with
 
 @dataclass(frozen=True)
 class Map:
+    title: str
     drawing: Drawing
     bed: Bed
     lines: dict[float, Paths]  # on the page, before any clean-up or label cuts them
@@ -37,6 +38,17 @@ class Map:
         """The contours inside the frame, in the data's coordinates."""
         to_data, frame = inverse(self.placement.to_paper), self.placement.frame
         return {level: cut_to_box(paths, frame).transformed(to_data) for level, paths in self.lines.items()}
+
+
+def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
+    from plotterd.readers.data import read_data
+
+    heights = read_data(path, request.read, report, untrusted=untrusted)
+    return make_map(heights, title_of(path), target, request, report)
+
+
+def title_of(path: Path) -> str:
+    return " ".join(path.stem.replace("_", " ").split())
 
 
 def make_map(heights: Heights, title: str, target: Target, request: Request, report: Report) -> Map:
@@ -71,11 +83,7 @@ def make_map(heights: Heights, title: str, target: Target, request: Request, rep
         overlays=source.overlays(placement.to_paper, target.tolerance_mm),
         report=report,
     )
-    return Map(drawing, bed, lines, placement)
-
-
-def title_of(path: Path) -> str:
-    return " ".join(path.stem.replace("_", " ").split())
+    return Map(title, drawing, bed, lines, placement)
 
 
 def _source(heights: Heights, request: Request, report: Report) -> Any:

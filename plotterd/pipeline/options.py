@@ -9,7 +9,7 @@ from plotterd.devices.options import DeviceOptions, LinkOptions
 from plotterd.errors import InputError
 from plotterd.jobs.options import PlotOptions
 from plotterd.optimize.options import OptimizeOptions
-from plotterd.options import from_flags, option
+from plotterd.options import from_flags, option, specs
 from plotterd.readers.options import DrawingOptions, ReadOptions
 from plotterd.sheet.options import SheetOptions
 from plotterd.surface.options import METHODS, SurveyOptions
@@ -62,8 +62,11 @@ class Request:
     preview: PreviewOptions = field(default_factory=PreviewOptions)
 
     @classmethod
-    def from_flags(cls, values: Mapping[str, Any]) -> "Request":
-        """From text keyed by flag, such as {"interval": "20", "plain": True}."""
+    def from_flags(cls, values: Mapping[str, Any], *, strict: bool = False) -> "Request":
+        """From text keyed by flag, such as {"interval": "20", "plain": True}. `strict` refuses other keys."""
+        known = {spec.flag for kind in OPTION_CLASSES.values() for *_, spec in specs(kind)}
+        if strict and (unknown := sorted(set(values) - known)):
+            raise InputError(f'"{unknown[0]}" is not an option.')
         return cls(**{name: from_flags(kind, values) for name, kind in OPTION_CLASSES.items()})
 
 

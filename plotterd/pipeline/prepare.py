@@ -18,8 +18,6 @@ from plotterd.pipeline.target import Target
 if TYPE_CHECKING:
     from plotterd.pipeline.maps import Heights, Map
 
-FLATTENING_SHARE = 0.25  # of the tolerance, for turning a drawing's curves into chords
-
 
 @dataclass(frozen=True)
 class Prepared:
@@ -49,11 +47,9 @@ class Prepared:
 def prepare_data(
     path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Prepared:
-    from plotterd.pipeline.maps import title_of
-    from plotterd.readers.data import read_data
+    from plotterd.pipeline.maps import read_map
 
-    heights = read_data(path, request.read, report, untrusted=untrusted)
-    return prepare_heights(heights, title_of(path), target, request, report)
+    return _prepare_map(read_map(path, target, request, report, untrusted=untrusted), target, request, report)
 
 
 def prepare_heights(
@@ -61,25 +57,17 @@ def prepare_heights(
 ) -> Prepared:
     from plotterd.pipeline.maps import make_map
 
-    sheet = make_map(heights, title, target, request, report)
-    # Contours come whole and simplified, and the ends of different levels must not be joined.
-    ordering = replace(request, optimize=replace(request.optimize, merge_mm=None, dedupe=False))
-    drawing = _optimized(_with_chosen_pens(sheet.drawing, target, report), sheet.bed, ordering, 0.0)
-    plan = _planned(drawing, sheet.bed, target, report)
-    return Prepared(title, drawing, plan, target.tolerance_mm, figures(plan), map=sheet)
+    return _prepare_map(make_map(heights, title, target, request, report), target, request, report)
 
 
 def prepare_drawing_file(
     path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Prepared:
-    from plotterd.readers.drawings import read_drawing
+    from plotterd.pipeline.drawings import FLATTENING_SHARE, read_for
 
-    profile, flattening_mm = target.profile, FLATTENING_SHARE * target.tolerance_mm
-    step_mm = profile.step_mm if profile.protocol == "hpgl" else 0.025
-    drawing = read_drawing(
-        path, request.drawing, report, tolerance_mm=flattening_mm, untrusted=untrusted, step_mm=step_mm
-    )
-    return prepare_drawing(drawing, path.name, target, request, report, spent_mm=flattening_mm)
+    drawing = read_for(path, target, request, report, untrusted=untrusted)
+    spent_mm = FLATTENING_SHARE * target.tolerance_mm
+    return prepare_drawing(drawing, path.name, target, request, report, spent_mm=spent_mm)
 
 
 def prepare_drawing(
@@ -90,10 +78,18 @@ def prepare_drawing(
 
     drawing, bed = lay_drawing(drawing, target, request, report)
     drawing = _with_chosen_pens(drawing, target, report)
-    before = figures(_planned(drawing, bed, target, report))
+    before = figures(_planned(drawing, bed, target, report)) if request.optimize.optimize else None
     drawing = _optimized(drawing, bed, request, target.tolerance_mm - spent_mm)
     plan = _planned(drawing, bed, target, report)
     return Prepared(title, drawing, plan, target.tolerance_mm, figures(plan), before)
+
+
+def _prepare_map(sheet: "Map", target: Target, request: Request, report: Report) -> Prepared:
+    # Contours come whole and simplified, and the ends of different levels must not be joined.
+    ordering = replace(request, optimize=replace(request.optimize, merge_mm=None, dedupe=False))
+    drawing = _optimized(_with_chosen_pens(sheet.drawing, target, report), sheet.bed, ordering, 0.0)
+    plan = _planned(drawing, sheet.bed, target, report)
+    return Prepared(sheet.title, drawing, plan, target.tolerance_mm, figures(plan), map=sheet)
 
 
 def _with_chosen_pens(drawing: Drawing, target: Target, report: Report) -> Drawing:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from plotterd.devices.bed import Bed, mount
 from plotterd.devices.catalog import load_profile, profile_from_tables, profile_tables
@@ -30,6 +31,9 @@ class Target:
         """On the paper that the user named, or else on this one. `tall` asks for a page higher than wide."""
         paper = self.options.paper or paper or self.profile.paper
         width, height = paper_mm(paper)
+        for name in self.profile.papers:  # a machine that takes fixed sizes knows them by name
+            if max(map(abs, np.subtract(paper_mm(name), sorted((width, height), reverse=True)))) < 1:
+                paper, tall, (width, height) = name, tall or height > width, paper_mm(name)
         turned = (tall or self.options.portrait) and width > height
         if self.is_generic and turned:
             return mount(self.profile, f"{height}x{width}mm")

@@ -15,7 +15,7 @@ from plotterd.jobs.raw import send_raw
 from plotterd.jobs.runner import find_origin, outline, run_job
 from plotterd.jobs.station import SIM, Station, connected
 from plotterd.terminal.operator import TerminalOperator
-from plotterd.terminal.text import duration
+from plotterd.terminal.text import counted, duration
 from plotterd.terminal.voice import Voice
 
 
@@ -108,7 +108,9 @@ class Plotter:
 
             write_atomically(self.ink, svg_bytes(emulator.pen.drawing(driver.bed)))
         if emulator.faults:
-            raise DeviceError(f"The emulated {driver.profile.name} found a fault: {emulator.faults[0]}")
+            count = counted(len(emulator.faults), "fault")
+            self.voice.report.warn(f"The emulator found {count}. The first: {emulator.faults[0]}")
+        facts["emulator_faults"] = len(emulator.faults)
         where = f" Its ink is in {self.ink}." if self.ink else ""
         self.voice.tell(
             f"Plotted on the emulated {driver.profile.name}, in {duration(seconds)} of its time.{where}",

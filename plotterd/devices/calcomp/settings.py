@@ -11,6 +11,7 @@ Byte = Annotated[int, Meta(ge=0, le=255)]
 
 class Settings(Table, frozen=True):
     sets_speed: ClassVar[bool] = False  # no command for it is known
+    sets_delays: ClassVar[bool] = False
 
     stream: Literal["pci", "steps"] = "pci"  # 906/907 records, or a drum plotter's one byte a step
 

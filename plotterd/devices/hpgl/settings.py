@@ -1,6 +1,6 @@
 """The [hpgl] table of a profile."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
@@ -10,6 +10,8 @@ Handshake = Literal["software", "hardwire", "xonxoff", "enqack"]
 
 
 class Settings(Table, frozen=True):
+    sets_delays: ClassVar[bool] = False  # the plotter times its own pen
+
     models: tuple[str, ...] = ()  # replies to OI that fit the profile; none: any
     buffer_bytes: Annotated[int, Meta(ge=60, le=1_000_000)] = 1024
     handshake: Handshake = "software"

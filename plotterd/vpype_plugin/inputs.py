@@ -1,0 +1,106 @@
+"""`contour` and `pdread`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import vpype
+import vpype_cli
+
+from plotterd.devices.options import DeviceOptions
+from plotterd.flags import flags
+from plotterd.pipeline.flags import fit_flags, map_flags
+from plotterd.pipeline.options import Request
+from plotterd.readers.options import DrawingOptions
+from plotterd.units import MM_PER_PX
+from plotterd.vpype_plugin.command import chosen, command, device, reporting
+
+if TYPE_CHECKING:
+    from plotterd.drawing import Drawing
+
+SAFE_MARGIN = "16mm"  # the device is yet to be named, and no desk plotter needs more
+
+layer_flag = click.option(
+    "-l",
+    "--layer",
+    type=vpype_cli.LayerType(accept_new=True),
+    help="Put everything in this layer, or 'new'. Default: a layer for each pen.",
+)
+paper_flags = flags("Options", DeviceOptions, only=["paper", "portrait", "tolerance"])
+
+
+@command
+@click.argument("data", type=vpype_cli.PathType(readable=False))
+@layer_flag
+@device
+@paper_flags
+@map_flags
+@vpype_cli.global_processor
+@vpype_cli.pass_state
+def contour(
+    state: vpype_cli.State,
+    document: vpype.Document,
+    data: str,
+    layer: int | None,
+    device: str | None,
+    **values: Any,
+) -> vpype.Document:
+    """Generate a contour map from a grid or a table of points.
+
+    The map fills the document's page, or --paper, and sets the page size. With -d it keeps inside what that
+    plotter can reach; without, the default margin is 16mm.
+    """
+    from plotterd.pipeline.maps import read_map
+    from plotterd.pipeline.target import aim
+
+    defaults = {} if device else {"margin": SAFE_MARGIN}
+    if document.page_size:
+        defaults["paper"] = "{:f}x{:f}mm".format(*(side * MM_PER_PX for side in document.page_size))
+    with reporting() as report:
+        request = Request.from_flags(defaults | chosen(values))
+        drawing = read_map(Path(data), aim(device, request), request, report).drawing
+    return _added(state, drawing, layer, data, is_generated=True)
+
+
+@command
+@click.argument("file", type=vpype_cli.PathType(readable=False))
+@layer_flag
+@device
+@paper_flags
+@flags("Drawing", DrawingOptions)
+@fit_flags
+@vpype_cli.global_processor
+@vpype_cli.pass_state
+def pdread(
+    state: vpype_cli.State,
+    document: vpype.Document,
+    file: str,
+    layer: int | None,
+    device: str | None,
+    **values: Any,
+) -> vpype.Document:
+    """Read an HP-GL file, each pen into a layer.
+
+    With -d, the lines land on the page where that plotter would draw them.
+    """
+    from plotterd.pipeline.drawings import lay_drawing, read_for
+    from plotterd.pipeline.target import aim
+
+    with reporting() as report:
+        request = Request.from_flags(chosen(values))
+        target = aim(device, request)
+        drawing, _ = lay_drawing(read_for(Path(file), target, request, report), target, request, report)
+    return _added(state, drawing, layer, file, is_generated=False)
+
+
+def _added(
+    state: vpype_cli.State, drawing: "Drawing", layer: int | None, source: str, *, is_generated: bool
+) -> vpype.Document:
+    """What a generator makes with one pen goes to the current layer, as from any other generator."""
+    from plotterd.vpype_plugin.documents import add_drawing
+
+    if layer is not None or (is_generated and {each.pen for each in drawing.layers} == {1}):
+        layer = state.target_layer_id = vpype_cli.single_to_layer_id(layer, state.document)
+    add_drawing(state.document, drawing, layer)
+    state.document.add_to_sources(source)
+    return state.document

@@ -1,0 +1,106 @@
+"""`pdwrite` and `pdplot`. Like vpype's `write`, they keep the lines and their order as they are."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import vpype
+import vpype_cli
+
+from plotterd.devices.options import DeviceOptions
+from plotterd.errors import InputError
+from plotterd.files import write_atomically
+from plotterd.flags import flags
+from plotterd.pipeline.flags import fit_flags, live_flags
+from plotterd.pipeline.options import PreviewOptions, Request
+from plotterd.terminal.remote import server_flags, submit_to
+from plotterd.terminal.voice import Voice
+from plotterd.vpype_plugin.command import chosen, command, device, reporting
+
+AS_IT_IS = {"optimize": False}
+
+paper_flags = flags("Paper and pens", DeviceOptions, without=["tolerance"])
+
+
+@command
+@click.argument("output", type=vpype_cli.PathType(readable=False))
+@device
+@click.option("-f", "--format", "file_format", metavar="NAME", help="The format, whatever the file's name.")
+@flags("Options", PreviewOptions)
+@fit_flags
+@paper_flags
+@vpype_cli.global_processor
+def pdwrite(
+    document: vpype.Document, output: str, device: str | None, file_format: str | None, **values: Any
+) -> vpype.Document:
+    """Write HP-GL, G-code, CalComp, SVG or PNG for a plotter.
+
+    Layers are pens. What the pen cannot reach is an error, unless --fit or --clip is given.
+    """
+    from plotterd.pipeline.outputs import format_of, render
+    from plotterd.pipeline.prepare import prepare_drawing
+    from plotterd.pipeline.target import aim
+    from plotterd.vpype_plugin.documents import drawing_of
+
+    with reporting() as report:
+        request = Request.from_flags(chosen(values) | AS_IT_IS)
+        target = aim(device, request)
+        name = format_of(Path(output), target.profile, file_format, is_map=False)
+        prepared = prepare_drawing(drawing_of(document), output, target, request, report)
+        content = render(prepared, name, travel=request.preview.travel)
+        if output == "-":
+            click.echo(content, nl=False)
+        else:
+            write_atomically(Path(output), content)
+    return document
+
+
+@command
+@device
+@click.option("-p", "--port", type=vpype_cli.TextType(), help="A serial port, a pyserial URL, auto or sim.")
+@click.option("-y", "--yes", is_flag=True, help="Go on at every prompt.")
+@click.option("--trace", is_flag=True, help="Only go round the bounds, with the pen up.")
+@server_flags
+@fit_flags
+@paper_flags
+@live_flags
+@vpype_cli.global_processor
+def pdplot(
+    document: vpype.Document,
+    device: str | None,
+    port: str | None,
+    yes: bool,
+    trace: bool,
+    server: str | None,
+    plotter: str | None,
+    token: str | None,
+    **values: Any,
+) -> vpype.Document:
+    """Plot on a machine, or queue on a plotterd daemon.
+
+    The plot is journalled: `plotterd resume` finishes one that was interrupted.
+    """
+    from plotterd.pipeline.prepare import prepare_drawing
+    from plotterd.pipeline.target import aim
+    from plotterd.terminal.plotting import Plotter
+    from plotterd.vpype_plugin.documents import drawing_of
+    from plotterd.writers.svg import svg_bytes
+
+    source = document.property(vpype.METADATA_FIELD_SOURCE)
+    title, settings, voice = source.stem if source else "vpype", chosen(values) | AS_IT_IS, Voice(err=True)
+    with reporting():
+        drawing, request = drawing_of(document), Request.from_flags(settings)
+        if server and not (port or trace):
+            content, settings["pens-by"] = svg_bytes(drawing), "layer"
+            submit_to(server, f"{title}.svg", content, settings, voice, plotter, device, token)
+            return document
+        if server or not (device and port):
+            raise InputError("Say where to plot: give either -d and --port, or --server.")
+        prepared = prepare_drawing(drawing, title, aim(device, request, port), request, voice.report)
+        voice.summarize(title, prepared.summary(voice.report))
+        machine = Plotter(port, voice, yes)
+        if trace:
+            machine.trace(prepared.plan)
+        else:
+            machine.plot(prepared.plan, title, prepared.figures.seconds, request.plot.pause_after_m)
+    return document
