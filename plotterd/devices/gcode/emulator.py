@@ -12,8 +12,8 @@ Assumed, where the firmware does not decide:
   inverted servo leaves a dot wherever the board is reset.
 - A dead stop from above 10 mm/s leaves the x and y counts 16 steps out.
 - A sprung Z rises to its stop, at height 0, whenever the motors lose power.
-- Marlin is built without an emergency parser, soft endstops, slowdown or a least number of steps in a move.
-  It corners as GRBL does, and homes x and y together.
+- Marlin is built without an emergency parser or soft endstops, and unlike its defaults without SLOWDOWN,
+  SERVO_DELAY or MIN_STEPS_PER_SEGMENT. It corners as GRBL does, and homes x and y together.
 - Not emulated: probing, hard limits, direction masks, spindle overrides, and arcs and inches on Marlin.
 """
 
