@@ -1,4 +1,4 @@
-"""Generated land: a mountain coast carved by its rivers.
+"""Generated land: a mountain coast carved by its rivers, and a volcano.
 
 Where uplift and river erosion balance, a stream's slope falls with the area that it drains, as area^-0.45
 (the stream-power law). Routing the water downhill and rebuilding the heights from that law, a few times
@@ -6,30 +6,40 @@ on each of several ever finer grids, grows branching valleys with sharp ridges b
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from plotterd.heights import Grid, Ground
 from plotterd.paths import Bools, Floats, Ints
 
 ROWS, COLUMNS = 257, 417
 CELL_M = 30.0
-SUMMIT_M = 500.0
+SUMMIT_M = 445.0
 
+_RANGE_KM, _VOLCANO_KM = 9.5 + 4.9j, 1.8 + 3.0j  # east + i north
+_FLOOD_M = 52.0  # how far the sea has risen since the valleys were cut
 _CONCAVITY = 0.45
 _ROUNDS = ((16, 6), (8, 12), (4, 12), (2, 8), (1, 2))  # the grid's stride, and the rounds of erosion on it
 _NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
 
 
-def terrain(seed: int = 1971) -> Grid:
-    """About 12 by 8 km, in metres, with the sea in the south-west and a crater."""
+def terrain(seed: int = 3) -> Grid:
+    """About 12 by 8 km, in metres: a range whose valleys the sea has drowned, and a volcanic island."""
     rng = np.random.default_rng(seed)
-    north, east = np.meshgrid(np.linspace(0, 1, ROWS), np.linspace(0, 1, COLUMNS), indexing="ij")
-    inland = 0.62 * east + 0.62 * north - 0.3 + 0.06 * _fractal(rng, 2.1)
-    uplift = np.clip(0.25 + 1.5 * inland, 0.2, 1.0) * np.exp(0.22 * _fractal(rng, 2.4))
-    land = _eroded(inland, uplift, rng)
-    land = _softened(_warped(land, 5.0 * _fractal(rng, 2.2), 5.0 * _fractal(rng, 2.2)), 3)
-    z = SUMMIT_M * land / land.max() - 12.0 + 200.0 * _softened(np.minimum(inland, 0.0), 12)
     x, y = (CELL_M * np.arange(count, dtype=np.float64) for count in (COLUMNS, ROWS))
-    return Grid(_with_crater(z, x, y, rng), x, y, Ground(unit_m=1.0, z_unit="m"))
+    place_km = (x + 1j * y[:, None]) / 1000 + 0.42 * (_fractal(rng, 2.5) + 1j * _fractal(rng, 2.5))
+    from_range = (place_km - _RANGE_KM) * np.exp(-0.5j)
+    inland = 1 - np.hypot(from_range.real / 7.2, from_range.imag / 5.0)
+    uplift = np.clip(0.17 + 1.5 * inland, 0.17, 1.2) * np.exp(0.25 * _fractal(rng, 2.4))
+    land = _eroded(inland, uplift, rng)
+    land = _softened(_warped(land, 2.5 * _fractal(rng, 2.1), 2.5 * _fractal(rng, 2.1)), 2)
+    z = (SUMMIT_M + _FLOOD_M) * land / land.max() - _FLOOD_M + 95.0 * _softened(np.minimum(inland, 0.0), 20)
+    volcano = _volcano((x + 1j * y[:, None]) / 1000 - _VOLCANO_KM, rng)
+    return Grid(
+        np.ascontiguousarray(12.0 * np.logaddexp(z / 12.0, volcano / 12.0)),
+        x,
+        y,
+        Ground(unit_m=1.0, z_unit="m"),
+    )
 
 
 def _fractal(rng: np.random.Generator, steepness: float) -> Floats:
@@ -41,7 +51,7 @@ def _fractal(rng: np.random.Generator, steepness: float) -> Floats:
 
 
 def _eroded(inland: Floats, uplift: Floats, rng: np.random.Generator) -> Floats:
-    z = np.indices(inland[:: _ROUNDS[0][0], :: _ROUNDS[0][0]].shape, np.float64).sum(axis=0)  # a plain ramp
+    z = inland[:: _ROUNDS[0][0], :: _ROUNDS[0][0]]
     for stride, rounds in _ROUNDS:
         sea = inland[::stride, ::stride] <= 0
         if z.shape != sea.shape:
@@ -118,9 +128,12 @@ def _softened(z: Floats, rounds: int) -> Floats:
     return z
 
 
-def _with_crater(z: Floats, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
-    """A young cone off the coast, which has buried what lay there."""
-    radius_m = np.hypot(x - 2300.0, 1.1 * (y[:, None] - 1900.0)) * (1 + 0.2 * _fractal(rng, 2.2))
-    cone = 360.0 * np.exp(-((radius_m / 900.0) ** 2)) - 290.0 * np.exp(-((radius_m / 480.0) ** 2))
-    buried = np.exp(-((radius_m / 1000.0) ** 4))
-    return np.ascontiguousarray(z * (1 - buried) + cone)
+def _volcano(from_vent_km: NDArray[np.complex128], rng: np.random.Generator) -> Floats:
+    """A cone that steepens upwards, with gullies down its flanks and a crater off its centre."""
+    place_km = from_vent_km + 0.13 * (_fractal(rng, 2.2) + 1j * _fractal(rng, 2.2))
+    radius_km, bearing = np.abs(place_km), np.angle(place_km)
+    waves = sum(np.cos(count * bearing + rng.uniform(0, 7)) for count in (2, 3, 5, 8, 11))
+    gullies = np.exp(-np.abs(waves) / 1.2) * radius_km**3 * np.exp(-((radius_km / 0.72) ** 2))
+    cone = 740.0 * np.exp(-np.hypot(radius_km, 0.3) / 0.8) - 150.0 - 300.0 * gullies
+    crater = 262.0 * np.exp(-((np.abs(place_km - 0.012j) / 0.35) ** 2.4))
+    return _softened(cone - crater, 1)
