@@ -11,7 +11,7 @@ from plotterd.paths import Floats, Ints
 
 MAX_DEPTH = 64
 _LEAF_SIZE = 12
-_QUERIES_PER_TASK = 8192
+_QUERIES_PER_TASK = 2048
 
 
 class BoxTree(NamedTuple):

@@ -28,6 +28,9 @@ class Links(NamedTuple):
     def take(self, which: Ints | Bools) -> "Links":
         return Links(self.one[which], self.other[which], self.gap[which])
 
+    def cheapest_first(self, costs: Floats) -> "Links":
+        return self.take(rising(costs))
+
 
 class Chains:
     """A growing set of joins. A chain of no length is never closed."""
@@ -50,6 +53,15 @@ class Chains:
         entries, cuts = np.empty(count, dtype=np.int32), np.zeros(count + 1, dtype=np.int64)
         chains = _walk(self.mate, np.zeros(count, dtype=np.bool_), entries, cuts)
         return entries, cuts[: chains + 1]
+
+
+def rising(amounts: Floats) -> Ints:
+    """The indices that sort amounts of 0 or more. Those that differ only in their last digits keep their order.
+
+    Indices take the place of those digits, so any sort gives one result, and numpy's quickest will do.
+    """
+    mask = (1 << len(amounts).bit_length()) - 1
+    return np.sort(amounts.view(np.int64) & ~mask | np.arange(len(amounts))) & mask
 
 
 def end_vertices(paths: Paths) -> Ints:

@@ -10,9 +10,8 @@ from plotterd.optimize.coordinates import Indices
 from plotterd.optimize.stops import Stops
 from plotterd.paths import Bools, Ints
 
-_NEAR_ENDS = 8
-_NEAR_ENDS_DIRECTED = 14  # fewer kinds of move are allowed, so each must look farther
-_NEAR_RINGS = 4
+_SHORT_LISTS, _LONG_LISTS = (7, 2), (12, 4)  # so many ends, and so many rings
+_MORE_IF_DIRECTED = 4  # fewer kinds of move are allowed, so each must look farther
 _NEIGHBOUR = np.dtype([("gap", "f8"), ("port", "i4"), ("end", "i4")], align=True)
 
 
@@ -30,7 +29,9 @@ class Choices(NamedTuple):
     least_gain: float  # anything smaller may be rounding error
 
 
-def choices_among(stops: Stops) -> Choices:
+def choices_among(stops: Stops, thorough: bool) -> Choices:
+    """Long lists are slow to make, and repay that only in a `thorough` search."""
+    end_count, ring_count = _LONG_LISTS if thorough else _SHORT_LISTS
     counts = np.diff(stops.cuts)
     owners = np.repeat(np.arange(len(stops), dtype=np.int32), counts)
     closed, real = stops.closed[owners], ~np.isnan(stops.ports)
@@ -49,13 +50,12 @@ def choices_among(stops: Stops) -> Choices:
 
     anywhere = np.flatnonzero(~real)
     if stops.directed:
-        near = [
-            lists(in_use & (closed | (ends & 1 != role)), _NEAR_ENDS_DIRECTED, anywhere) for role in (0, 1)
-        ]
+        end_count += _MORE_IF_DIRECTED
+        near = np.stack(
+            [lists(in_use & (closed | (ends & 1 != role)), end_count, anywhere) for role in (0, 1)]
+        )
     else:
-        near = [lists(in_use, _NEAR_ENDS, anywhere)]
-    rings = lists(closed & (counts[owners] > 1), _NEAR_RINGS, anywhere[:0])
+        near = lists(in_use, end_count, anywhere)[None]
+    rings = lists(closed & (counts[owners] > 1), ring_count, anywhere[:0])
     least_gain = 1e-12 * float(np.ptp(stops.ports[real].real) + np.ptp(stops.ports[real].imag))
-    return Choices(
-        np.stack(near), rings, stops.cuts, stops.closed.astype(np.int32), int(stops.directed), least_gain
-    )
+    return Choices(near, rings, stops.cuts, stops.closed.astype(np.int32), int(stops.directed), least_gain)

@@ -25,10 +25,10 @@ def optimize_drawing(
             lambda paths: merge(paths, merge_mm, keep_direction=directed, dedupe=options.dedupe)
         )
         tolerance_mm -= min(2 * SAME_POINT * merge_mm, max(tolerance_mm, 0.0))
-    finest_mm = min(layer.width_mm for layer in drawing.layers)
-    simplified = simplify_together(
-        [layer.paths for layer in drawing.layers], tolerance_mm, pen_width=finest_mm
-    )
+    simplified = [layer.paths for layer in drawing.layers]
+    if tolerance_mm:
+        finest_mm = min(layer.width_mm for layer in drawing.layers)
+        simplified = simplify_together(simplified, tolerance_mm, pen_width=finest_mm)
     layers = []
     for layer, paths in zip(drawing.layers, simplified, strict=True):
         ordered = order(

@@ -71,7 +71,7 @@ class _Joiner:
         crowded = self.ends[~plain & (degrees > 1)]
         for _ in range(_MAX_ROUNDS):
             links = self._opposite_links(self._free(crowded))
-            links = links.take(np.argsort(self._turns(links), kind="stable"))
+            links = links.cheapest_first(self._turns(links))
             if not self.chains.join(links):
                 break
             yield links
@@ -86,7 +86,7 @@ class _Joiner:
             # A chain shorter than the tolerance goes first, by distance alone, lest its neighbours pass it by.
             length = np.minimum(self.chains.length[links.one], self.chains.length[links.other])
             cost = links.gap / self.tolerance + (length > self.tolerance) * (1 + 2 * self._turns(links))
-            links = links.take(np.argsort(cost, kind="stable"))
+            links = links.cheapest_first(cost)
             if not self.chains.join(links):
                 break
             yield links

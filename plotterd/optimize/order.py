@@ -22,8 +22,7 @@ from plotterd.optimize.tour import distance
 from plotterd.paths import Bools, Ints, Paths, Point
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_LEAST_PORTS = 6  # on a ring, if it has so many points
-_SHARED_PORTS = 4  # a path, dealt out among the rings by length
+_SPARE_PORTS = 16_000  # and one more for each path, to be dealt out among the rings
 _MAX_PORTS = 256
 _SETTLING_SWEEPS = 2
 
@@ -59,7 +58,7 @@ def order(
 
 def _kicks(count: int, effort: float) -> float:
     """Small drawings can afford the most kicks a path, and large ones gain most of theirs without any."""
-    return effort * min(200 + 6 * count, 12_000 + count / 2)
+    return effort * min(200 + 8 * count, 15_000 + count / 16)
 
 
 def _route(
@@ -68,8 +67,8 @@ def _route(
     """The end by which to enter each path in turn, and for each turn how many points on a ring starts."""
     stops, vertices = _as_stops(paths, home, turnable, directed)
     given = np.arange(0, 2 * len(stops), 2, dtype=np.int32)
-    trip = min(given, greedy_trip(stops), key=stops.travel)
-    trip = improve(stops, trip, _kicks(len(paths), effort) / len(stops))[1:]
+    trip = min(given, greedy_trip(stops), key=lambda entries: stops.links(entries).sum())
+    trip = improve(stops, trip, _kicks(len(paths), effort))[1:]
     trip[stops.closed[trip >> 1]] &= ~1
     which = (trip >> 1) - 1
     arrivals, departures = vertices[stops.chosen[trip]], vertices[stops.chosen[trip ^ 1]]
@@ -86,9 +85,10 @@ def _as_stops(paths: Paths, home: complex, turnable: Bools, directed: bool) -> t
     closed = (paths.starts == paths.ends).all(axis=1)
     counts = np.where(closed, 1, 2)
     if turnable.any():
-        lengths = paths.lengths()[turnable]
-        shares = lengths / (lengths.sum() or 1) * (_SHARED_PORTS * max(len(paths), 1000))
-        counts[turnable] = np.minimum(_LEAST_PORTS + shares, np.minimum(chords[turnable], _MAX_PORTS))
+        # The gaps between ports add up to least if a ring's share goes as the root of its length.
+        needs = np.sqrt(paths.lengths()[turnable])
+        shares = needs / (needs.sum() or 1) * (_SPARE_PORTS + len(paths))
+        counts[turnable] = np.minimum(1 + shares, np.minimum(chords[turnable], _MAX_PORTS))
     ranks = ranks_within(counts) * np.repeat(chords, counts) // np.repeat(counts - ~closed, counts)
     vertices = np.append([0, 0], np.repeat(paths.offsets[:-1], counts) + ranks)
     ports = as_complex(paths.points)[vertices]

@@ -1,17 +1,18 @@
-"""From stops to a short trip: a greedy construction, then the search, region by region if the stops are many."""
+"""From stops to a short trip: a greedy construction, then the search, from coarse to fine."""
 
 import numpy as np
 
 from plotterd.optimize.boxtree import split_evenly
-from plotterd.optimize.chains import FREE, Chains, near_links
+from plotterd.optimize.chains import FREE, Chains, near_links, rising
 from plotterd.optimize.coordinates import Indices, as_points
 from plotterd.optimize.search import search
 from plotterd.optimize.stops import Stops, ranks_within, starting_with
 from plotterd.paths import Bools, Ints
 
-_GREEDY_NEIGHBOURS = 4
+_GREEDY_NEIGHBOURS = 3
 _REGION_STOPS = 8000  # an exchange costs time in proportion to the stops in the search
 _MAX_REGIONS = 16
+_PASSES = ((32, 0.08), (6, 0.14), (1, 0.7), (16, 0.08))  # the longest link in so many; a share of the kicks
 
 
 def greedy_trip(stops: Stops) -> Indices:
@@ -21,13 +22,30 @@ def greedy_trip(stops: Stops) -> Indices:
     while len(ends) > 1:
         owners = np.minimum(ends, chains.far[ends])
         links = near_links(places, ends, owners, stops.directed, _GREEDY_NEIGHBOURS)
-        chains.join(links.take(np.argsort(links.gap, kind="stable")))
+        chains.join(links.cheapest_first(links.gap))
         ends = ends[chains.mate[ends] == FREE]
     return chains.walk()[0]
 
 
-def improve(stops: Stops, entries: Indices, kicks_per_stop: float) -> Indices:
-    """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports."""
+def improve(stops: Stops, entries: Indices, kicks: float) -> Indices:
+    """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports.
+
+    In a cluster of strokes, such as a word, an end's neighbours all lie in that cluster. So the long links
+    get passes of their own, in which their ends have only each other for neighbours.
+    """
+    for rarity, share in _PASSES:
+        count = len(stops) // rarity
+        if rarity == 1:
+            entries = _improve_all(stops, entries, share * kicks / count)
+        elif count > 3:
+            loose = np.zeros(len(stops), dtype=np.bool_)
+            loose[rising(stops.links(entries))[-count:]] = loose[0] = True
+            entries = _improve_links(stops, entries, loose, share * kicks / count)
+    return entries
+
+
+def _improve_all(stops: Stops, entries: Indices, kicks_per_stop: float) -> Indices:
+    """Search at once, or region by region if the stops are many."""
     if len(stops) <= _REGION_STOPS:
         return search(stops, entries, round(kicks_per_stop * len(stops)))
     regions = min(_MAX_REGIONS, 2 << (len(stops) // _REGION_STOPS).bit_length())
@@ -46,7 +64,7 @@ def _improve_links(stops: Stops, entries: Indices, loose: Bools, kicks_per_stop:
     entries, heads = np.roll(entries, -heads[0]), heads - heads[0]
     counts = np.diff(heads, append=len(entries))
     runs, ports = _runs_as_stops(stops, entries[heads], entries[heads + counts - 1] ^ 1)
-    found = improve(runs, np.arange(0, 2 * len(runs), 2, dtype=np.int32), kicks_per_stop)
+    found = _improve_all(runs, np.arange(0, 2 * len(runs), 2, dtype=np.int32), kicks_per_stop)
     rings = entries[heads[runs.closed]]
     stops.chosen[rings] = stops.chosen[rings ^ 1] = ports[runs.chosen[::2][runs.closed]]
     heads, counts, backward = heads[found >> 1], counts[found >> 1], found & 1

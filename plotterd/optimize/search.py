@@ -27,7 +27,7 @@ _MAX_STEPS = 40
 def search(stops: Stops, entries: Indices, kicks: int) -> Indices:
     """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports."""
     tour = new_tour(stops, entries)
-    _iterate(tour, choices_among(stops), kicks)
+    _iterate(tour, choices_among(stops, thorough=kicks > len(stops)), kicks)
     stops.chosen[:] = tour.ends["port"]
     return starting_with(entries[0], tour.entries)
 

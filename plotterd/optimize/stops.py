@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plotterd.optimize.coordinates import Complexes, Indices
-from plotterd.paths import Bools, Ints
+from plotterd.paths import Bools, Floats, Ints
 
 ANYWHERE = complex(math.nan, math.nan)
 
@@ -39,10 +39,10 @@ class Stops:
         """Where each end lies."""
         return self.ports[self.chosen]
 
-    def travel(self, entries: Indices) -> float:
-        """The length of the trip that enters stops by `entries`."""
+    def links(self, entries: Indices) -> Floats:
+        """The length of the link to each of `entries`, in the trip that enters stops by them."""
         places = self.places
-        return float(np.nansum(np.abs(places[entries ^ 1] - places[np.roll(entries, -1)])))
+        return np.nan_to_num(np.abs(places[entries] - places[np.roll(entries, 1) ^ 1]))
 
 
 def ranks_within(counts: Ints) -> Ints:
