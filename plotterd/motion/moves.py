@@ -25,12 +25,9 @@ class Moves:
     def ends_chord(self) -> Bools:
         return np.diff(self.chord, append=-1) != 0
 
-    def piece_counts(self, longest_s: float) -> Ints:
-        return np.ceil(self.seconds / longest_s).astype(np.int64)
-
     def sliced(self, longest_s: float) -> Moves:
         """The same motion, with every longer move cut into equal pieces."""
-        counts = self.piece_counts(longest_s)
+        counts = np.ceil(self.seconds / longest_s).astype(np.int64)
         whole = np.repeat(np.arange(len(self)), counts)
         piece = np.arange(len(whole)) - (np.cumsum(counts) - counts)[whole]
         return self._parts(whole, piece / counts[whole], (piece + 1) / counts[whole])

@@ -19,8 +19,9 @@ from plotterd.paths import Bools, Floats
 
 TINY = 1e-12
 BISECTIONS = 20
-BRIEFEST_S = 0.002  # no move is briefer, so that rounding it to a controller's clock changes little
-ROUNDS = 12  # of slowing single chords; after these, all are slowed
+BRIEFEST_S = 0.001  # no move is briefer, so that rounding it to a controller's clock changes little
+EASING = 0.04  # of a command's time: added to a slowed chord beyond what it lacked, so that rounds are few
+ROUNDS = 40  # of slowing single chords; after these, all are slowed
 
 
 class Limits(NamedTuple):
@@ -110,7 +111,9 @@ def _plan(lengths: Floats, corners: Floats, shortest_s: Floats, limits: Limits, 
             if seconds[i, phase] > 0:
                 late_s = max(0.0, late_s + command_s - seconds[i, phase])
                 if late_s > command_s + 1e-9:  # the move in reserve is used up
-                    shortest_s[i], late_s, keeps_up = command_s, command_s, False
+                    needed_s = max(shortest_s[i], seconds[i, phase] + late_s - command_s)
+                    shortest_s[i] = min(needed_s + EASING * command_s, command_s)
+                    late_s, keeps_up = command_s, False
     return keeps_up
 
 

@@ -12,6 +12,7 @@ REPLY_S = 2.0
 QUIET_S = 0.03
 IDLE_POLL_S = 0.003
 VERSION_TRIES = 4
+MOST_LATE_LINES = 12  # owed to commands whose replies were not waited for
 BUSY, BUTTON, POWER_LOST, LIMIT_HIT = 0x0F, 0x20, 0x40, 0x80  # QG's bits
 
 
@@ -20,6 +21,7 @@ class Board:
         self.firmware = Firmware(0, 0, 0)  # until it has answered
         self.flags = 0  # the button, power and limit bits that were seen; the caller clears them
         self._link = link
+        self._in_step = False  # every reply that is still to come belongs to a command that awaits it
         self._queued_s: deque[float] = deque()  # the times of the commands that may still be running
 
     @property
@@ -42,8 +44,8 @@ class Board:
         assert version is not None
         if not OLDEST <= version < (4, 0, 0):
             raise DeviceError(
-                f"The board on {self._link.name} has firmware {version}, and plotterd drives {OLDEST} to 3.x. "
-                "Install such a version with the maker's updater."
+                f"The board on {self._link.name} has firmware {version}, and plotterd drives {OLDEST} to "
+                "3.x. Install such a version with the maker's updater."
             )
         self.firmware = version
         self._queued_s = deque(maxlen=version.queue_depth + 2)
@@ -60,7 +62,8 @@ class Board:
         """Returns once the command is in the board's queue, so the replies pace the sender."""
         self._link.write(command + b"\r")
         self._expect_ok(command)
-        self._queued_s.append(seconds)
+        if seconds:
+            self._queued_s.append(seconds)
 
     def numbers(self, query: bytes, count: int) -> tuple[int, ...]:
         line = self._ask(query, rb",".join([rb"-?\d{1,10}"] * count))
@@ -98,7 +101,8 @@ class Board:
     def wait_for_rest(self) -> None:
         if not self.comes_to_rest(self.queued_s + REPLY_S):
             raise DeviceError(
-                f"The board on {self._link.name} does not come to rest. Unplug its USB and supply for a moment."
+                f"The board on {self._link.name} does not come to rest. "
+                "Unplug its USB and supply for a moment."
             )
 
     def send_blind(self, commands: Iterable[bytes], then_s: float) -> None:
@@ -114,6 +118,7 @@ class Board:
     def _send_unheard(self, command: bytes) -> None:
         self._link.write(command + b"\r")
         self._link.drain(QUIET_S)
+        self._in_step = False
 
     def _version(self) -> Firmware | None:
         """Passes over what the board still owed an earlier sender."""
@@ -127,10 +132,11 @@ class Board:
 
     def _ask(self, query: bytes, pattern: bytes) -> bytes:
         self._link.write(query + b"\r")
-        line = self._line(query)
-        if not re.fullmatch(pattern, line):
-            raise self._unexpected(query, line)
-        return line
+        for _ in range(1 if self._in_step else MOST_LATE_LINES):
+            if re.fullmatch(pattern, line := self._line(query)):
+                self._in_step = True
+                return line
+        raise self._unexpected(query, line)
 
     def _expect_ok(self, command: bytes) -> None:
         if (line := self._line(command)) != b"OK":
@@ -138,7 +144,7 @@ class Board:
 
     def _line(self, command: bytes) -> bytes:
         for _ in range(4):  # replies end in either order of CR and LF, and some add an empty line
-            line = self._link.read_line(REPLY_S + sum(self._queued_s))
+            line = self._link.read_line(REPLY_S + self.queued_s)
             if line is None:
                 raise DeviceError(
                     f"The board on {self._link.name} did not answer {_shown(command)}. Check the USB cable."

@@ -46,11 +46,10 @@ class EbbDriver(Driver[Settings]):
             board.wait_for_rest()
         recovered = self._origin.recover(memo)
         self._configure()
-        self.set_pen(False)
         self._origin.check_supply()
         if recovered:
             self.memo, self.position = dict(memo), self._counted()
-            if not board.firmware.is_series_3:
+            if not board.firmware.is_series_3 and self.position != (0.0, 0.0):
                 self.report.note(
                     f"Firmware {board.firmware} keeps no record of its supply: the position that it has "
                     "counted is right only if the motors have had power all along."
@@ -65,11 +64,7 @@ class EbbDriver(Driver[Settings]):
         self._switch_motors(b"EM,0,0")
 
     def set_pen(self, down: bool) -> None:
-        lift = self._lift
-        wait_ms = lift.lower_ms if down else lift.raise_ms
-        self._board.queue(lift.down(wait_ms) if down else lift.up(wait_ms), wait_ms / 1000)
-        self._pen_is_down = down
-        self._board.wait_for_rest()
+        self._move_pen(down, self._lift.lower_ms if down else self._lift.raise_ms)
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         assert self.position is not None
@@ -105,8 +100,8 @@ class EbbDriver(Driver[Settings]):
 
     def finish(self) -> None:
         super().finish()
-        self._hold_pen_up(SERVO_TIMEOUT_MS)
-        self._board.wait_for_rest()
+        self._set_servo_timeout(SERVO_TIMEOUT_MS)
+        self._hold_pen_up()
 
     def abort(self) -> None:
         board, lift, self.position = self._board, self._lift, None
@@ -127,12 +122,11 @@ class EbbDriver(Driver[Settings]):
         feeder.feed(commands)
         sent = feeder.settle()
         self._configure()
-        self.set_pen(False)
         self.position = self._counted()
         feeder.confirm(sent)
 
     def _configure(self) -> None:
-        """Undo whatever another program may have set."""
+        """Undo whatever another program may have set, and lift the pen from wherever it left it."""
         board, settings = self._board, self.settings
         if board.firmware.is_series_3:
             board.tell(
@@ -142,20 +136,29 @@ class EbbDriver(Driver[Settings]):
                 b"CU,60,%d" % (POWER_LOST_READING if settings.min_supply_v else 0),
             )
         board.tell(*self._lift.setup(), b"SC,13,%d" % settings.external_button)
+        self._set_servo_timeout(SERVO_TIMEOUT_MS)
+        self._move_pen(False, self._lift.blind_raise_ms)
 
     def _start_feeding(self, watch: Watch) -> Feeder:
         self._board.poll()
         self._board.flags &= ~BUTTON  # a press from before the plot
-        self._hold_pen_up(0)
+        self._set_servo_timeout(0)
+        self._hold_pen_up()
         return Feeder(self._board, self._origin, watch, self._gantry.command_s)
 
-    def _hold_pen_up(self, timeout_ms: int | None) -> None:
-        """Power the servo, for `timeout_ms` or with 0 for good: unpowered, it may let the pen sink."""
-        if timeout_ms is not None and self._board.firmware.has_servo_timeout:
+    def _set_servo_timeout(self, timeout_ms: int) -> None:
+        """From the next pen command on. With 0 it stays powered: unpowered, it may let the pen sink."""
+        if self._board.firmware.has_servo_timeout:
             self._board.tell(b"SR,%d" % timeout_ms)
-        wait_ms = self._lift.raise_ms if self._pen_is_down else 0
-        self._board.queue(self._lift.up(wait_ms), wait_ms / 1000)
-        self._pen_is_down = False
+
+    def _hold_pen_up(self) -> None:
+        """Also powers the servo, if its time had run out."""
+        self._move_pen(False, self._lift.raise_ms if self._pen_is_down else 0)
+
+    def _move_pen(self, down: bool, wait_ms: int) -> None:
+        self._board.queue(self._lift.down(wait_ms) if down else self._lift.up(wait_ms), wait_ms / 1000)
+        self._pen_is_down = down
+        self._board.wait_for_rest()
 
     def _switch_motors(self, command: bytes) -> None:
         self.memo, self.position = {}, None
@@ -166,7 +169,7 @@ class EbbDriver(Driver[Settings]):
     def _travel(self, start: Point, end: Point) -> None:
         target = from_steps(to_steps(end, self.profile), self.profile)[0]
         self.position = None
-        self._hold_pen_up(None)
+        self._hold_pen_up()
         feeder = Feeder(self._board, self._origin, _Unwatched(), self._gantry.command_s)
         feeder.feed(travel(start, tuple(target), self._gantry), may_stop=False)
         feeder.settle()
@@ -181,8 +184,8 @@ class EbbDriver(Driver[Settings]):
         off_steps = np.abs(self._gantry.motors(np.array([position]) - expected_mm)).max()
         if off_steps > 0.51:
             raise DeviceError(
-                f"The plotter's step count is {off_steps:.0f} away from what it was sent. Check its USB cable, "
-                "and close any other program that uses the port."
+                f"The plotter's step count is {off_steps:.0f} away from what it was sent. "
+                "Check its USB cable, and close any other program that uses the port."
             )
         self.position = position
 

@@ -41,7 +41,7 @@ class Interpreter:
         self.servo_timeout_s = 900.0 if (2, 6, 0) <= self.version <= (2, 6, 2) else 60.0
         self.depth, self.power_threshold, self.idle_off_s = 1, 0, 0
         self.button_latched = self.power_lost = False
-        self.slots = [0] * 32
+        self.slots, self.node_count = [0] * 32, 0
         self._queued: dict[str, Callable[[Values], Routine[None]]] = {
             "EM": self._enable,
             "HM": self._home,
@@ -60,6 +60,7 @@ class Interpreter:
             "QM": lambda _: _listed(
                 self.motion.running is not None, *self.motion.turning, bool(self.motion.fifo)
             ),
+            "QN": lambda _: f"{self.node_count:0{1 if self.series_3 else 10}}",
             "QP": lambda _: int(self.motion.pen_up),
             "QR": lambda _: int(board.now_s < self.motion.servo_power_until_s),
             "QS": lambda _: _listed(*self.motion.counters),
@@ -67,6 +68,7 @@ class Interpreter:
             "QU": self._utility,
             "SC": self._configure_servo,
             "SL": self._store,
+            "SN": lambda values: setattr(self, "node_count", values[0]),
             "SR": self._set_servo_timeout,
             "V": lambda _: f"EBBv13_and_above EB Firmware Version {board.settings.firmware}",
         }

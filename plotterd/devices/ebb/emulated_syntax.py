@@ -18,7 +18,7 @@ class Form(NamedTuple):
 
 
 FORMS = {
-    **dict.fromkeys(("BL", "QB", "QP", "R", "V"), Form()),
+    **dict.fromkeys(("BL", "QB", "QN", "QP", "R", "V"), Form()),
     **dict.fromkeys(("CS", "QS"), Form((2, 4, 3))),
     **dict.fromkeys(("QT", "RB", "ST"), Form((2, 5, 4))),
     "CU": Form((), (BYTE, (-32768, 65535))),
@@ -39,6 +39,7 @@ FORMS = {
     "SC": Form((), (BYTE, WORD)),
     "SL": Form((), (BYTE,), (BYTE,)),
     "SM": Form((), (TIME, INT), (INT, CLEAR)),
+    "SN": Form((), (UINT,)),
     "SP": Form((), (BYTE,), (WORD, PIN)),
     "SR": Form((2, 6, 0), (UINT,), (BIT,)),
     "T3": Form((3, 0, 0), (TIME, *(INT,) * 6), (CLEAR,)),
@@ -88,7 +89,7 @@ def parameters(text: str, form: Form) -> tuple[list[int], bool]:
     assert match
     values, rest = [int(field) for field in match[0].split(",")[1:]], text[match.end() :]
     ranges = form.required + form.optional
-    if len(values) < len(ranges) and rest and rest[0] != ",":
+    if len(values) < len(form.required) and rest and rest[0] != ",":
         raise Refusal(5, f"Need comma next, found: '{rest[0]}'")
     if len(values) < len(form.required):
         raise Refusal() if rest.strip(",") else Refusal(4, "Missing parameter(s)")

@@ -16,7 +16,7 @@ def encode(plan: Plan) -> bytes:
     """One command a line. The origin is where the carriage stands when the file starts."""
     gantry, lift = _gantry(plan), Lift(plan.profile.settings, plan.profile.motion)
     lines = [b"CU,4,%d" % gantry.firmware.queue_depth] if gantry.firmware.is_series_3 else []
-    lines += [*lift.setup(), lift.up(lift.raise_ms), gantry.enable()]
+    lines += [*lift.setup(), lift.up(lift.blind_raise_ms), gantry.enable()]
     for program in plan_programs(plan):
         lines.append(b"\r\n".join(command.text for command in program.commands()))
     lines += [command.text for command in parking(plan)]

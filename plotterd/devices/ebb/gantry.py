@@ -6,6 +6,7 @@ import numpy as np
 
 from plotterd.devices.ebb.firmware import MAX_STEPS_S, STEP, TICK_S, Firmware
 from plotterd.devices.ebb.settings import Settings
+from plotterd.devices.lattice import from_steps
 from plotterd.devices.profile import Motion, Profile
 from plotterd.errors import InputError
 from plotterd.jit import kernel
@@ -46,7 +47,7 @@ class Gantry:
         self.motion = motion
         self.firmware = firmware
         self.command_s = max(settings.command_ms / 1000, 0.0 if firmware.has_ramps else OLD_COMMAND_S)
-        self._longest_s = max(LONGEST_S if firmware.has_ramps else STAIR_S, 4 * self.command_s)
+        self._longest_s = max(LONGEST_S if firmware.has_ramps else STAIR_S, 3 * self.command_s)
         self._profile = profile
 
     def enable(self) -> bytes:
@@ -65,32 +66,39 @@ class Gantry:
         x, y = points_mm.T / self._profile.step_mm
         return np.column_stack([x + y, x - y] if self._profile.carriage.corexy else [x, y])
 
+    def speed_mm_s(self, pen_down: Bools | bool) -> Floats:
+        return np.where(pen_down, float(self.motion.draw_mm_s), self.motion.travel_mm_s)
+
     def accel_mm_s2(self, pen_down: Bools | bool) -> Floats:
         return np.where(pen_down, float(self.motion.draw_accel_mm_s2), self.motion.travel_accel_mm_s2)
 
     def plan(self, route: Floats, pen_down: Bools, entry_mm_s: float = 0.0) -> Moves:
         """Short moves along `route`. `pen_down` is given for each chord; travel begins and ends at rest."""
-        motion, chords = self.motion, np.diff(route, axis=0)
+        chords = np.diff(route, axis=0)
         busier_steps = np.maximum(*np.abs(self.motors(chords)).T)
         step_bound_mm_s = MAX_STEPS_S * np.hypot(*chords.T) / np.maximum(busier_steps, 1e-12)
         limits = Limits(
-            np.minimum(np.where(pen_down, motion.draw_mm_s, motion.travel_mm_s), step_bound_mm_s),
+            np.minimum(self.speed_mm_s(pen_down), step_bound_mm_s),
             self.accel_mm_s2(pen_down),
             ~(pen_down & np.roll(pen_down, 1)),
-            float(motion.cornering_mm),
+            float(self.motion.cornering_mm),
             self.command_s,
         )
         return plan_moves(route, limits, entry_mm_s).sliced(self._longest_s)
 
-    def timed(self, route: Floats, moves: Moves) -> Timed:
+    def timed(self, route: Floats, pen_down: Bools, moves: Moves) -> Timed:
         """Times are rounded up, which can only lower speeds and accelerations."""
         ends_mm = moves.ends(route)
         motors = self.motors(np.concatenate([route[:1], ends_mm]))
         if self.firmware.has_ramps:
             ticks = np.ceil(moves.seconds / TICK_S - 1e-9)
         else:
-            motors = np.rint(motors)
-            least_s = np.abs(np.diff(motors, axis=0)).max(axis=1) / MAX_STEPS_S
+            motors = np.rint(motors)  # which can lengthen a move, so its limits are applied again
+            steps = np.diff(motors, axis=0)
+            lengths_mm = np.hypot(*from_steps(steps, self._profile).T)
+            least_s = np.maximum(
+                np.abs(steps).max(axis=1) / MAX_STEPS_S, lengths_mm / self.speed_mm_s(pen_down[moves.chord])
+            )
             ticks = np.ceil(np.maximum(moves.seconds, least_s) * 1000 - 1e-9) * TICKS_MS
         return Timed(moves, ends_mm, motors, np.maximum(ticks, TICKS_MS).astype(np.int64))
 

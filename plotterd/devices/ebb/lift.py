@@ -29,6 +29,8 @@ SERVOS = {
 
 
 class Lift:
+    """`blind_raise_ms` is the wait when the pen may be at any height, as another program left it."""
+
     def __init__(self, settings: Settings, motion: Motion) -> None:
         self._settings = settings
         self._servo = SERVOS[settings.lift]
@@ -37,6 +39,8 @@ class Lift:
         lift_delay_ms, drop_delay_ms = round(motion.lift_delay_s * 1000), round(motion.drop_delay_s * 1000)
         self.raise_ms = self._wait_ms(self._rise_pct, settings.raise_rate_pct) + lift_delay_ms
         self.lower_ms = self._wait_ms(self._rise_pct, settings.lower_rate_pct) + drop_delay_ms
+        farthest_pct = max(settings.pen_up_pct, 100 - settings.pen_up_pct)
+        self.blind_raise_ms = self._wait_ms(farthest_pct, settings.raise_rate_pct) + lift_delay_ms
         self.travel_after_ms = self.raise_ms
         if settings.overlap_lift:
             clear_ms = self._wait_ms(self._clear_pct, settings.raise_rate_pct) + 1 + lift_delay_ms
@@ -66,17 +70,27 @@ class Lift:
     def early_drop_s(self, travel_s: Floats) -> Floats:
         """How long before the end of each travel the drop may start.
 
-        The arm follows the pulse, so the tip stays off the paper while the pulse is above the clearance.
-        After a short travel the pulse is still rising when the drop starts, and has less far to fall.
+        After a short travel the pen is still rising when the drop starts, and has less far to fall.
         """
         if not self._settings.overlap_lift:
             return np.zeros_like(travel_s)
-        up_pct_s = self._settings.raise_rate_pct / self._servo.sweep_ms * 1000
-        down_pct_s = self._settings.lower_rate_pct / self._servo.sweep_ms * 1000
-        from_top_s = (self._rise_pct - self._clear_pct) / down_pct_s
-        unbounded_pct = up_pct_s * (self.travel_after_ms / 1000 + travel_s)
-        while_rising_s = (unbounded_pct - self._clear_pct) / (up_pct_s + down_pct_s)
-        return np.minimum(travel_s, while_rising_s.clip(0.0, from_top_s))
+        rising_ms = np.linspace(self.travel_after_ms, self.raise_ms, 32)
+        falling_ms = np.array([self._clear_for_ms(ms) for ms in rising_ms])
+        travel_ms = rising_ms - self.travel_after_ms + falling_ms
+        return np.minimum(travel_s, np.interp(travel_s * 1000, travel_ms, falling_ms) / 1000)
+
+    def _clear_for_ms(self, rising_ms: float) -> float:
+        """How long the tip stays off the paper in a drop that starts `rising_ms` after the lift did.
+
+        Nothing reports where the arm is. So this is the lesser of two times: that of an arm which keeps up
+        with its pulse, and that of one which moves steadily through the whole of each wait.
+        """
+        settings, sweep_ms = self._settings, self._servo.sweep_ms
+        pulse_pct = min(rising_ms * settings.raise_rate_pct / sweep_ms, self._rise_pct)
+        prompt_ms = (pulse_pct - self._clear_pct) * sweep_ms / settings.lower_rate_pct
+        arm_pct = self._rise_pct * rising_ms / self.raise_ms
+        above_share = 1 - self._clear_pct / arm_pct if arm_pct > self._clear_pct else 0.0
+        return max(min(prompt_ms, above_share * self._wait_ms(arm_pct, settings.lower_rate_pct)), 0.0)
 
     def _wait_ms(self, change_pct: float, rate_pct: float) -> int:
         """A smooth maximum of the times that the arm and the pulse take."""

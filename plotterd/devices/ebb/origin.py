@@ -1,7 +1,9 @@
 """Whether the board's step counters still say where the carriage is.
 
 The counters hold the pulses sent, so they are right only while the motors have stayed on and supplied. A
-token in the board's RAM marks one such stretch: a reset wipes it, and so does anything here that breaks it.
+token in the board's RAM marks one such stretch: a reset wipes it, the AxiDraw software overwrites it, and so
+does anything here that breaks the stretch. It is a single byte, so a random serial number, kept in the
+board's node counter, tells one stretch and one board from another.
 """
 
 import secrets
@@ -11,39 +13,40 @@ from plotterd.devices.ebb.board import LIMIT_HIT, POWER_LOST, Board
 from plotterd.devices.ebb.settings import Settings
 from plotterd.errors import DeviceError
 
-TOKENS = range(128, 256)  # the maker's software keeps smaller numbers in the same byte
+TOKEN = 181  # the maker's software keeps smaller numbers in the same byte
 
 
 class Origin:
     def __init__(self, board: Board, settings: Settings) -> None:
         self._board, self._settings = board, settings
-        self._token = 0
+        self._marked = False
 
     def recover(self, memo: Memo) -> bool:
         """Whether the counters have run unbroken since `memo` was made."""
         if self._board.flags & self._fatal_flags:
             self.forget()
-        token = self._read_token()
-        if token not in TOKENS or memo != self._memo(token) or not self.motors_are_on():
-            return False
-        self._token = token
-        return True
+        self._marked = (
+            self._has_token()
+            and memo == self._memo(self._board.numbers(b"QN", 1)[0])
+            and self.motors_are_on()
+        )
+        return self._marked
 
     def motors_are_on(self) -> bool:
         """And at the profile's microstepping."""
         if self._board.firmware.reports_motors:
             return self._board.numbers(b"QE", 2) == (self._settings.microsteps,) * 2
-        return self._read_token() in TOKENS and any(self._board.counters())  # switching off zeroes them
+        return self._has_token() and any(self._board.counters())  # switching off zeroes them
 
     def renew(self) -> Memo:
         """Mark the start of a new count."""
-        earlier = self._read_token()
-        self._token = secrets.choice([token for token in TOKENS if token != earlier])
-        self._board.tell(b"SL,%d" % self._token)
-        return self._memo(self._token)
+        serial = secrets.randbits(31)
+        self._board.tell(b"SN,%d" % serial, b"SL,%d" % TOKEN)
+        self._marked = True
+        return self._memo(serial)
 
     def forget(self) -> None:
-        self._token = 0
+        self._marked = False
         self._board.tell(b"SL,0")
         self._board.flags &= ~(POWER_LOST | LIMIT_HIT)
 
@@ -62,15 +65,15 @@ class Origin:
             raise DeviceError("The plotter's limit switch was hit. Check what is in the carriage's way.")
 
     def check_token(self) -> None:
-        if self._token and self._read_token() != self._token:
+        if self._marked and not self._has_token():
             raise DeviceError("The plotter's board has been reset. Check its USB cable and its supply.")
 
     @property
     def _fatal_flags(self) -> int:
         return LIMIT_HIT | (POWER_LOST if self._settings.min_supply_v else 0)
 
-    def _read_token(self) -> int:
-        return self._board.numbers(b"QL", 1)[0]
+    def _has_token(self) -> bool:
+        return self._board.numbers(b"QL", 1) == (TOKEN,)
 
-    def _memo(self, token: int) -> Memo:
-        return {"token": token, "microsteps": self._settings.microsteps}
+    def _memo(self, serial: int) -> Memo:
+        return {"serial": serial, "microsteps": self._settings.microsteps}

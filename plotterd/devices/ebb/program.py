@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.devices.ebb.firmware import TICK_S
-from plotterd.devices.ebb.gantry import CENTRING_TICKS, LONGEST_S, Gantry
+from plotterd.devices.ebb.gantry import CENTRING_TICKS, LONGEST_S, Gantry, Timed
 from plotterd.devices.ebb.lift import Lift
 from plotterd.motion.moves import Moves
 from plotterd.motion.planner import braking_route
@@ -44,7 +44,8 @@ class Program:
         self._offsets, self._first, self._gantry, self._lift = paths.offsets, first, gantry, lift
         pen_down = np.ones(len(paths.points), dtype=np.bool_)
         pen_down[paths.offsets[:-1]] = False
-        self._timed = gantry.timed(self.route, self._cut_for_drops(gantry.plan(self.route, pen_down)))
+        moves = self._cut_for_drops(gantry.plan(self.route, pen_down))
+        self._timed = gantry.timed(self.route, pen_down, moves)
         clock_s = np.concatenate(([0.0], np.cumsum(self._timed.seconds)))
         self._leaves, self._arrives = self._travels(self._timed.moves)
         earliest_s = clock_s[self._arrives] - lift.early_drop_s(
@@ -100,7 +101,7 @@ class Program:
         braking_mm = speed * (speed / (2 * float(gantry.accel_mm_s2(drawing))) + gantry.command_s)
         spare_mm = RUN_ON_S * gantry.motion.draw_mm_s if drawing else 0.0
         route, reached = braking_route(here, self.route[target + 1 : stop + 1], braking_mm, spare_mm)
-        timed = gantry.timed(route, gantry.plan(route, np.full(len(route) - 1, drawing), speed))
+        timed = _alike(route, drawing, gantry, speed)
         inked = last.inked + drawing * np.minimum(timed.moves.chord + timed.moves.ends_chord, reached)
         rows = zip(gantry.commands(timed), timed.seconds.tolist(), inked.tolist(), strict=True)
         return [Command(*row, last.pen) for row in rows], route[-1]
@@ -135,13 +136,18 @@ def programs(start: Point, paths: Paths, gantry: Gantry, lift: Lift) -> Iterator
         start = tuple(batch.points[-1])
 
 
+def _alike(route: Floats, drawing: bool, gantry: Gantry, entry_mm_s: float = 0.0) -> Timed:
+    """Moves along a route that is all drawn, or all travelled."""
+    pen_down = np.full(len(route) - 1, drawing)
+    return gantry.timed(route, pen_down, gantry.plan(route, pen_down, entry_mm_s))
+
+
 def centring(gantry: Gantry, inked: int = 0) -> list[Command]:
     return [Command(text, CENTRING_TICKS * TICK_S, inked, Pen.UP) for text in gantry.centre()]
 
 
 def travel(start: Point, end: Point, gantry: Gantry) -> list[Command]:
     """A move with the pen up."""
-    route = np.array([start, end], dtype=np.float64)
-    timed = gantry.timed(route, gantry.plan(route, np.zeros(1, dtype=np.bool_)))
+    timed = _alike(np.array([start, end], dtype=np.float64), False, gantry)
     rows = zip(gantry.commands(timed), timed.seconds.tolist(), strict=True)
     return [*centring(gantry), *(Command(*row, 0, Pen.UP) for row in rows)]

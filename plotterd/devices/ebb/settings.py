@@ -28,6 +28,8 @@ class Settings(Table, frozen=True):
 
     def __post_init__(self) -> None:
         low, high = sorted((self.pen_down_pct, self.pen_up_pct))
+        if high - low < 1:
+            raise ValueError("`pen_up_pct` and `pen_down_pct` must differ by 1 or more")
         if not low <= self.clear_pct <= high:
             raise ValueError("`clearance_pct` must lie between `pen_down_pct` and `pen_up_pct`")
 
