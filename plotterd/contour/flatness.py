@@ -19,8 +19,14 @@ class Pieces(NamedTuple):
     triangles: Indices
     neighbours: Indices
     nets: Floats
-    pending: Bools  # still to be judged
     live: Bools  # may hold a contour
+    pending: Bools  # on the stack
+    stack: Indices  # the triangles still to be judged
+    spare: Indices  # the rows of triangles that turned out to hold no contour, to be used again
+    sizes: Ints  # how many POINTS, ROWS, STACKED and SPARE there are
+
+
+POINTS, ROWS, STACKED, SPARE = range(4)
 
 
 class Goal(NamedTuple):

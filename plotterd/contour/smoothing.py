@@ -1,4 +1,8 @@
-"""Davidson's smooth contours, kept from crossing: a span that would cross anything stays a chord."""
+"""Davidson's smooth contours, kept true to the data.
+
+A span that would cross a line, leave the mesh or pass the wrong side of a data point is drawn tighter. If
+that does not help, it stays a chord.
+"""
 
 from itertools import pairwise
 
@@ -8,7 +12,9 @@ from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.surface.curve import Curve
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.overlaps import BoxIndex
-from plotterd.surface.plane import cross, norm, resolution
+from plotterd.surface.plane import cross, norm, ranks, resolution
+
+TIGHTENINGS = (0.5, 0.4)
 
 
 def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]:
@@ -16,42 +22,80 @@ def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]
     lines = Paths.concatenate(contours)
     if not len(lines):
         return contours
-    curve = Curve(lines)
+    curve, obstacles = Curve(lines), _Obstacles(lines, mesh)
     steps = curve.steps(tolerance)
-    steps[~_free_to_bend(lines, curve, steps, mesh)] = 1
+    blocked = obstacles.blocked(curve, steps)
+    for share in TIGHTENINGS:
+        if blocked.any():
+            curve.tighten(blocked, share)
+            blocked = obstacles.blocked(curve, steps)
+    steps[blocked] = 1
     points, offsets = curve.sample(steps), np.append(0, np.cumsum(steps))[lines.offsets]
     cuts = np.cumsum([0, *map(len, contours)])
     groups = (offsets[start : stop + 1] for start, stop in pairwise(cuts))
     return [Paths(points[group[0] : group[-1]], group - group[0]) for group in groups]
 
 
-def _free_to_bend(lines: Paths, curve: Curve, steps: Ints, mesh: Mesh) -> Bools:
-    """Which spans can be curves at once. One that falls back to its chord may make others do so."""
-    bent = np.append(steps > 1, False)  # the last entry stands for the outline, which is never bent
-    fine, owners = curve.sample(steps), np.repeat(np.arange(len(steps)), steps)
-    pieces, chords = np.flatnonzero(bent[owners]), np.delete(np.arange(len(steps)), lines.offsets[1:] - 1)
-    walls = mesh.points[mesh.outline()]
-    starts = np.concatenate([fine[pieces], lines.points[chords], walls[:, 0]])
-    ends = np.concatenate([fine[pieces + 1], lines.points[chords + 1], walls[:, 1]])
-    spans = np.concatenate([owners[pieces], chords, np.full(len(walls), -1)])
-    pairs = _crossings(starts, ends, spans, len(pieces), resolution(mesh.points))
-    is_piece, spans = pairs < len(pieces), spans[pairs]
-    while len(clashing := spans[(bent[spans] == is_piece).all(axis=1)]):
-        bent[clashing] = False
-    return bent[:-1]
+class _Obstacles:
+    """What a curve must keep clear of: the data points, the chords and the outline of the mesh."""
+
+    def __init__(self, lines: Paths, mesh: Mesh) -> None:
+        chords = np.delete(np.arange(len(lines.points)), lines.offsets[1:] - 1)
+        walls = mesh.points[mesh.outline()]
+        self._starts = np.concatenate([lines.points[chords], walls[:, 0]])
+        self._ends = np.concatenate([lines.points[chords + 1], walls[:, 1]])
+        self._spans = np.append(chords, np.full(len(walls), -1))
+        self._sites = mesh.points.compress(mesh.used(), axis=0)
+        self._width = resolution(mesh.points)
+
+    def blocked(self, curve: Curve, steps: Ints) -> Bools:
+        """The spans that cannot be curves. One that falls back to its chord may make others do so."""
+        fine = curve.sample(steps)
+        bent = np.append(steps > 1, False)  # the last entry stands for the outline, which is never bent
+        bent[self._passing_points(fine, steps)] = False
+        owners = np.repeat(np.arange(len(steps)), steps)
+        pieces = np.flatnonzero(bent[owners])
+        starts, ends = np.vstack([fine[pieces], self._starts]), np.vstack([fine[pieces + 1], self._ends])
+        spans = np.append(owners[pieces], self._spans)
+        pairs = _crossings(starts, ends, np.where(spans < 0, self._width, 0.0), len(pieces))
+        is_piece, spans = pairs < len(pieces), spans[pairs]
+        while len(clashing := spans[(bent[spans] == is_piece).all(axis=1)]):
+            bent[clashing] = False
+        return (steps > 1) & ~bent[:-1]
+
+    def _passing_points(self, fine: Floats, steps: Ints) -> Ints:
+        """The spans with a data point between the curve and its chord, by the even-odd rule."""
+        firsts, bent = np.cumsum(steps) - steps, np.flatnonzero(steps > 1)
+        if not len(bent):
+            return bent
+        ends = fine[firsts[bent] + steps[bent]]
+        low, high = (bound(bound.reduceat(fine, firsts)[bent], ends) for bound in (np.minimum, np.maximum))
+        found = []
+        for site, box in BoxIndex(low, high).batches(self._sites, self._sites):
+            places, span = self._sites[site], bent[box]
+            apart = np.minimum(norm(fine[firsts[span]] - places), norm(ends[box] - places)) > self._width
+            places, span = places[apart], span[apart]
+            sides = steps[span] + 1
+            pair, k = np.repeat(np.arange(len(span)), sides), ranks(sides)
+            a, b = (fine[firsts[span][pair] + corner] - places[pair] for corner in (k, (k + 1) % sides[pair]))
+            met = ((a[:, 1] > 0) != (b[:, 1] > 0)) & ((cross(a, b) > 0) == (b[:, 1] > 0))
+            found.append(span[np.bincount(pair[met], minlength=len(span)) % 2 == 1])
+        return np.concatenate(found)
 
 
-def _crossings(starts: Floats, ends: Floats, spans: Ints, count: int, width: float) -> Ints:
-    """The pairs in which one of the first `count` segments crosses a later one of another span."""
+def _crossings(starts: Floats, ends: Floats, widths: Floats, count: int) -> Ints:
+    """The pairs in which one of the first `count` segments crosses a later one.
+
+    The sides of the outline have a width: to end within it is no crossing, but to go out from it is.
+    """
     found = []
     for one, other in BoxIndex(starts, ends).batches(starts[:count], ends[:count]):
-        apart = (one < other) & (spans[one] != spans[other])
-        one, other = one[apart], other[apart]
+        later = one < other
+        one, other = one[later], other[later]
         a, b, c, d = (part.take(which, axis=0) for which in (one, other) for part in (starts, ends))
-        # A line ends on the outline only to within rounding, and that is no crossing.
-        slack = np.where(spans[other] < 0, width * norm(d - c), 0.0)
+        slack = widths[other] * norm(d - c)
         from_a, from_b = cross(d - c, a - c), cross(d - c, b - c)
-        crossing = (np.minimum(from_a, from_b) < -slack) & (np.maximum(from_a, from_b) > slack)
+        crossing = (np.minimum(from_a, from_b) < -slack) & (np.maximum(from_a, from_b) > -slack)
         crossing &= np.sign(cross(b - a, c - a)) != np.sign(cross(b - a, d - a))
         found.append(np.column_stack([one[crossing], other[crossing]]))
     return np.concatenate(found)

@@ -1,7 +1,7 @@
 """The triangle tracer: contours of a surface that is flat in each triangle.
 
-A corner on the level counts as above it. A line enters a triangle by the side that falls through the level and
-leaves by the side that rises, which keeps higher ground on its left.
+A corner on the level counts as above it. A line enters a triangle by the side that falls through the level
+and leaves by the side that rises, which keeps higher ground on its left.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from plotterd.errors import InputError
 from plotterd.jit import in_threads, inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
-from plotterd.surface.mesh import Indices, Mesh
+from plotterd.surface.mesh import Indices, Mesh, wide
 
 MAX_CROSSINGS = 100_000_000
 
@@ -23,7 +23,8 @@ def trace_mesh(mesh: Mesh, z: Floats, levels: Floats) -> list[Paths]:
     counts = np.cumsum(np.bincount(low, minlength=size) - np.bincount(high, minlength=size))
     if counts.sum() > MAX_CROSSINGS:
         raise InputError(
-            f"These levels would give {counts.sum():,} chords; the limit is {MAX_CROSSINGS:,}. Use fewer levels."
+            f"These levels would give {counts.sum():,} chords; the limit is {MAX_CROSSINGS:,}. "
+            "Use fewer levels."
         )
     starts = np.cumsum(counts) - counts
     crossed = np.empty(counts.sum(), np.int32)
@@ -96,7 +97,7 @@ def _trace(
     used = lines = 0
     for rings in range(2):
         for k in range(len(crossed)):
-            t = np.int64(crossed[k])
+            t = wide(crossed[k])
             if seen[t]:
                 continue
             side = _sides_crossed(triangles, z, level, t)[0]

@@ -11,7 +11,7 @@ from plotterd.paths import Paths
 from plotterd.pipeline.relief import Relief
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh, as_column, known_points
-from plotterd.surface.options import SurveyOptions
+from plotterd.surface.options import SurveyOptions, degree_pair
 from plotterd.surface.plane import span
 
 DEFAULT_TOLERANCE = 5e-5  # of the longer side of the data: 0.02 mm on an A3 sheet
@@ -32,14 +32,14 @@ def contour_points(
     smooth: bool = False,
     curved: str = "",
     neighbours: int = 4,
-    degree: tuple[int, int] = (2, 2),
+    degree: tuple[int, int] | int = (2, 2),
     extrapolate: bool = False,
 ) -> dict[float, Paths]:
-    """The contour lines of scattered points at each level, in ascending order, with higher ground on the left.
+    """The contours of scattered points at each level, in ascending order, with higher ground on the left.
 
     `method` is "linear", "akima" or "poly", and curves are followed to within `tolerance`, in x, y units.
-    `boundary` is a shapely polygon or multipolygon. `mesh` is a `Mesh` of the same points, or rows of three
-    point numbers. The other keywords are the command line's options of the same names.
+    `boundary` is a shapely polygon or multipolygon. `mesh` is a `Mesh` of the same points, as `triangulate`
+    makes, or rows of three point numbers. The other keywords are the command line's options.
 
     Points without a height are left out, and heights at one position are averaged.
     """
@@ -53,7 +53,7 @@ def contour_points(
         smooth=smooth,
         curved=curved,
         neighbours=neighbours,
-        degree=degree,
+        degree=degree_pair(degree),
         extrapolate=extrapolate,
     )
     if mesh is None:

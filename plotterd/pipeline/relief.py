@@ -1,6 +1,7 @@
 """Scattered points, their mesh, their surface and their boundary, put together and ready to contour."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,18 +10,19 @@ from plotterd.contour.clip import Clipper
 from plotterd.contour.smoothing import smoothed
 from plotterd.contour.triangles import trace_mesh
 from plotterd.errors import InputError
-from plotterd.paths import Floats, Paths
+from plotterd.paths import Box, Floats, Paths
 from plotterd.surface.akima import Akima
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.locate import Locator
 from plotterd.surface.mesh import Mesh, first_occurrences, mean_heights
 from plotterd.surface.options import METHODS, SurveyOptions
-from plotterd.surface.patches import Patches
+from plotterd.surface.patches import Patches, near_extremes
 from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.triangulate import build_mesh, point_numbers, require_area
 from plotterd.surface.trim import without_bays, without_long_edges
 
 EDGE_SAMPLES = 4000
+EVERYWHERE = (-np.inf, -np.inf, np.inf, np.inf)
 
 
 class Relief:
@@ -58,32 +60,56 @@ class Relief:
             x, y = self.mesh.points.T
             self.surface = Akima(x, y, self.z, options.neighbours, mesh=self.mesh, extrapolate=self._beyond)
 
-    def contours(self, levels: Floats, tolerance: float) -> list[Paths]:
-        """The lines of each of the ascending `levels`."""
-        if self.surface:
-            lines = trace_patches(self._patches(self.surface), levels, tolerance)
+    def contours(self, levels: Floats, tolerance: float, window: Box = EVERYWHERE) -> list[Paths]:
+        """The lines of each of the ascending `levels`. They may stop anywhere outside the `window`."""
+        mesh = self._patches.mesh if self._patches else self.mesh
+        wanted = mesh.reaching(window)
+        if self._limits:
+            wanted &= mesh.reaching(self._limits.region.bounds)
+        if not wanted.any():
+            return [Paths.empty() for _ in levels]
+        if self._patches:
+            lines = trace_patches(self._patches, wanted, levels, tolerance)
         else:
-            lines = trace_mesh(self.mesh, self.z, levels)
+            mesh = mesh.subset(wanted)
+            lines = trace_mesh(mesh, self.z, levels)
         if self._smooth:
-            lines = smoothed(lines, self.mesh, tolerance)
+            lines = smoothed(lines, mesh, tolerance)
         return [self.clipped(paths) for paths in lines]
 
     def clipped(self, paths: Paths) -> Paths:
         return self._clipper.clip(paths) if self._clipper else paths
 
-    def sampled_heights(self) -> Floats:
-        """Heights from all over what will be drawn: at the data points, and along the limits."""
+    def sampled_heights(self, window: Box = EVERYWHERE) -> Floats:
+        """Heights from all over what will be drawn: at the data points, near summits and along the limits."""
         used = self.mesh.used()
         places, z = self.mesh.points[used], self.z[used]
-        if self._limits:
+        if isinstance(self.surface, PolyFit):
+            z = self.surface(*places.T)
+        if self._patches:
+            between, heights = near_extremes(self._patches)
+            places, z = np.concatenate([places, between]), np.append(z, heights)
+        if self._limits or window != EVERYWHERE:
             import shapely
 
-            region = self._limits.region
-            inside = shapely.intersects_xy(region, places)
+            region = self._limits.region if self._limits else shapely.box(*window)
+            region = region if window == EVERYWHERE else region & shapely.box(*window)
+            if not region.area:
+                return np.empty(0)
             edge = shapely.get_coordinates(shapely.segmentize(region, region.length / EDGE_SAMPLES))
-            places, z = np.concatenate([places[inside], edge]), np.append(z[inside], self._heights_at(edge))
-        known = ~np.isnan(z)
-        return self.surface(*places[known].T) if isinstance(self.surface, PolyFit) else z[known]
+            z = np.append(z[shapely.intersects_xy(region, places)], self._heights_at(edge))
+        return z[~np.isnan(z)]
+
+    def covered_share(self) -> float:
+        """How much of the boundary's region lies within the points' convex hull, or is extrapolated."""
+        if self._beyond or not self._limits:
+            return 1.0
+        return float((self._hull() & self._limits.region).area / self._limits.region.area)
+
+    def _hull(self) -> Any:
+        import shapely
+
+        return shapely.multipoints(self.mesh.points[self.mesh.outline()[:, 0]]).convex_hull
 
     @cached_property
     def _clipper(self) -> Clipper | None:
@@ -113,17 +139,23 @@ class Relief:
         triangles, weights = Locator(self.mesh).locate(places)
         corners = self.z[self.mesh.triangles[triangles]]
         z = np.clip((corners * weights).sum(axis=1), corners.min(axis=1), corners.max(axis=1))
+        if isinstance(self.surface, PolyFit):
+            z = self.surface(*places.T)
         return np.where(triangles < 0, np.nan, z)
 
-    def _patches(self, surface: Akima | PolyFit) -> Patches:
+    @cached_property
+    def _patches(self) -> Patches | None:
+        if not (surface := self.surface):
+            return None
         if not (self._beyond and self._limits):
             return surface.patches() if isinstance(surface, Akima) else surface.patches(self.mesh)
         import shapely
 
         if isinstance(surface, PolyFit):
             return surface.patches(build_mesh(shapely.get_coordinates(self._limits.region.envelope)))
-        hull = shapely.multipoints(self.mesh.points[self.mesh.outline()[:, 0]]).convex_hull
-        return surface.patches(shapely.distance(hull, shapely.points(self._limits.rings.points)).max())
+        return surface.patches(
+            shapely.distance(self._hull(), shapely.points(self._limits.rings.points)).max()
+        )
 
 
 def _with_curves(points: Floats, z: Floats, boundary: Boundary) -> tuple[Floats, Floats]:
@@ -151,5 +183,8 @@ def _check_method(method: str, options: SurveyOptions, boundary: Boundary | None
         raise InputError("--extrapolate needs --method akima or --method poly.")
     if options.smooth and method != "linear":
         raise InputError(f"--smooth is for --method linear; {method} contours are smooth already.")
+    for flag, owner in (("degree", "poly"), ("neighbours", "akima")):
+        if method != owner and getattr(options, flag) != getattr(SurveyOptions, flag):
+            raise InputError(f"--{flag} is for --method {owner}. Give that too, or leave it out.")
     if (options.curved or options.undrawn) and not boundary:
         raise InputError("--curved and --undrawn need a boundary. Give --boundary or --boundary-points.")

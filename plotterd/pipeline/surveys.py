@@ -10,57 +10,76 @@ import numpy as np
 from plotterd.contour.clip import clip_to_region
 from plotterd.errors import InputError, Report
 from plotterd.heights import Survey
-from plotterd.paths import Bools, Box, Floats, Paths, affine, transform_points
-from plotterd.pipeline.relief import Relief
+from plotterd.paths import Box, Floats, Paths, affine, transform_points
+from plotterd.pipeline.relief import EVERYWHERE, Relief
 from plotterd.surface.boundary import Boundary
-from plotterd.surface.mesh import Mesh, first_occurrences
+from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
+from plotterd.surface.plane import span
 from plotterd.surface.polyfit import PolyFit
-from plotterd.surface.strays import Strays, find_strays
+from plotterd.surface.screening import place, report_repeats, some, with_twins_joined, without_strays
 
-SPECK_RATIO = 10.0  # strays this many survey radii away are left out unasked
+LEAST_COVER = 0.9  # of a boundary's area, below which the blank part is remarked on
+MAX_SWING = 0.25  # of the measured relief, by which Akima's surface may pass the data unremarked
 MARK_MM = 1.2
+MARK_MARGIN = 0.01  # of the map's size, so that the frame cuts no mark
 CROSS = np.array([(-0.5, 0.0), (0.5, 0.0), (0.0, -0.5), (0.0, 0.5)])
 
 
 class SurveySource:
-    """`extent` and `z_range` are those of what will be drawn. Without a `method`, contours are smoothed linear ones.
+    """`extent` is that of what can be drawn, and `z_range` that of the part inside `crop`.
 
-    Longitudes are shrunk to their true length before any distance is measured.
+    Without a `method`, contours are smoothed linear ones. Longitudes are shrunk to their true length before
+    any distance is measured.
     """
 
     def __init__(
-        self, survey: Survey, options: SurveyOptions, *, method: str | None, boundary: Any, report: Report
+        self,
+        survey: Survey,
+        options: SurveyOptions,
+        *,
+        method: str | None,
+        boundary: Any,
+        report: Report,
+        crop: Box | None = None,
     ) -> None:
         self._options = options if method else replace(options, smooth=True)
         points = np.column_stack([survey.x, survey.y])
         edge, mesh = _boundary(points, boundary, options), _own_mesh(points, options.triangles)
-        keep = _without_strays(points, options, report, is_framed=bool(edge or mesh))
+        keep = without_strays(points, options, report, is_framed=bool(edge or mesh))
         if options.boundary_points:
             keep[: options.boundary_points] = True
         if mesh:
             z = np.where(keep, survey.z, np.nan)
         else:
             points, z = points[keep], survey.z[keep]
-        _report_repeats(points, z, report)
+            if method == "akima":
+                points = with_twins_joined(points, z, edge, report)
+        report_repeats(points, z, report)
 
         self._aspect = _aspect(points) if survey.ground.geographic else 1.0
         self._points = points * (self._aspect, 1.0)
         self._boundary = edge.stretched(self._aspect) if edge else None
         mesh = replace(mesh, points=self._points) if mesh else None
         self._relief = Relief(self._points, z, method or "linear", self._options, self._boundary, mesh)
-        self._report_relief(report)
+        west, south, east, north = crop or EVERYWHERE
+        self._window = west * self._aspect, south, east * self._aspect, north
 
-        heights = self._relief.sampled_heights()
+        heights = self._relief.sampled_heights(self._window)
         if not len(heights):
-            raise InputError(_disjoint(points, edge))
-        self.z_range = float(heights.min()), float(heights.max())
+            raise InputError(_disjoint(points, edge, crop))
+        self._report_relief(report)
+        self.z_range = (
+            _credible(heights, z, report)
+            if method == "akima"
+            else (float(heights.min()), float(heights.max()))
+        )
         shown = self._relief.mesh.used()[: len(points)] | (options.draw_points and not mesh)
-        self.extent = _bounds(edge.rings.points if edge else points[shown])
+        self.extent = _bounds(edge.rings.points if edge else points[shown], MARK_MARGIN * options.draw_points)
 
     def contours(self, levels: Floats, to_paper: Floats, tolerance_mm: float) -> dict[float, Paths]:
         matrix = self._matrix(to_paper)
-        lines = self._relief.contours(levels, tolerance_mm / max(matrix[0, 0], matrix[1, 1]))
+        lines = self._relief.contours(levels, tolerance_mm / max(matrix[0, 0], matrix[1, 1]), self._window)
         return {level: paths.transformed(matrix) for level, paths in zip(levels.tolist(), lines, strict=True)}
 
     def overlays(self, to_paper: Floats, tolerance_mm: float) -> dict[str, Paths]:
@@ -98,13 +117,18 @@ class SurveySource:
         if relief.bay_triangles:
             left_out = len(np.unique(relief.mesh.first)) - int(relief.mesh.used().sum())
             report.note(
-                f"Left blank {_some(relief.bay_triangles, 'long triangle')} at the edge of the data"
-                + (f", and with them {_some(left_out, 'outlying point')}" if left_out else "")
+                f"Left blank {some(relief.bay_triangles, 'long triangle')} at the edge of the data"
+                + (f", and with them {some(left_out, 'outlying point')}" if left_out else "")
                 + ". --whole-hull keeps them."
+            )
+        if (share := relief.covered_share()) < LEAST_COVER:
+            report.note(
+                f"The points span {share:.0%} of the region inside the boundary, and the rest is blank. "
+                "--extrapolate fills it, with --method akima or poly."
             )
         if isinstance(fit := relief.surface, PolyFit):
             report.note(
-                f"Fitted a polynomial of {_some(len(fit.terms), 'term')}: RMS misfit {fit.rms:.4g}, "
+                f"Fitted a polynomial of {some(len(fit.terms), 'term')}: RMS misfit {fit.rms:.4g}, "
                 f"Johnson and Silva's error {fit.error:.4g}."
             )
 
@@ -136,64 +160,30 @@ def _own_mesh(points: Floats, file: str | None) -> Mesh | None:
         raise InputError(f"{file}: {error}") from None
 
 
-def _without_strays(points: Floats, options: SurveyOptions, report: Report, is_framed: bool) -> Bools:
-    """Which points to keep. Where a boundary or the user's triangles frame the map, strays cannot shrink it."""
-    keep = np.ones(len(points), bool)
-    if not (options.drop_strays or options.keep_strays or is_framed) and (
-        far := find_strays(points, SPECK_RATIO)
-    ):
-        keep[far.numbers] = False
+def _credible(heights: Floats, measured: Floats, report: Report) -> tuple[float, float]:
+    """The range of the surface's heights, short of any swing so wild that it would spoil the levels."""
+    low, high = np.nanmin(measured), np.nanmax(measured)
+    ends = np.array([heights.min(), heights.max()])
+    kept = np.clip(ends, low - MAX_SWING * (high - low), high + MAX_SWING * (high - low))
+    if high > low and (kept != ends).any():
         report.warn(
-            f"LEFT OUT {_strays_text(points, far)}, which would shrink the map to a speck. "
-            "--keep-strays puts strays back; --drop-strays drops them without this warning."
+            f"Akima's surface runs from {ends[0]:.6g} to {ends[1]:.6g}, but the measured heights only from "
+            f"{low:.6g} to {high:.6g}: it may invent hills. The default method never does."
         )
-    kept = np.flatnonzero(keep)
-    if strays := find_strays(points[kept]):
-        text = _strays_text(points[kept], strays)
-        if options.drop_strays:
-            keep[kept[strays.numbers]] = False
-            report.note(f"Dropped {text}.")
-        else:
-            (report.note if options.keep_strays else report.warn)(
-                f"Found {text}. --drop-strays drops strays."
-            )
-    return keep
+    least, most = kept if kept[0] < kept[1] or low == high else ends
+    return float(least), float(most)
 
 
-def _strays_text(points: Floats, strays: Strays) -> str:
-    count = len(strays.numbers)
-    return (
-        f"{_some(count, 'stray point')}{',' if count == 1 else ', the nearest'} at {_place(points[strays.numbers[0]])}, "
-        f"{strays.ratio:,.0f} times as far from the middle of the survey as any other"
-    )
-
-
-def _report_repeats(points: Floats, z: Floats, report: Report) -> None:
-    first = first_occurrences(points)
-    repeats = np.flatnonzero((first != np.arange(len(points))) & ~np.isnan(z))
-    if not len(repeats):
-        return
-    low, high = z.copy(), z.copy()
-    np.minimum.at(low, first[repeats], z[repeats])
-    np.maximum.at(high, first[repeats], z[repeats])
-    merged = f"Merged the points at {_some(len(np.unique(first[repeats])), 'repeated position')}"
-    if differing := int((high > low).sum()):
-        worst = np.nanargmax(high - low)
-        report.warn(
-            f"{merged}, taking the mean height. The heights disagree at {differing:,} of them, most at "
-            f"{_place(points[worst])}: from {low[worst]:.10g} to {high[worst]:.10g}."
-        )
-    else:
-        report.note(f"{merged}; their heights agree.")
-
-
-def _disjoint(points: Floats, boundary: Boundary | None) -> str:
+def _disjoint(points: Floats, boundary: Boundary | None, crop: Box | None) -> str:
     def where(places: Floats) -> str:
-        return f"{_place(places.min(axis=0))} to {_place(places.max(axis=0))}"
+        return f"from {place(places.min(axis=0))} to {place(places.max(axis=0))}"
 
+    if crop or not boundary:
+        inside = " inside the boundary" if boundary else ""
+        return f"--crop holds none of the data{inside}, which runs {where(points)}. Give W,S,E,N there."
     return (
-        f"The boundary, from {where(boundary.rings.points if boundary else points)}, holds none of the data, from "
-        f"{where(points)}. Both need the same coordinates, with x and y in the same order (--columns)."
+        f"The boundary, {where(boundary.rings.points)}, holds none of the data, {where(points)}. "
+        "Both need the same coordinates, with x and y in the same order (--columns)."
     )
 
 
@@ -202,14 +192,7 @@ def _aspect(points: Floats) -> float:
     return max(math.cos(math.radians((points[:, 1].min() + points[:, 1].max()) / 2)), 0.01)
 
 
-def _bounds(points: Floats) -> Box:
-    x, y = points.T
-    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
-
-
-def _place(point: Floats) -> str:
-    return f"({point[0]:.10g}, {point[1]:.10g})"
-
-
-def _some(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _bounds(points: Floats, margin: float) -> Box:
+    pad = margin * span(points)
+    (x0, y0), (x1, y1) = (points.min(axis=0) - pad).tolist(), (points.max(axis=0) + pad).tolist()
+    return x0, y0, x1, y1

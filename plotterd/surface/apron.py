@@ -1,7 +1,7 @@
 """Akima's surface beyond a convex mesh.
 
 Off each side of the outline lies a strip, and off each corner a wedge. In both the surface is a quadratic in
-the distance from the outline, with the height and slope that it has there, so it stays C1 and at most quintic.
+the distance from the outline, with the height and slope that it has there, so it stays C1 and quintic.
 """
 
 import numpy as np

@@ -60,7 +60,7 @@ class Boundary:
         return self.rings if not self._hidden.any() else _runs(self.rings.points, inked)
 
     def spread(self, values: Floats) -> Floats:
-        """From a value at each point of `corners` to one at each point of `rings`, evenly along the curves."""
+        """From values at the points of `corners` to values at those of `rings`, evenly along curves."""
         along = np.cumsum(norm(np.diff(self.rings.points, axis=0, prepend=self.rings.points[:1])))
         return np.interp(along, along[np.cumsum(self._steps) - self._steps], values)
 

@@ -1,8 +1,8 @@
-"""Akima's 1970 curve through the vertices of polylines: a cubic on each chord, with locally chosen tangents."""
+"""Akima's 1970 curve through the vertices of polylines: a cubic on each chord, with local tangents."""
 
 import numpy as np
 
-from plotterd.paths import Floats, Ints, Paths
+from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.surface.plane import cross, dot, norm, ranks
 
 MAX_STEPS = 1000
@@ -19,6 +19,11 @@ class Curve:
         # The cubic is the chord plus t (1 - t) ((1 - t) leaving - t arriving).
         self._leaving = tangents * lengths - self._chords
         self._arriving = np.roll(tangents, -1, axis=0) * lengths - self._chords
+
+    def tighten(self, spans: Bools, share: float) -> None:
+        """Draw these spans towards their chords, by cutting their end tangents to a share of the length."""
+        for excess in (self._leaving, self._arriving):
+            excess[spans] = share * excess[spans] - (1 - share) * self._chords[spans]
 
     def steps(self, tolerance: float) -> Ints:
         """How many equal steps of the parameter keep each span's chords within `tolerance` of it."""

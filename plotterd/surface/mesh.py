@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plotterd.errors import InputError
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.paths import Bools, Box, Floats, Ints, Paths
 from plotterd.surface.plane import cross, norm
 
 Indices: TypeAlias = NDArray[np.int32]
 NEXT = [1, 2, 0]
+wide = cast(Callable[[Any], int], np.int64)  # in kernels, so that what they call is compiled only once
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,7 @@ class Mesh:
     def with_heights(self, z: Floats) -> Mesh:
         """Only the triangles that have a height at every corner."""
         unknown = np.isnan(z)
-        mesh = self.subset(~unknown[self.triangles].any(axis=1)) if unknown.any() else self
+        mesh = self.subset(unknown[self.triangles].sum(axis=1) == 0) if unknown.any() else self
         if not len(mesh.triangles):
             raise InputError("No triangle has a height at all three corners.")
         return mesh
@@ -100,6 +102,12 @@ class Mesh:
             triangles=self.triangles.compress(keep, axis=0),
             neighbours=numbers[self.neighbours.compress(keep, axis=0)],
         )
+
+    def reaching(self, box: Box) -> Bools:
+        """Which triangles may overlap the box: those that are not wholly beyond one of its sides."""
+        beyond = np.packbits(np.hstack([self.points < box[:2], self.points > box[2:]]), axis=1)[:, 0]
+        a, b, c = beyond[self.triangles].T
+        return a & b & c == 0
 
     def used(self) -> Bools:
         """Which points are the corner of some triangle."""

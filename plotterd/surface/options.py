@@ -1,6 +1,7 @@
 """What a user can choose about scattered points: the mesh, the surface and the boundary."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
@@ -33,8 +34,13 @@ def _degrees(text: str) -> tuple[int, ...]:
 
 
 def check_neighbours(neighbours: int) -> None:
-    if not 2 <= neighbours <= MAX_NEIGHBOURS:
+    if neighbours not in range(2, MAX_NEIGHBOURS + 1):
         raise InputError(f"--neighbours must be from 2 to {MAX_NEIGHBOURS}; Akima recommends 3 to 5.")
+
+
+def degree_pair(degree: Iterable[int] | int) -> tuple[int, ...]:
+    """One number stands for both powers."""
+    return tuple(degree) if isinstance(degree, Iterable) else (degree, degree)
 
 
 def check_degree(degree: tuple[int, ...]) -> None:

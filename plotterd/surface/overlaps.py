@@ -41,12 +41,12 @@ class BoxIndex:
 
         The given boxes come in order, each with all its overlaps in one batch.
         """
-        boxes = np.require(corners, np.float64, "CW"), np.require(opposites, np.float64, "CW")
+        corners, opposites = (np.require(ends, np.float64, ["C", "W"]) for ends in (corners, opposites))
         filed = self._low, self._high, self._lines, self._starts, self._members
         done = 0
         while True:
             pairs = np.empty((2, PAIRS_AT_ONCE + len(self._low)), np.int64)
-            done, count = _find_overlaps(*boxes, *filed, done, pairs)
+            done, count = _find_overlaps(corners, opposites, *filed, done, pairs)
             yield pairs[0, :count], pairs[1, :count]
             if done == len(corners):
                 return

@@ -1,7 +1,7 @@
 """Surfaces that are a polynomial in each triangle, held in Bernstein form.
 
-A triangle's coefficients are its control net. The polynomial stays between the least and the greatest of them,
-and takes the corner ones at the corners.
+A triangle's coefficients are its control net. The polynomial stays between the least and the greatest of
+them, and takes the corner ones at the corners.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,9 @@ import numpy as np
 
 from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import Mesh
+
+SAMPLED_TRIANGLES = 500
+SAMPLES_A_SIDE = 12
 
 
 class Patches(NamedTuple):
@@ -39,6 +42,17 @@ def bernstein(degree: int, weights: Floats) -> Floats:
     """Each basis polynomial, at points given by their (n, 3) barycentric weights."""
     u, v, w = (np.vander(column, degree + 1, increasing=True).T.copy() for column in weights.T)
     return np.array([comb(degree, i) * comb(j + k, j) * u[i] * v[j] * w[k] for i, j, k in powers(degree)]).T
+
+
+def near_extremes(patches: Patches) -> tuple[Floats, Floats]:
+    """Places all over the highest and the lowest triangles, and the heights there."""
+    corners = patches.z[patches.mesh.triangles]
+    count = min(SAMPLED_TRIANGLES, len(corners))
+    triangles = np.union1d(*(np.argpartition(z.min(axis=1), count - 1)[:count] for z in (corners, -corners)))
+    weights, nets = powers(SAMPLES_A_SIDE) / SAMPLES_A_SIDE, patches.nets(triangles)
+    places = weights @ patches.mesh.points[patches.mesh.triangles[triangles]]
+    z = nets[:, :1] + (nets - nets[:, :1]) @ bernstein(patches.degree, weights).T
+    return places.reshape(-1, 2), z.ravel()
 
 
 def fitted_nets(height: Callable[[Floats], Floats], corners: Floats, degree: int) -> Floats:

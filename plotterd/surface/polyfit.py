@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from plotterd.errors import InputError
 from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import Mesh, known_points
-from plotterd.surface.options import check_degree
+from plotterd.surface.options import check_degree, degree_pair
 from plotterd.surface.patches import Patches, fitted_nets
 from plotterd.surface.sampled import POINTS_AT_ONCE, Surface
 
@@ -15,13 +15,14 @@ class PolyFit(Surface):
     """The best fit by terms x^i y^j with i <= I and j <= min(max(I, J) - i, J), for `degree` (I, J).
 
     `coefficients` go with the powers in `terms`, of (x - centre) / scale and the like for y. `error` is the
-    report's figure, the root of the summed squared misfits over their number; `rms` is their root mean square.
+    report's figure, the root of the summed squared misfits over their number; `rms` is their root mean
+    square.
     """
 
     def __init__(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, degree: tuple[int, ...] | int = (2, 2)
     ) -> None:
-        degree = (degree, degree) if isinstance(degree, int) else tuple(degree)
+        degree = degree_pair(degree)
         check_degree(degree)
         most_x, most_y = map(int, degree)
         self._degree = max(most_x, most_y)
@@ -60,12 +61,14 @@ class PolyFit(Surface):
         for start in range(0, len(points), POINTS_AT_ONCE):
             block = slice(start, start + POINTS_AT_ONCE)
             rows = np.column_stack([self._basis(points[block]), heights[block] - base])
-            reduced = np.linalg.qr(np.vstack([reduced, rows]), mode="r")
-        coefficients, _, rank, _ = np.linalg.lstsq(reduced[:, :-1], reduced[:, -1], rcond=1e-11)
+            reduced = np.asarray(np.linalg.qr(np.vstack([reduced, rows]), mode="r"))
+        # Points on a curve leave it by their rounding alone, and that must not be taken to settle a term.
+        rounding = 1e-11 + 16 * float((np.spacing(np.abs(self.centre)) / self.scale).max())
+        coefficients, _, rank, _ = np.linalg.lstsq(reduced[:, :-1], reduced[:, -1], rcond=rounding)
         if rank < len(self.terms):
             raise InputError(
-                f"The points settle only {rank} of the polynomial's {len(self.terms)} terms: they are collinear, "
-                "or lie along too few lines. Lower --degree."
+                f"The points settle only {rank} of the polynomial's {len(self.terms)} terms: they are "
+                "collinear, or lie along too few lines. Lower --degree."
             )
         coefficients[0] += base
-        return coefficients
+        return coefficients.astype(np.float64)

@@ -9,7 +9,7 @@ from plotterd.errors import InputError
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.flips import HalfEdges, after, before, find_edge, fix_edge, half_edges, in_the_way, turn
-from plotterd.surface.mesh import Mesh
+from plotterd.surface.mesh import Mesh, wide
 from plotterd.surface.plane import norm, span
 
 GROWTH = 1.4  # of the longest pair, from one round of the greedy rule to the next
@@ -129,9 +129,9 @@ def _advance(
         a, b = by_distance[0], by_distance[k]
         if fix_edge(net, a, b) >= 0:
             front[0, 0], front[0, 1], front[1, 0], front[1, 1] = a, b, b, a
-            _grow(net, scaled, by_x, places, front, np.int64(2))
+            _grow(net, scaled, by_x, places, front, wide(2))
             break
     for h in range(len(net.tail)):  # any other part of the region is entered from its boundary
         if net.fixed[h] and not _settled(net, h):
             front[0, 0], front[0, 1] = net.tail[h], net.tail[after(h)]
-            _grow(net, scaled, by_x, places, front, np.int64(1))
+            _grow(net, scaled, by_x, places, front, wide(1))

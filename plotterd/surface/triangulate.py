@@ -62,8 +62,8 @@ def require_area(points: Floats) -> None:
     farthest = offsets[dot(offsets, offsets).argmax()]
     if np.abs(cross(offsets, farthest)).max() <= resolution(points) * norm(farthest):
         raise InputError(
-            f"All {len(points):,} points lie on one straight line (they are collinear), so they cover no area. "
-            "Check which columns are x and y (--columns)."
+            f"All {len(points):,} points lie on one straight line (they are collinear), so they cover no "
+            "area. Check which columns are x and y (--columns)."
         )
 
 
@@ -85,7 +85,7 @@ def _in_serpentine_order(points: Floats, sites: Ints) -> Ints:
 def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
     import pythoncdt as cdt
 
-    builder = cdt.Triangulation(
+    builder: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
     builder.insert_vertices(points)

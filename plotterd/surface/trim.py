@@ -18,14 +18,14 @@ def without_long_edges(mesh: Mesh, max_edge: float) -> Mesh:
     longest = mesh.side_lengths().max(axis=1)
     if longest.min() > max_edge:
         raise InputError(
-            f"--max-edge {max_edge:g} leaves no triangle. Half of them have a side over {np.median(longest):.3g}, "
-            "in the units of the coordinates."
+            f"--max-edge {max_edge:g} leaves no triangle. Half of them have a side over "
+            f"{np.median(longest):.3g}, in the units of the coordinates."
         )
     return mesh.subset(longest <= max_edge)
 
 
 def without_flat_slivers(mesh: Mesh) -> Mesh:
-    """Points in a row along the hull are seldom quite in line once rounded, and leave triangles of no width."""
+    """A row of points on the hull is seldom quite in line once rounded, and leaves triangles of no width."""
     width = resolution(mesh.points)
 
     def flat(which: Ints, lengths: Floats) -> Bools:
