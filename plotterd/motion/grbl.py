@@ -22,6 +22,9 @@ class Planner(NamedTuple):
     blocks: int  # the running one included
     stop_s: float = 0.0  # lost at each full stop
     block_corners: bool = False  # GRBL 0.9 takes a corner at the acceleration of the block after it
+    launch_blocks: int = 1  # it starts from rest once it has this many...
+    launch_s: float = math.inf  # ...or after this long; if that is infinite, when a line drains it
+    replans_running: bool = True  # Marlin leaves a block as it was when it began
 
 
 class Lines(NamedTuple):
@@ -42,6 +45,13 @@ class _Blocks(NamedTuple):
     ended_s: Floats
 
 
+class _Queue(NamedTuple):
+    depth: int
+    launch_blocks: int
+    launch_s: float
+    replans_running: bool
+
+
 def run_time_s(lines: Lines, planner: Planner) -> float:
     """From the first byte to the end of the last line."""
     lengths = np.sqrt(np.einsum("ij,ij->i", lines.moves_mm, lines.moves_mm))
@@ -55,7 +65,10 @@ def run_time_s(lines: Lines, planner: Planner) -> float:
     cap2 = np.zeros(len(at))
     cap2[1:] = np.minimum(_corner_speeds2(units, accel, planner), np.minimum(cruise[1:], cruise[:-1]) ** 2)
     blocks = _Blocks(lengths[at], accel, cruise, cap2, lines.intake_s[at], *np.zeros((2, len(at))))
-    moving_s = _runs_s(blocks, bounds, int(planner.blocks)) + (len(bounds) - 1) * planner.stop_s
+    queue = _Queue(
+        int(planner.blocks), int(planner.launch_blocks), float(planner.launch_s), planner.replans_running
+    )
+    moving_s = _runs_s(blocks, bounds, queue) + (len(bounds) - 1) * planner.stop_s
     overlapped = np.append(False, is_block[:-1])  # such a line is parsed while the machine moves
     return float(moving_s + lines.waits_s.sum() + lines.intake_s[~is_block & ~overlapped].sum())
 
@@ -77,43 +90,52 @@ def _corner_speeds2(units: Floats, accel: Floats, planner: Planner) -> Floats:
 
 
 @kernel
-def _runs_s(blocks: _Blocks, bounds: np.ndarray, depth: int) -> float:
+def _runs_s(blocks: _Blocks, bounds: np.ndarray, queue: _Queue) -> float:
     total_s = 0.0
     for run in range(len(bounds) - 1):
-        total_s += _run_s(blocks, bounds[run], bounds[run + 1], depth)
+        total_s += _run_s(blocks, bounds[run], bounds[run + 1], queue)
     return total_s
 
 
 @inner
-def _run_s(blocks: _Blocks, first: int, stop: int, depth: int) -> float:
-    """From rest to rest. A block learns of later ones for as long as it has not begun to brake."""
-    now_s = blocks.queued_s[first] = blocks.intake_s[first]
-    entry2, seen = 0.0, first + 1
+def _run_s(blocks: _Blocks, first: int, stop: int, queue: _Queue) -> float:
+    """From rest to rest. A block can learn of later ones for as long as it has not begun to brake."""
+    now_s, entry2, seen = 0.0, 0.0, first
     for i in range(first, stop):
         length, accel, cruise = blocks.length[i], blocks.accel[i], blocks.cruise[i]
-        if seen == i:
-            blocks.queued_s[i] = _arrival_s(blocks, i, first, depth)
-            now_s, seen = max(now_s, blocks.queued_s[i]), i + 1
+        horizon = min(stop, i + queue.depth)
+        if _admit(blocks, seen, i + 1, first, queue.depth, now_s) == i:  # the queue is empty
+            _admit(blocks, i, i + 1, first, queue.depth, math.inf)
+            now_s = blocks.queued_s[i] + queue.launch_s
+            seen = _admit(blocks, i + 1, min(horizon, i + queue.launch_blocks), first, queue.depth, now_s)
+            if seen == i + queue.launch_blocks or now_s == math.inf:
+                now_s = blocks.queued_s[seen - 1]
+        seen = _admit(blocks, seen, horizon, first, queue.depth, now_s)
         while True:
             exit2 = _exit_speed2(blocks, i + 1, seen, entry2 + 2 * accel * length)
             peak = min(cruise, math.sqrt(accel * length + (entry2 + exit2) / 2))
             cruising = (length - (2 * peak * peak - entry2 - exit2) / (2 * accel)) / peak
             brakes_s = now_s + (peak - math.sqrt(entry2)) / accel + cruising
-            known = seen
-            while seen < min(stop, i + depth) and _arrival_s(blocks, seen, first, depth) <= brakes_s:
-                blocks.queued_s[seen] = _arrival_s(blocks, seen, first, depth)
-                seen += 1
-            if seen == known:
+            known, seen = seen, _admit(blocks, seen, horizon, first, queue.depth, brakes_s)
+            if seen == known or not queue.replans_running:
                 break
         now_s = blocks.ended_s[i] = brakes_s + (peak - math.sqrt(exit2)) / accel
         entry2 = exit2
     return now_s
 
 
-@inline
-def _arrival_s(blocks: _Blocks, i: int, first: int, depth: int) -> float:
-    parsed_s = blocks.queued_s[i - 1] + blocks.intake_s[i]
-    return parsed_s if i - depth < first else max(parsed_s, blocks.ended_s[i - depth])
+@inner
+def _admit(blocks: _Blocks, seen: int, horizon: int, first: int, depth: int, by_s: float) -> int:
+    """Queue the blocks from `seen` up to `horizon` that have been parsed, and find room, by a time."""
+    while seen < horizon:
+        arrival_s = blocks.intake_s[seen] + (blocks.queued_s[seen - 1] if seen > first else 0.0)
+        if seen - depth >= first:
+            arrival_s = max(arrival_s, blocks.ended_s[seen - depth])
+        if arrival_s > by_s:
+            break
+        blocks.queued_s[seen] = arrival_s
+        seen += 1
+    return seen
 
 
 @inline

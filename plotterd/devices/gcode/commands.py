@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.profile import Motion, Profile
 
-DWELL_TICK_S = 0.05  # GRBL rounds a dwell up to a multiple of this
+Vector = tuple[float, float, float]
+
+DWELL_TICK_S = 0.05  # GRBL 1.1 rounds a dwell up to a multiple of this
 
 
 class Role(IntEnum):
@@ -34,6 +36,11 @@ def number(value: float) -> str:
     return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
 
+def quoted(line: str) -> str:
+    """A line from a board or a file, fit for a message."""
+    return '"' + re.sub(r"[^ -~]", "?", line[:80]) + '"'
+
+
 def modes(settings: Settings) -> str:
     """Millimetres and absolute coordinates. Marlin takes one G code a line."""
     return "G21\nG90" if settings.firmware == "marlin" else "G17 G21 G90 G94"
@@ -53,7 +60,9 @@ def dwell_s(settings: Settings, p: float) -> float:
     """How long `G4 P<p>` takes."""
     if settings.firmware == "marlin":
         return p / 1000
-    return p if settings.firmware == "fluidnc" else math.ceil(p / DWELL_TICK_S - 1e-6) * DWELL_TICK_S
+    if settings.firmware in ("grbl-0.9", "fluidnc"):
+        return p
+    return math.ceil(p / DWELL_TICK_S - 1e-6) * DWELL_TICK_S
 
 
 def travel(settings: Settings, motion: Motion) -> Command:

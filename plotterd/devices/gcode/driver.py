@@ -2,8 +2,8 @@
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver
-from plotterd.devices.gcode.grbl import GrblDriver
-from plotterd.devices.gcode.marlin import MarlinDriver
+from plotterd.devices.gcode.grbl.driver import GrblDriver
+from plotterd.devices.gcode.marlin.driver import MarlinDriver
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile

@@ -144,7 +144,7 @@ def _text(table: Sequence[Command], kinds: Ints, places: Floats) -> bytes:
         *_word_columns("Y", places[:, 1], takes_xy),
         np.array([command.feed + "\n" for command in table], dtype="S")[kinds],
     ]
-    return np.rec.fromarrays(columns).tobytes().translate(None, b"\0")  # type: ignore[call-overload, no-any-return]
+    return np.rec.fromarrays(columns).tobytes().translate(None, b"\0")
 
 
 def _word_columns(letter: str, values_mm: Floats, wanted: Bools) -> list[NDArray[np.bytes_]]:

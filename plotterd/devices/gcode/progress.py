@@ -27,7 +27,7 @@ class Progress:
         self.program, self.watch = program, watch
         self.sent = self.acknowledged = self.done = self._confirmed = 0
         self.goal = len(program)  # how many lines are to be sent
-        self._marks = memoryview(program.marks)
+        self._marks = program.marks.data  # a view, which indexes faster than the array
         self._depth, self._least_block_mm = depth, least_block_mm
         self._closed_at: int | None = None  # where an ending has replaced the rest of the program
 
@@ -35,7 +35,7 @@ class Progress:
         blocks = queues_a_block(program, least_block_mm)
         pushed_out = np.append(0, counts[blocks])[np.maximum(np.cumsum(blocks) - depth, 0)]
         synced = np.maximum.accumulate(counts * (program.roles == Role.SYNC))
-        self._done_by = memoryview(np.append(0, np.maximum(pushed_out, synced)))
+        self._done_by = np.append(0, np.maximum(pushed_out, synced)).data
 
     @property
     def has_moved(self) -> bool:

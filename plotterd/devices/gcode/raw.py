@@ -10,9 +10,8 @@ import numpy as np
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.gcode import commands
-from plotterd.devices.gcode.commands import Role
+from plotterd.devices.gcode.commands import Role, quoted
 from plotterd.devices.gcode.program import Program, line_cuts
-from plotterd.devices.gcode.replies import quoted
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.gcode.toolpath import Toolpath
 from plotterd.devices.plan import check_bounds
@@ -20,6 +19,7 @@ from plotterd.devices.profile import Profile
 from plotterd.errors import InputError, Report
 from plotterd.paths import Paths, Point
 
+LIMIT_BYTES = 100_000_000
 GRBL_LINE_CHARACTERS = 79  # without spaces
 MARLIN_LINE_CHARACTERS = 80  # 95, less a line number and a checksum
 LONG_DWELL_S = 30.0
@@ -28,7 +28,7 @@ _LINE = re.compile(rb"[^\r\n]+")
 _COMMENT = re.compile(rb"\([^)]*\)?|;.*", re.DOTALL)
 _FRAMING = re.compile(rb"^\s*[Nn]\d+|\*\d+\s*$")
 _UNSAFE = re.compile(rb"[^\t -~]|[?!~@]")  # GRBL acts on these wherever they stand
-_WORD = re.compile(r"([A-Z])([-+]?(?:\d+\.?\d*|\.\d+))?")
+_WORD = re.compile(r"([A-Z])([-+]?(?:\d+(?:\.\d*)?|\.\d+))?")
 _WORDS = re.compile(f"(?:{_WORD.pattern})+")
 _SYSTEM = re.compile(r"\$(H[XYZ]?|X|\d+=[\d.]+)")
 _MESSAGE = re.compile(r"M(0|1|117|118)(?!\d)")  # in Marlin, free text may follow these
@@ -36,6 +36,8 @@ _MESSAGE = re.compile(r"M(0|1|117|118)(?!\d)")  # in Marlin, free text may follo
 
 def raw_program(data: bytes, profile: Profile[Settings], bed: Bed, start: Point, report: Report) -> Program:
     """Raises `InputError`, before anything is sent, for a line that cannot go or a move out of bounds."""
+    if len(data) > LIMIT_BYTES:
+        raise InputError(f"The file has more than {LIMIT_BYTES // 10**6} MB of G-code. Split it.")
     settings = profile.settings
     path = Toolpath((*start, settings.z_up_mm), marlin=settings.firmware == "marlin")
     wait = commands.sync(settings)
@@ -79,10 +81,7 @@ def _lines(data: bytes, marlin: bool) -> Iterator[tuple[str, int, int]]:
     """Each line that does something, with where it begins and ends. GRBL's come as its parser keeps them."""
     for match in _LINE.finditer(data, len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0):
         code = _COMMENT.sub(b"", match[0]).strip(b" \t\x1a")
-        if marlin:
-            code = _FRAMING.sub(b"", code).strip()
-        else:
-            code = code.translate(None, b" \t/").upper()
+        code = _FRAMING.sub(b"", code).strip() if marlin else code.translate(None, b" \t/").upper()
         if code and code != b"%":
             yield code.decode("latin-1"), match.start(), match.end()
 
@@ -107,6 +106,8 @@ def _follow(line: str, path: Toolpath, settings: Settings, report: Report) -> tu
         report.note("The file has an M0: the machine will wait there for its own start button.")
     codes = {value for letter, value in pairs if letter == "G"}
     moved = path.follow(codes, words)
+    if "Z" in words and settings.pen == "z":
+        _check_depth(path.place[2], settings)
     if codes & {10, 28.1, 30.1} and not path.marlin:
         return Role.ALONE, 0.0
     if 4 in codes and not moved:
@@ -122,6 +123,15 @@ def _check_characters(line: str, settings: Settings) -> None:
     longest = MARLIN_LINE_CHARACTERS if marlin else GRBL_LINE_CHARACTERS
     if len(line) > longest:
         raise ValueError(f"is longer than the {longest} characters that a board takes. Write fewer decimals.")
+
+
+def _check_depth(z_mm: float, settings: Settings) -> None:
+    """A holder is taken to give by half the pen's stroke. A milling file would go through the table."""
+    if (z_mm - settings.z_down_mm) / (settings.z_down_mm - settings.z_up_mm) > 0.5:
+        raise ValueError(
+            f"would press the pen far past the profile's `z_down_mm` of {settings.z_down_mm:g}. "
+            "Change one or the other."
+        )
 
 
 def _dwell_s(words: dict[str, float], settings: Settings) -> float:

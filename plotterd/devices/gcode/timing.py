@@ -14,6 +14,7 @@ from plotterd.paths import Floats
 OK_BYTES = 4
 STATUS_BYTES = 50  # a request and its report; one comes before a program and one after
 FRAME_BYTES = 15  # Marlin's line number and checksum
+MARLIN_LAUNCH_BLOCKS, MARLIN_LAUNCH_S = 3, 0.1
 
 
 def estimate_s(plan: Plan) -> float:
@@ -30,6 +31,12 @@ def program_s(program: Program, profile: Profile[Settings]) -> float:
         stop_s=0.0 if settings.idle_lock_ms == 255 else settings.idle_lock_ms / 1000,
         block_corners=settings.firmware == "grbl-0.9",
     )
+    if settings.firmware == "marlin":
+        planner = planner._replace(
+            launch_blocks=MARLIN_LAUNCH_BLOCKS, launch_s=MARLIN_LAUNCH_S, replans_running=False
+        )
+    elif settings.streaming == "counting" and _outruns_parser(program, profile):
+        planner = planner._replace(launch_blocks=settings.planner_blocks)
     lines = Lines(
         _moves_mm(program, profile),
         program.speeds_mm_s,
@@ -39,6 +46,11 @@ def program_s(program: Program, profile: Profile[Settings]) -> float:
     )
     checks_s = 0.0 if settings.firmware == "marlin" else 2 * STATUS_BYTES * profile.serial.byte_s
     return run_time_s(lines, planner) + checks_s
+
+
+def _outruns_parser(program: Program, profile: Profile[Settings]) -> bool:
+    """Then GRBL's receive buffer is never empty, and so it starts to move only with a full planner."""
+    return len(program.text) * profile.serial.byte_s < len(program) / profile.settings.lines_per_s
 
 
 def _moves_mm(program: Program, profile: Profile[Settings]) -> Floats:

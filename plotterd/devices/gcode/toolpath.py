@@ -3,11 +3,11 @@
 import cmath
 import math
 
-from plotterd.devices.gcode.replies import Vector
+from plotterd.devices.gcode.commands import Vector
 
 INCH_MM = 25.4
 # Codes after which the file's coordinates depend on what the board has stored or senses.
-UNKNOWABLE = {
+UNKNOWABLE: dict[float, str] = {
     **dict.fromkeys((28, 30), "goes to a point that the board has stored"),
     **dict.fromkeys((10, 53, 55, 56, 57, 58, 59, 92.1), "uses the board's own coordinates"),
     **dict.fromkeys((29, 38.2, 38.3, 38.4, 38.5), "probes"),

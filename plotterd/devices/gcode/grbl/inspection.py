@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from plotterd.devices.gcode.board import Board, RefusalError
+from plotterd.devices.gcode.grbl.board import Board, RefusalError
+from plotterd.devices.gcode.sender import step_mismatches
 from plotterd.devices.gcode.settings import Firmware, Settings
 from plotterd.devices.profile import Profile
 
@@ -86,21 +87,6 @@ def mismatches(build: Build, profile: Profile[Settings]) -> Iterator[str]:
                 f"The board's soft limit is {values[130 + axis]:g} mm (${130 + axis}), short of the "
                 f"profile's travel of {travel_mm:g} mm. Correct `travel_mm`."
             )
-
-
-def step_mismatches(
-    per_mm: dict[str, float | None], profile: Profile[Settings], source: str
-) -> Iterator[str]:
-    differing = {
-        axis: steps for axis, steps in per_mm.items() if steps and abs(steps * profile.step_mm - 1) > 1e-4
-    }
-    if differing:
-        found = " and ".join(f"{steps:g} on {axis}" for axis, steps in differing.items())
-        yield (
-            f"The profile has {1 / profile.step_mm:g} steps per mm, but the board has {found} ({source}). If "
-            f"a 100 mm jog measures 100 mm, put `step_mm = {1 / min(differing.values()):.6g}` in the profile; "
-            "if not, correct the board."
-        )
 
 
 def _motion_mismatches(values: dict[int, float], profile: Profile[Settings]) -> Iterator[str]:

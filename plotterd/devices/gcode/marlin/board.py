@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from functools import reduce
 
-from plotterd.devices.gcode.replies import quoted
+from plotterd.devices.gcode.commands import quoted
 from plotterd.devices.link import Link
 from plotterd.errors import DeviceError
 
@@ -14,18 +14,20 @@ BUSY_S = 3600.0  # of saying that it is busy, as it does at an M0
 TRIES = 5
 SERIES_LINES = 10**7
 SERIES = range(10, 100)  # series n numbers its lines from n * SERIES_LINES
+OUT_OF_TURN = 9 * SERIES_LINES  # not 0: Marlin drops a repeat of its last two numbers without a word
 
 _OK = re.compile(r"ok( .*)?")
 _RESEND = re.compile(r"Resend: ?(\d{1,10})")
+_GRBL = re.compile(r"Grbl(HAL)? \d.*|error:(20|23| Unsupported command| Invalid gcode ID:23)")
 _SPOILT_LINE = re.compile(r"Error:.*Last Line")
 
 
-class Printer:
+class Board:
     def __init__(self, link: Link, name: str) -> None:
         self.link = link
         self.name = f"The {name} on {link.name}"
         self.has_answered = False
-        self.restarted = False
+        self._restarted = False  # since its lines were last numbered afresh
         self._last = 0  # the number of the last line that it took
 
     def ask(self, command: str, moving_s: float = 0.0, *, optional: bool = False) -> list[str]:
@@ -59,6 +61,8 @@ class Printer:
             if _OK.fullmatch(line):
                 self.has_answered = True
                 return
+            if line.endswith("start"):  # it was slow to boot, and has heard nothing
+                self.link.write(b"G21\n")
             silent_s = self.link.now_s() + REPLY_S if "busy" in line else silent_s
         raise DeviceError(
             f"{self.name} does not answer as Marlin does. Check the port, the power and the baud rate "
@@ -77,16 +81,14 @@ class Printer:
 
     def rejoin(self, series: object) -> bool:
         """Go on with the board's line numbers, if they are still in this series."""
-        if series not in SERIES:
+        if series not in SERIES or self._restarted:
             return False
-        self.link.write(_framed(0, "G21"))  # out of turn, so it says which line it wants
-        wanted = _wanted(self._replies("G21", REPLY_S)) or 1
-        self._last = wanted - 1
-        self.restarted |= wanted == 1
+        self.link.write(_framed(OUT_OF_TURN, "M400"))  # so it says which line it wants
+        self._last = (_wanted(self._replies("M400", REPLY_S)) or 1) - 1
         return self._last // SERIES_LINES == series
 
     def start_series(self, series: int) -> None:
-        self._last = series * SERIES_LINES - 1
+        self._last, self._restarted = series * SERIES_LINES - 1, False
         self.ask(f"M110 N{self._last + 1}")
 
     def send_blindly(self, commands: Iterable[str]) -> None:
@@ -100,7 +102,6 @@ class Printer:
         while prompt < 2 and (left := deadline - self.link.now_s()) > 0:
             self.link.write(b"M400\n")
             while (line := self._hear(deadline - self.link.now_s())) is not None and not _OK.fullmatch(line):
-                self.restarted |= line == "start"
                 if self.link.now_s() >= deadline:
                     return False
             took_s = left - (deadline - self.link.now_s())
@@ -109,11 +110,12 @@ class Printer:
         return prompt == 2
 
     def _replies(self, command: str, timeout_s: float) -> list[str]:
-        link, lines = self.link, []
+        link = self.link
+        lines: list[str] = []
         start_s = link.now_s()
         deadline = start_s + timeout_s
         while (left := deadline - link.now_s()) > 0 and (line := self._hear(left)) is not None:
-            if line == "ok" or _OK.fullmatch(line):
+            if _OK.fullmatch(line):
                 return lines
             if line.endswith("start") or line.startswith("Marlin "):
                 raise self._restart()
@@ -127,10 +129,18 @@ class Printer:
 
     def _hear(self, timeout_s: float) -> str | None:
         data = self.link.read_line(max(timeout_s, 0.0))
-        return None if data is None else data.decode("ascii", errors="replace").strip()
+        if data is None:
+            return None
+        line = data.decode("ascii", errors="replace").strip()
+        if _GRBL.fullmatch(line):
+            raise DeviceError(
+                f"{self.name} runs GRBL, not Marlin. Choose a GRBL profile, such as grbl-servo."
+            )
+        self._restarted |= line.endswith("start")
+        return line
 
     def _restart(self) -> DeviceError:
-        self.restarted = True
+        self._restarted = True
         return DeviceError(f"{self.name} has restarted and lost its position. Check its power and its cable.")
 
     def _silence(self, command: str) -> DeviceError:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from plotterd.devices.driver import Stop
-from plotterd.devices.gcode.board import HOLD, POLL_S, STATUS, Board
-from plotterd.devices.gcode.commands import Role
-from plotterd.devices.gcode.frame import Frame
+from plotterd.devices.gcode.commands import Role, quoted
+from plotterd.devices.gcode.grbl.board import HOLD, POLL_S, STATUS, Board
+from plotterd.devices.gcode.grbl.origin import Origin
+from plotterd.devices.gcode.grbl.replies import Status, is_remark
 from plotterd.devices.gcode.progress import Progress
-from plotterd.devices.gcode.replies import Status, is_remark, quoted
 from plotterd.errors import DeviceError
 
 # Waits are counted in polls, not by the clock, so that a computer that was busy does not blame the board.
@@ -26,11 +26,11 @@ class Window(NamedTuple):
 
 
 class Stream:
-    def __init__(self, board: Board, frame: Frame, progress: Progress, window: Window) -> None:
-        self.board, self.frame, self.progress, self.window = board, frame, progress, window
+    def __init__(self, board: Board, origin: Origin, progress: Progress, window: Window) -> None:
+        self.board, self.origin, self.progress, self.window = board, origin, progress, window
         self.program = progress.program
         self._text = self.program.text.replace(b"\n", board.line_end)
-        self._cuts, self._roles = memoryview(self.program.cuts), memoryview(self.program.roles)
+        self._cuts, self._roles = self.program.cuts.data, self.program.roles.data
         self._unanswered = self._unchanged = self._astray = 0  # polls and reports, in a row
         self._last: Status | None = None
 
@@ -116,12 +116,12 @@ class Stream:
 
     def _check_place(self, status: Status) -> None:
         """One report off the path is forgiven: GRBL reads its counters while the motors change them."""
-        place = self.frame.place(status)
-        on_path = place is not None and self.progress.line_at(place, self.frame.tolerance_mm) is not None
+        place = self.origin.place(status)
+        on_path = place is not None and self.progress.line_at(place, self.origin.tolerance_mm) is not None
         self._astray = 0 if on_path else self._astray + 1
         if self._astray > 1:
             self.board.link.write(HOLD)
-            raise self.frame.astray(place)
+            raise self.origin.astray(place)
 
     def _check_stall(self, status: Status, state: str) -> None:
         self._unchanged = self._unchanged + 1 if self._last and self._last[:3] == status[:3] else 0

@@ -14,13 +14,11 @@ import numpy as np
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Memo, Watch
 from plotterd.devices.gcode import commands
-from plotterd.devices.gcode.board import BOOT_S
 from plotterd.devices.gcode.commands import number
-from plotterd.devices.gcode.inspection import step_mismatches
-from plotterd.devices.gcode.machine import HOMING_S, GcodeDriver
-from plotterd.devices.gcode.printer import SERIES, Printer
+from plotterd.devices.gcode.marlin.board import SERIES, Board
 from plotterd.devices.gcode.program import Program
 from plotterd.devices.gcode.progress import Progress
+from plotterd.devices.gcode.sender import BOOT_S, HOMING_S, RUN_OUT_S, Sender, step_mismatches
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
@@ -28,47 +26,32 @@ from plotterd.errors import DeviceError, Report
 from plotterd.paths import Floats, Point
 
 LEAST_BLOCK_STEPS = 6  # Marlin joins a shorter move to the next one
-RUN_OUT_S = 3.0
 _NUMBER = r"(-?\d{1,7}(?:\.\d+)?)"
 
 
-class MarlinDriver(GcodeDriver):
+class MarlinDriver(Sender):
     def __init__(self, link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> None:
         super().__init__(link, profile, bed, report)
-        self._printer = Printer(link, profile.name)
+        self._board = Board(link, profile.name)
 
     def connect(self, memo: Memo) -> None:
-        printer = self._printer
-        printer.greet(BOOT_S if self.settings.reboots_on_open else 0.0, self.profile.serial.baud)
+        self._board.greet(BOOT_S if self.settings.reboots_on_open else 0.0, self.profile.serial.baud)
         self.identity = "Marlin"
-        kept = printer.halt(10 * RUN_OUT_S) and printer.rejoin(memo.get("series"))
-        if not kept:
-            printer.start_series(0)
-            if memo:
-                self._warn_of_height()
+        self._recall_pen(memo)
+        self._take_over(memo.get("series"), 10 * RUN_OUT_S)
         self._check_steps()
-        if self._take_over(kept):
-            self.position, self.memo = self._place, memo
 
     def abort(self) -> None:
-        printer, self.position = self._printer, None
-        if not printer.has_answered:
+        board, self.position = self._board, None
+        if not board.has_answered:
             return
         with suppress(DeviceError):
-            kept = printer.halt(RUN_OUT_S) and printer.rejoin(self.memo.get("series"))
-            if not kept:
-                printer.start_series(0)
-                self.memo = {}
-            if printer.restarted and self.settings.pen == "z" and not self.settings.z_springs_back:
-                self._warn_of_height()
-                height = self.settings.z_down_mm if self._pen_down else self.settings.z_up_mm
-                printer.ask(f"G92 Z{number(height)}")
-            if self._take_over(kept):
-                self.position = self._place
+            self._take_over(self.memo.get("series"), RUN_OUT_S)
             return
+        self._vouch({})
+        lift = [command.words + command.feed for command in self._pen_commands(False)]
         with suppress(DeviceError):
-            self.memo = {}
-            printer.send_blindly(["M110 N0", "G90", *(c.words + c.feed for c in self._pen_commands(False))])
+            board.send_blindly(["M110 N0", "G90", *lift])
 
     def set_origin(self) -> None:
         self._raise_pen()
@@ -79,30 +62,31 @@ class MarlinDriver(GcodeDriver):
             return False
         self.position = None
         self._raise_pen()
-        self._printer.ask("G28 X Y", HOMING_S)  # Z would home onto the paper
+        self._board.ask("G28 X Y", HOMING_S)  # Z would home onto the paper
         self._declare(self.settings.home_mm)
         return True
 
     def motors_off(self) -> None:
         self._raise_pen()
-        self.position, self.memo = None, {}
-        self._printer.start_series(0)
-        self._printer.ask("M84")
+        self.position = None
+        self._vouch({})
+        self._board.start_series(0)
+        self._board.ask("M84")
 
     def _progress(self, program: Program, watch: Watch) -> Progress:
         depth = self.settings.planner_blocks + 2
         return Progress(program, watch, depth, (LEAST_BLOCK_STEPS + 0.5) * self.profile.step_mm)
 
     def _send(self, progress: Progress) -> bool:
-        program, printer = progress.program, self._printer
-        elapsed_s = memoryview(self._latest_s(program))
+        program, board = progress.program, self._board
+        elapsed_s = self._latest_s(program).data
         while progress.sent < progress.goal:
             if stop := progress.watch.stop:
                 progress.heed(stop)
                 if progress.sent == progress.goal:
                     break
             line = progress.sent
-            printer.ask(program.line(line), elapsed_s[line + 1] - elapsed_s[progress.done])
+            board.ask(program.line(line), elapsed_s[line + 1] - elapsed_s[progress.done])
             progress.sent = progress.acknowledged = line + 1
             progress.trust(progress.acknowledged)
         return True
@@ -119,45 +103,51 @@ class MarlinDriver(GcodeDriver):
         """A file's G92 has been followed, so the place in our own coordinates is known unless it homed."""
         known = not math.isnan(sum(self._place))
         if not known:
-            self._place, self.memo = (0.0, 0.0), {}
-            self._printer.start_series(0)
+            self._place = (0.0, 0.0)
+            self._vouch({})
+            self._board.start_series(0)
         self._set_modes()
         self._count_from(self._place)
         height_mm = program.places[-1, 2]
         if b"G92" in program.text and self.settings.pen == "z" and not math.isnan(height_mm):
-            self._printer.ask(f"G92 Z{number(height_mm)}")
+            self._board.ask(f"G92 Z{number(height_mm)}")
         self.set_pen(False)
         return known
 
-    def _take_over(self, origin_is_kept: bool) -> bool:
-        """Set the modes and lift the pen. Returns whether the position is known."""
-        settings = self.settings
+    def _take_over(self, series: object, patience_s: float) -> None:
+        """Bring the board to rest and lift the pen. The position is known if it is still in this series."""
+        board, settings = self._board, self.settings
+        kept = board.halt(patience_s) and board.rejoin(series)
+        if not kept:
+            board.start_series(0)
+        self._vouch({"series": series} if kept else {})
         self._set_modes()
         reported = self._query("M114", rf"X:{_NUMBER} ?Y:{_NUMBER} ?Z:{_NUMBER}")
-        known = origin_is_kept and reported is not None
+        known = kept and reported is not None
         self._place = self._on_lattice((reported[0], reported[1])) if known and reported else (0.0, 0.0)
         if not known:
             self._count_from(self._place)
         low, high = sorted((settings.z_up_mm, settings.z_down_mm))
-        in_our_heights = origin_is_kept or (reported and reported[2] and low <= reported[2] <= high)
+        in_our_heights = kept or (reported and reported[2] and low <= reported[2] <= high)
         if settings.pen == "z" and not settings.z_springs_back and not in_our_heights:
-            self._printer.ask(f"G92 Z{number(settings.z_up_mm)}")
+            board.ask(f"G92 Z{number(self._height_after_restart())}")
         self.set_pen(False)
-        return known
+        self.position = self._place if known else None
 
     def _declare(self, place: Point) -> None:
         series = secrets.choice([series for series in SERIES if series != self.memo.get("series")])
         self._place = self._on_lattice(place)
         self._count_from(self._place)
-        self._printer.start_series(series)
-        self.position, self.memo = self._place, {"series": series}
+        self._board.start_series(series)
+        self.position = self._place
+        self._vouch({"series": series})
 
     def _count_from(self, place: Point) -> None:
-        self._printer.ask(f"G92 X{number(place[0])} Y{number(place[1])}")
+        self._board.ask(f"G92 X{number(place[0])} Y{number(place[1])}")
 
     def _set_modes(self) -> None:
         for line in commands.modes(self.settings).splitlines():
-            self._printer.ask(line)
+            self._board.ask(line, optional=line == "G21")  # older builds know it only if they know inches
 
     def _check_steps(self) -> None:
         steps = self._query("M92", rf"M92 X{_NUMBER} Y{_NUMBER}")
@@ -170,5 +160,5 @@ class MarlinDriver(GcodeDriver):
             self.report.warn(warning)
 
     def _query(self, command: str, pattern: str) -> list[float] | None:
-        found = re.search(pattern, "\n".join(self._printer.ask(command, optional=True)))
+        found = re.search(pattern, "\n".join(self._board.ask(command, optional=True)))
         return [float(value) for value in found.groups()] if found else None

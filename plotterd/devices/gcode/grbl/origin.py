@@ -9,9 +9,9 @@ import secrets
 from contextlib import suppress
 
 from plotterd.devices.driver import Memo
-from plotterd.devices.gcode.board import Board, RefusalError
-from plotterd.devices.gcode.commands import number
-from plotterd.devices.gcode.replies import Status, Vector, minus
+from plotterd.devices.gcode.commands import Vector, number
+from plotterd.devices.gcode.grbl.board import Board, RefusalError
+from plotterd.devices.gcode.grbl.replies import Status, minus
 from plotterd.errors import DeviceError
 from plotterd.paths import Point
 
@@ -19,12 +19,12 @@ TOKEN_STEP_MM = 0.004
 TOKENS_MM = [round(sign * n * TOKEN_STEP_MM, 3) for n in range(5, 25) for sign in (1, -1)]
 
 
-class Frame:
+class Origin:
     def __init__(self, board: Board, step_mm: float) -> None:
         self.board = board
         self.step_mm = step_mm  # the board's own
         self.unit_mm = 1.0  # of its reports
-        self.origin: Vector = (0.0, 0.0, 0.0)
+        self.at: Vector = (0.0, 0.0, 0.0)  # in machine coordinates
         self.token_mm = 0.0  # 0: none
 
     @property
@@ -37,9 +37,9 @@ class Frame:
 
     def place(self, status: Status) -> Point | None:
         machine = self.board.machine_position(status)
-        return minus(self.in_mm(machine), self.origin)[:2] if machine else None
+        return minus(self.in_mm(machine), self.at)[:2] if machine else None
 
-    def machine_mm(self) -> Vector:
+    def carriage_mm(self) -> Vector:
         board = self.board
         return self.in_mm(board.machine_position(board.status()) or board.survey()[0])
 
@@ -65,16 +65,16 @@ class Frame:
         )
 
     def memo(self) -> Memo:
-        return {"origin": list(self.origin), "token": self.token_mm} if self.token_mm else {}
+        return {"origin": list(self.at), "token": self.token_mm} if self.token_mm else {}
 
     def recall(self, memo: Memo) -> None:
         match memo:
             case {"origin": [float(x), float(y), float(z)], "token": float(token)} if token in TOKENS_MM:
-                self.origin, self.token_mm = (x, y, z), token
+                self.at, self.token_mm = (x, y, z), token
 
     def is_proved_by(self, offset: Vector) -> bool:
         """Whether a reported work offset is the one that `impose` left."""
-        x, y, z = minus(self.in_mm(offset), self.origin)
+        x, y, z = minus(self.in_mm(offset), self.at)
         in_place = math.hypot(x, y) <= self.tolerance_mm
         return bool(self.token_mm) and in_place and abs(z - self.token_mm) < TOKEN_STEP_MM / 2
 
@@ -84,10 +84,10 @@ class Frame:
     def impose(self) -> Point:
         """Make a board at rest count from the origin. Returns where it then stands."""
         board = self.board
-        x, y, z = minus(self.machine_mm(), self.origin)
+        x, y, z = minus(self.carriage_mm(), self.at)
         self._offset_tool("G49")
         board.ask(f"G92 X{number(x)} Y{number(y)} Z{number(z)}")
-        error = minus(self.in_mm(board.survey()[1]), self.origin)
+        error = minus(self.in_mm(board.survey()[1]), self.at)
         if math.hypot(*error[:2]) > self.tolerance_mm:
             self.token_mm = 0.0
             raise DeviceError(f"{board.name} did not take its origin. Check the cable.")

@@ -1,13 +1,14 @@
 """Talking to a board of the GRBL family: single commands, status reports, holding and resetting."""
 
-from plotterd.devices.gcode.replies import Status, Vector, in_words, is_banner, parse_status, plus, quoted
+from plotterd.devices.gcode.commands import Vector, quoted
+from plotterd.devices.gcode.grbl.replies import Status, in_words, is_banner, parse_status, plus
+from plotterd.devices.gcode.sender import BOOT_S
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.link import Link
 from plotterd.errors import DeviceError
 
 STATUS, HOLD, RESET = b"?", b"!", b"\x18"
 POLL_S = 0.2  # between status requests while it moves
-BOOT_S = 2.5
 REPLY_S = 3.0
 PROBE_S = 6.0  # an ESP32 can be this long in starting
 BRAKE_S = 5.0
@@ -23,6 +24,7 @@ class Board:
         self.link = link
         self.name = f"The {name} on {link.name}"
         self.line_end = b"\r" if settings.line_end == "cr" else b"\n"
+        self.firmware = settings.firmware  # until it has been inspected
         self.banner = ""
         self.has_answered = False  # with a status report, so it is a GRBL
         self.restarted = False  # it greeted when nobody had reset it
@@ -32,8 +34,6 @@ class Board:
         data = self.link.read_line(timeout_s)
         if data is None:
             return None
-        if data == b"ok\r":
-            return "ok"
         line = data.decode("ascii", errors="replace").strip()
         if line.startswith("<") and (status := parse_status(line)):
             self.offset, self.has_answered = status.offset or self.offset, True
@@ -45,7 +45,8 @@ class Board:
     def ask(self, command: str, timeout_s: float = REPLY_S) -> list[str]:
         """Send one line, and nothing more until its `ok`. Returns the lines that came before that."""
         self.link.write(command.encode() + self.line_end)
-        deadline, lines = self.link.now_s() + timeout_s, []
+        deadline = self.link.now_s() + timeout_s
+        lines: list[str] = []
         while (left := deadline - self.link.now_s()) > 0:
             line = self.hear(left)
             if line == "ok":
@@ -58,9 +59,9 @@ class Board:
     def raise_for(self, line: str, subject: str) -> None:
         """Raise if this is an error, an alarm or a banner. `subject` names the line that awaits its reply."""
         if line.startswith("error"):
-            raise RefusalError(f"{self.name} refused {subject}: {in_words(line)}.")
+            raise RefusalError(f"{self.name} refused {subject}: {in_words(line, self.firmware)}.")
         if line.startswith("ALARM"):
-            raise DeviceError(f"{self.name} has stopped: {in_words(line)}.")
+            raise DeviceError(f"{self.name} has stopped: {in_words(line, self.firmware)}.")
         if is_banner(line):
             self.restarted = True
             raise DeviceError(
