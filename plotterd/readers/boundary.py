@@ -11,16 +11,14 @@ import numpy as np
 from plotterd.errors import Report
 from plotterd.heights import Ground
 from plotterd.paths import Floats
-from plotterd.readers import geojson
-from plotterd.readers.columns import measured_columns, named_position
+from plotterd.readers import geojson, vertices
 from plotterd.readers.ground import WGS84
-from plotterd.readers.headings import names_degrees
 from plotterd.readers.source import Source
-from plotterd.readers.table import read_table
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
 
+_OTHER_GIS_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".gml", ".gpx", ".dxf", ".zip")
 _LONGEST_EDGE_DEGREES = 0.05  # longer edges are divided before projecting, which bends them
 
 
@@ -34,13 +32,15 @@ def read_boundary(
     import shapely
 
     source = Source.open(path, report=report, untrusted=True)
+    if source.suffix in _OTHER_GIS_SUFFIXES:
+        raise source.error("is not read as a boundary. Convert it to GeoJSON, with QGIS or ogr2ogr.")
     if geojson.claims(source):
         parts, crs = geojson.read(source, feature)
     elif feature:
         raise source.error("is not GeoJSON, so it has no features to pick from. Leave out --feature.")
     else:
-        vertices, crs = _vertices(source)
-        parts = [[vertices]]
+        rings, crs = vertices.read(source)
+        parts = _nested(rings, source)
     polygons = [_polygon(rings, source) for rings in parts]
     if crs and ground.crs not in (None, crs):
         polygons = [_projected(polygon, crs, ground, source) for polygon in polygons]
@@ -49,16 +49,19 @@ def read_boundary(
     return region if region.is_valid else shapely.union_all(polygons)  # parts that touch or overlap
 
 
-def _vertices(source: Source) -> tuple[Floats, str | None]:
-    table = read_table(source)
-    columns = named_position(table, source) or measured_columns(table, 2)[:2]
-    if len(columns) < 2:
-        raise source.error("needs two columns, for the x and y of each vertex.")
-    table.require_numbers(columns, "Correct it.", source)
-    source.report.note(
-        f"Read the boundary's x from {table.label(columns[0])}; y from {table.label(columns[1])}."
-    )
-    return table.values[:, columns], WGS84 if names_degrees(table.name(columns[0])) else None
+def _nested(rings: list[Floats], source: Source) -> list[list[Floats]]:
+    """Each outer ring with its holes. A ring that lies inside an odd number of others is a hole."""
+    import shapely
+
+    areas = [_polygon([ring], source) for ring in rings]
+    inner, outer = shapely.STRtree(areas).query(areas, "within")
+    inner, outer = (side[shapely.area(areas)[inner] < shapely.area(areas)[outer]] for side in (inner, outer))
+    depth = np.bincount(inner, minlength=len(rings))
+    parts = {k: [ring] for k, ring in enumerate(rings) if depth[k] % 2 == 0}
+    for hole, around in zip(inner, outer, strict=True):
+        if around in parts and depth[hole] == depth[around] + 1:
+            parts[around].append(rings[hole])
+    return list(parts.values())
 
 
 def _polygon(rings: list[Floats], source: Source) -> Polygon:

@@ -15,6 +15,8 @@ from plotterd.readers.source import Source
 
 MAX_COORDINATE_MM = 1e8
 
+_USUAL_ENLARGEMENT = 4  # a drawing that grows by more is read a second time
+
 
 class Format(Protocol):
     """A module that reads one format."""
@@ -43,9 +45,10 @@ def read_drawing(
     *,
     tolerance_mm: float,
     step_mm: float = hpgl.USUAL_UNIT_MM,
+    fit_mm: float = 0.0,
     untrusted: bool = False,
 ) -> Drawing:
-    """With curves flattened to within `tolerance_mm`.
+    """With curves flattened to within `tolerance_mm`, even once its longer side is enlarged to `fit_mm`.
 
     HP-GL has no page: its drawing is 0 wide and high, and in machine coordinates, at `step_mm` a unit unless
     the options say otherwise. An `untrusted` file cannot lead to any other file or address.
@@ -56,7 +59,10 @@ def read_drawing(
         raise source.error("is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`.")
     options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
-        drawing = reader.read(source, options, tolerance_mm)
+        drawing = reader.read(source, options, tolerance_mm / (_USUAL_ENLARGEMENT if fit_mm else 1))
+        left, bottom, right, top = drawing.paths().bounds() or (0, 0, 0, 0)
+        if 0 < (side_mm := max(right - left, top - bottom)) < fit_mm / _USUAL_ENLARGEMENT:
+            drawing = reader.read(source, options, tolerance_mm * side_mm / fit_mm)
     if not drawing.layers:
         raise source.error(f"has nothing that a pen can draw. {' '.join(report.warnings[-1:])}".strip())
     if not all((np.abs(layer.paths.points) < MAX_COORDINATE_MM).all() for layer in drawing.layers):

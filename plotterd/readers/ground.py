@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -44,14 +45,17 @@ def from_crs(crs: Any, y_middle: float) -> Ground:
 
 
 def from_wkt(wkt: str, y_middle: float, source: Source) -> Ground:
+    """WKT can name files for PROJ to open, so of an upload's only the closing EPSG code is used."""
     import rasterio
 
-    try:
-        with rasterio.Env():
+    code = re.search(r'"EPSG",\s*"?(\d+)"?\s*\]\s*\]\s*$', wkt)
+    with suppress(ValueError, OverflowError), rasterio.Env():
+        if not source.untrusted:
             return from_crs(rasterio.CRS.from_wkt(wkt), y_middle)
-    except ValueError:
-        source.report.warn(f"The coordinate system of {source.name} was not understood; see --coordinates.")
-        return Ground()
+        if code:
+            return from_crs(rasterio.CRS.from_epsg(int(code[1])), y_middle)
+    source.report.warn(f"The coordinate system of {source.name} was not understood; see --coordinates.")
+    return Ground()
 
 
 def from_sidecar(source: Source, x: Floats, y: Floats) -> Ground:

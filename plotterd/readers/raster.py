@@ -1,5 +1,7 @@
 """GeoTIFF and the other rasters that GDAL opens."""
 
+import mmap
+import re
 import threading
 import warnings
 import weakref
@@ -33,6 +35,7 @@ _NO_SIDECARS = {
     "GDAL_GEOREF_SOURCES": "INTERNAL",
 }
 _MAX_UPLOAD_BLOCK_CELLS = 100_000_000
+_FILE_IN_WKT = re.compile(rb"extension|file|geoidmodel|\+\w+=|\\|/\S", re.IGNORECASE)
 
 
 def claims(source: Source) -> bool:
@@ -122,6 +125,8 @@ def _open_self_contained(source: Source) -> Any:
             "is not in a format that can be uploaded. Formats that can refer to other files, such as VRT and "
             "NetCDF-4, are refused: convert it to GeoTIFF."
         )
+    if _cites_files(source):
+        raise source.error("has a coordinate system that names other files, which an upload may not do.")
     dataset = rasterio.open(source.path.absolute(), driver=driver)
     # GDAL follows this tag to any path or address as soon as it is asked for a mask.
     if dataset.tags(ns="OVERVIEWS"):
@@ -131,6 +136,12 @@ def _open_self_contained(source: Source) -> Any:
         dataset.close()
         raise source.error("is stored in blocks too large to unpack. Save it as a tiled GeoTIFF.")
     return dataset
+
+
+def _cites_files(source: Source) -> bool:
+    """GDAL gives a GeoTIFF's "ESRI PE String" to PROJ, which opens the datum grids that it names."""
+    with source.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return any(map(_FILE_IN_WKT.search, re.findall(rb"ESRI PE String =([^\0]*)", content)))
 
 
 def _placement(dataset: Any) -> tuple[tuple[Floats, Floats] | None, Floats]:

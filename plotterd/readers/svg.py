@@ -43,7 +43,10 @@ def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawin
 
     text, has_page = checked_svg(source)
     with source.parsing("SVG"):
-        svg = svgelements.SVG.parse(io.StringIO(text), reify=False, on_error="raise")
+        try:
+            svg = svgelements.SVG.parse(io.StringIO(text), reify=False, on_error="raise")
+        except ValueError as error:
+            raise ValueError(str(error) or "a path or a length is malformed") from None
         shapes, paths = _flattened(svg, tolerance_mm / MM_PER_PX, source)
         width, height = (float(svg.width), float(svg.height)) if has_page else _extent(paths)
     if not (0 < width < 1e9 and 0 < height < 1e9):
@@ -70,13 +73,15 @@ def _flattened(svg: Any, tolerance_px: float, source: Source) -> tuple[list[_Sha
         if _is_background(element, svg):
             source.report.note(f"{source.name}: the rectangle that fills the page was taken for the paper.")
             continue
+        if element.values["attributes"].get("stroke") == "none" and not _paints(element):
+            continue
         first_line = len(counts)
         for line in _lines(element, tolerance_px):
             points += line
             counts.append(len(line))
             if len(points) > MAX_POINTS:
                 raise source.error(f"has more than the limit of {MAX_POINTS:,} points.")
-        paints = [paint for paint in (element.stroke, element.fill) if paint and paint.value is not None]
+        paints = _paints(element)
         color = paints[0].hexrgb if paints else "#000000"
         width_mm = element.implicit_stroke_width * MM_PER_PX if "stroke-width" in element.values else 0.0
         if len(counts) > first_line:
@@ -102,11 +107,20 @@ def _elements(svg: Any) -> Iterator[tuple[int, str, Any]]:
                 yield layer, name, element
 
 
+def _paints(element: Any) -> list[Any]:
+    return [paint for paint in (element.stroke, element.fill) if paint and paint.value is not None]
+
+
 def _is_background(element: Any, svg: Any) -> bool:
-    if type(element).__name__ != "Rect" or (element.stroke and element.stroke.value is not None):
+    """A rectangle without a stroke that fills the page, though it may be written as a path."""
+    if (element.stroke and element.stroke.value is not None) or len(element.values.get("d", "")) > 200:
         return False
     left, top, right, bottom = element.bbox() or (1, 1, 0, 0)
-    return bool(max(left, top, svg.width - right, svg.height - bottom) < 0.5)
+    if max(left, top, svg.width - right, svg.height - bottom) >= 0.5:
+        return False
+    points = np.array([point for line in _lines(element, 0.1) for point in line])
+    steps = np.diff(points)
+    return 4 <= len(points) <= 6 and bool((np.minimum(abs(steps.real), abs(steps.imag)) < 0.01).all())
 
 
 def _lines(element: Any, tolerance_px: float) -> Iterator[list[complex]]:

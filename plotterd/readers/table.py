@@ -19,7 +19,7 @@ def read_table(source: Source) -> Table:
 
 def read_numbers(path: Path) -> Floats:
     """The rows of a table, without its headings and its columns of text. A gap is an error."""
-    source = Source.open(path)
+    source = Source.open(path, untrusted=True)
     table = read_table(source)
     columns = table.numeric_columns()
     if not columns:

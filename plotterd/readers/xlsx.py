@@ -2,7 +2,9 @@
 
 import warnings
 import zipfile
+from contextlib import suppress
 from typing import Any
+from xml.parsers import expat
 
 from plotterd.readers.cells import parse_table
 from plotterd.readers.numerals import is_number
@@ -12,6 +14,7 @@ from plotterd.readers.source import Source, listing, quotable
 MAX_CELLS = 20_000_000
 
 _LOOK_ROWS = 60
+_CHUNK_BYTES = 2**20
 
 
 def claims(source: Source) -> bool:
@@ -44,12 +47,21 @@ def read(source: Source) -> Table:
 
 
 def _refuse_entities(source: Source) -> None:
-    """No spreadsheet program writes a document type, and only one can declare XML entities."""
+    """Look through each part as far as its first element, after which no entity can be declared."""
+
+    def refuse(*_: object) -> None:
+        raise source.error("declares XML entities, which are not read. Save it again, or as CSV.")
+
+    def stop(*_: object) -> None:
+        raise expat.ExpatError
+
     with zipfile.ZipFile(source.path) as archive:
         for member in archive.infolist():
-            with archive.open(member) as part:
-                if b"<!DOCTYPE" in part.read(65_536).replace(b"\0", b"") and member.filename.endswith(".xml"):
-                    raise source.error("declares XML entities, which are not read. Save it again, or as CSV.")
+            parser = expat.ParserCreate()
+            parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
+            with archive.open(member) as part, suppress(expat.ExpatError):  # pictures are not XML
+                while chunk := part.read(_CHUNK_BYTES):
+                    parser.Parse(chunk)
 
 
 def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
@@ -59,9 +71,8 @@ def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
             if asked.lower() in names:
                 return sheets[names.index(asked.lower())]
         raise source.error(f'has no worksheet "{asked}". Its worksheets are {listing(titles)}.')
-    filled = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_numbers(sheet)] or sheets[
-        :1
-    ]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    filled = [sheet for sheet in visible if _has_numbers(sheet)] or sheets[:1]
     if len(filled) > 1:
         source.report.warn(
             f"{source.name} has numbers on the worksheets {listing([sheet.title for sheet in filled])}. "
