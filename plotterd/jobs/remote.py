@@ -90,7 +90,7 @@ class _Daemon:
             self._host, self._port = parts.hostname or "", parts.port or self._kind.default_port
         except (ValueError, KeyError):
             self._host = ""
-        if not self._host:
+        if not re.fullmatch(r"[\w:%-]{1,63}(\.[\w%-]{1,63})*\.?", self._host):
             raise InputError(f'--server: "{url}" is not an address like http://127.0.0.1:7475.')
         self._path = quote(parts.path.rstrip("/"), safe="/%")
         self.url = f"{parts.scheme}://{parts.netloc}{self._path}"

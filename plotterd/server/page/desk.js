@@ -62,7 +62,10 @@ export class Desk {
     this.sheet = null;
     if (!job) return;
     attempt($("job-error"), async () => {
-      const sheet = await loadSheet(`jobs/${job.id}`);
+      const sheet = await loadSheet(`jobs/${job.id}`).catch((error) => {
+        if (error.status === 0) this.job = null; // to load it again once the daemon is back
+        throw error;
+      });
       if (this.job?.id === job.id) this.sheet = sheet;
       this.onChange();
     });
@@ -76,7 +79,7 @@ export class Desk {
     setText($("job-title"), job.title);
     $("job-progress").hidden = $("job-time").hidden = job.state === "queued" || job.state === "done";
     $("job-progress").value = share;
-    const left = duration(progress?.seconds_left ?? (1 - share) * job.summary.seconds);
+    const left = duration((progress?.seconds_left ?? (1 - share) * job.summary.seconds) / (plotter.speed ?? 1));
     $("job-time").replaceChildren(make("strong", {}, `${left} left`), progress ? `Pen ${progress.pen}` : percent(share));
 
     const { question, main, other } = isInHand ? this.#inHand(plotter) : this.#atRest(job, plotter, next);

@@ -18,6 +18,7 @@ export class Draft {
   #preview = null;
   #inks = []; // of the drawing with all its pens
   #asking = new AbortController();
+  #arriving = null; // the upload under way
 
   /** The listeners are `onChange()`, `onPlotter(name)` and `onQueued(job)`. */
   constructor(setup, plotters, listeners) {
@@ -64,19 +65,22 @@ export class Draft {
     return call("POST", `uploads?name=${encodeURIComponent(file.name.toWellFormed?.() ?? file.name)}`, file);
   }
 
-  /** A new file starts from the default settings, on the same paper. */
+  /** A file that replaces another starts from the default settings, on the same paper. */
   async #open(fetchUpload, flags) {
+    const arriving = (this.#arriving = fetchUpload());
     this.#asking.abort();
-    const { signal } = (this.#asking = new AbortController());
     this.#setWorking("Reading the file…");
     await attempt($("file-error"), async () => {
-      const upload = await fetchUpload();
-      if (signal.aborted) return;
-      const { paper } = this.settings.flags;
+      const upload = await arriving;
+      if (arriving !== this.#arriving) return;
+      const isFirst = !this.upload && upload.kind === "data";
+      const kept = Object.entries(this.settings.flags).filter(([flag]) => isFirst || flag === "paper");
       [this.upload, this.sheet, this.#preview, this.#inks] = [upload, null, null, []];
-      this.settings.flags = paper ? { paper, ...flags } : flags;
+      this.settings.flags = { ...Object.fromEntries(kept), ...flags };
     });
-    if (!signal.aborted) this.#rebuild();
+    if (arriving !== this.#arriving) return;
+    this.#arriving = null;
+    this.#rebuild();
   }
 
   #rebuild() {
@@ -86,6 +90,7 @@ export class Draft {
   }
 
   async #refresh(isTyped) {
+    if (this.#arriving) return;
     this.#asking.abort();
     const { signal } = (this.#asking = new AbortController());
     this.#setWorking(this.upload ? "Preparing…" : "");
@@ -103,19 +108,28 @@ export class Draft {
     } catch (error) {
       if (signal.aborted) return;
       this.#preview = null;
-      if (error.status === 404 && !this.#device) [this.upload, this.sheet] = [null, null];
+      if (error.status === 404 && !this.#device) [this.upload, this.sheet, this.#inks] = [null, null, []];
       this.settings.complain(error.message, $("draft-error"));
     }
     sessionStorage.setItem("draft", JSON.stringify(this.upload && [this.upload, flags, this.#inks]));
     this.#setWorking("");
   }
 
+  /** The daemon keeps only its last few previews, so this one may have to be made again. */
   async #enqueue() {
-    if (this.working) return;
+    const enqueue = () => call("POST", "jobs", { preview: this.#preview.id });
     this.#setWorking("Adding it to the queue…");
-    await attempt($("draft-error"), async () => this.onQueued(await call("POST", "jobs", { preview: this.#preview.id })));
-    if ($("draft-error").textContent.includes("no longer has")) this.#refresh(false);
-    else this.#setWorking("");
+    try {
+      const job = await enqueue().catch(async (error) => {
+        if (error.status !== 404) throw error;
+        await this.#refresh(false);
+        return this.#preview && enqueue();
+      });
+      if (job) this.onQueued(job);
+    } catch (error) {
+      $("draft-error").textContent = error.message;
+    }
+    this.#setWorking("");
   }
 
   #setWorking(working) {

@@ -97,6 +97,10 @@ export class Settings {
     } else if (option.flag === "paper") field.append(name, ...this.#paper(profile));
     else if (option.names_file) field.append(name, ...this.#file(option), ...help);
     else field.append(name, option.choices.length ? this.#menu(option) : this.#text(option), ...help);
+    Object.assign(field.querySelector("input, select"), {
+      ariaLabel: label(option),
+      ariaDescription: this.reworded(option.help),
+    });
     field.classList.toggle("wide", option.flag === "title");
     this.#fields.set(option.flag, field);
     return field;
@@ -169,7 +173,7 @@ export class Settings {
       if (!chosen.length) box.checked = true;
       else this.#set("pens", chosen.length < boxes.length ? chosen.join(",") : "");
     };
-    return make("label", { className: "pen" }, box, swatch, name ? `${pen} · ${name.slice(0, 60)}` : `Pen ${pen}`);
+    return make("label", { className: "pen" }, box, swatch, name ? `${pen} ${name.slice(0, 60)}` : `Pen ${pen}`);
   }
 }
 

@@ -152,6 +152,7 @@ export class Viewer {
     const [near, far] = [Math.max(left, -50), Math.min(left + scale * width_mm, this.element.clientWidth + 50)];
     const box = { left: `${near}px`, top: `${top}px`, width: `${far - near}px`, height: `${foot - top}px` };
     Object.assign(this.#paper.style, box);
+    this.element.classList.toggle("fitted", this.#isFitted);
     this.#spare.canvas.hidden = true;
     this.#whole.canvas.hidden = this.#repaint === "no";
     this.#whole.show(this.#view);
