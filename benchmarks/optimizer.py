@@ -110,7 +110,7 @@ def _dots() -> Iterator[Row]:
 
 
 def _lkh_travel(dots: Floats) -> float:
-    """The same problem as a round trip: an extra city, free to leave for the origin, and as dear for any dot."""
+    """The same problem as a round trip: an extra city lies at the origin, and equally far from every dot."""
     import elkai
 
     places = np.append(0, dots @ (1, 1j))

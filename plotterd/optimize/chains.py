@@ -56,12 +56,17 @@ class Chains:
 
 
 def rising(amounts: Floats) -> Ints:
-    """The indices that sort amounts of 0 or more. Those that differ only in their last digits keep their order.
+    """A stable argsort for amounts of 0 or more. Those that differ only in their last digits count as equal.
 
     Indices take the place of those digits, so any sort gives one result, and numpy's quickest will do.
     """
     mask = (1 << len(amounts).bit_length()) - 1
     return np.sort(amounts.view(np.int64) & ~mask | np.arange(len(amounts))) & mask
+
+
+def in_turn(count: int) -> Indices:
+    """The entries that take strokes as they are given."""
+    return np.arange(0, 2 * count, 2, dtype=np.int32)
 
 
 def end_vertices(paths: Paths) -> Ints:

@@ -13,6 +13,7 @@ Indices: TypeAlias = NDArray[np.int32]
 Complexes: TypeAlias = NDArray[np.complex128]
 
 _SAFE_EXPONENT = 200  # the fourth power of 2**200, or of 2**-200, is still a float
+FAR = 1e100  # beyond any distance at the working scale, and safe to square
 
 
 def require_amount(value: float, name: str) -> None:

@@ -130,7 +130,7 @@ def _contact(a: complex, b: complex, c: complex, d: complex) -> int:
         return _CROSSING
     on_ab = (side_c == 0 and _dot(a - c, b - c) < 0) or (side_d == 0 and _dot(a - d, b - d) < 0)
     on_cd = (side_a == 0 and _dot(c - a, d - a) < 0) or (side_b == 0 and _dot(c - b, d - b) < 0)
-    same = (a == c and b == d) or (a == d and b == c)
+    same = a != b and ((a == c and b == d) or (a == d and b == c))
     return _TOUCHING if on_ab or on_cd or same else _APART
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from plotterd.jit import inline, kernel
 from plotterd.optimize.chains import FREE, Chains, Links, end_vertices, gather, near_links
 from plotterd.optimize.coordinates import (
+    FAR,
     Complexes,
     Indices,
     as_complex,
@@ -36,9 +37,11 @@ def merge(paths: Paths, tolerance: float, *, keep_direction: bool = False, dedup
     scale = working_scale(paths)
     if not len(paths):
         return paths
+    extent = float(paths.points.max()) - float(paths.points.min())
+    grain = min(tolerance, extent) * SAME_POINT / 2
     if dedupe:
-        paths = without_repeats(paths, tolerance * SAME_POINT / 2)
-    joiner = _Joiner(scaled(paths, scale), tolerance * scale, keep_direction)
+        paths = without_repeats(paths, grain)
+    joiner = _Joiner(scaled(paths, scale), min(tolerance * scale, FAR), grain * scale, keep_direction)
     spare = [*joiner.join_coincident(), *joiner.join_across_gaps()]
     joiner.splice_rings(spare)
     return joiner.assemble(paths)
@@ -47,12 +50,12 @@ def merge(paths: Paths, tolerance: float, *, keep_direction: bool = False, dedup
 class _Joiner:
     """The ends of some strokes, and the joins made between them so far."""
 
-    def __init__(self, paths: Paths, tolerance: float, directed: bool) -> None:
+    def __init__(self, paths: Paths, tolerance: float, grain: float, directed: bool) -> None:
         self.paths, self.tolerance, self.directed = paths, tolerance, directed
         self.vertices = end_vertices(paths)
         points = paths.points.take(self.vertices, axis=0)
         self.places = as_complex(points)
-        self.junctions = first_at_same_place(points, tolerance * SAME_POINT / 2)
+        self.junctions = first_at_same_place(points, grain)
         lengths = paths.lengths()
         self.chains = Chains(lengths)
         self.dots = lengths == 0
@@ -83,7 +86,7 @@ class _Joiner:
             if len(ends) < 2 or not self.tolerance:
                 break
             links = near_links(self.places, ends, ends, self.directed, _CHOICES, self.tolerance)
-            # A chain shorter than the tolerance goes first, by distance alone, lest its neighbours pass it by.
+            # A chain shorter than the tolerance goes first, by distance alone, or it would be passed by.
             length = np.minimum(self.chains.length[links.one], self.chains.length[links.other])
             cost = links.gap / self.tolerance + (length > self.tolerance) * (1 + 2 * self._turns(links))
             links = links.cheapest_first(cost)

@@ -25,7 +25,7 @@ def exchange_links(tour: Tour, choices: Choices, t2: int) -> float:
             continue
         for t3 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
             reverses = _along(tour, t2, t3) & 1 == 0
-            if t3 == t1 or t3 == t2 or (reverses and choices.directed):
+            if (t3 == t1) | (t3 == t2) or (reverses and choices.directed):
                 continue
             total = gain + ends[t3].link - distance(ends[ends[t3].mate].place, ends[t1].place)
             if reverses and total > choices.least_gain:
@@ -48,7 +48,7 @@ def _exchange_third(tour: Tour, choices: Choices, t2: int, t3: int, gain: float)
         rest = gain - distance(ends[t4].place, ends[neighbour.end].place)
         for t5 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
             total = rest + ends[t5].link - distance(ends[ends[t5].mate].place, ends[t1].place)
-            if total <= choices.least_gain or t5 == t1 or t5 == t2 or t5 == t3 or t5 == t4:
+            if total <= choices.least_gain or (t5 == t1) | (t5 == t2) | (t5 == t3) | (t5 == t4):
                 continue
             along_t5 = _along(tour, t2, t5)
             if along_t3 & 1:  # t2-t3 has cut off a loop, which t5 must open

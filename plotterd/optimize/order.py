@@ -6,16 +6,16 @@ import numpy as np
 
 from plotterd.errors import InputError
 from plotterd.jit import kernel
-from plotterd.optimize.chains import gather
+from plotterd.optimize.chains import gather, in_turn
 from plotterd.optimize.coordinates import (
     Complexes,
     Indices,
     as_complex,
     read_only,
-    require_amount,
     scaled,
     working_scale,
 )
+from plotterd.optimize.options import MAX_EFFORT
 from plotterd.optimize.routing import greedy_trip, improve
 from plotterd.optimize.stops import ANYWHERE, Stops, ranks_within
 from plotterd.optimize.tour import distance
@@ -41,19 +41,29 @@ def order(
     reverses no path; rings are never reversed. `spread_seams` first moves each ring's start to a scattered
     point and keeps it there, whatever that costs in travel.
     """
-    require_amount(effort, "effort")
-    if not (math.isfinite(start[0]) and math.isfinite(start[1])):
-        raise InputError(f"The pen's start must be a finite point, not {start}.")
-    scale = working_scale(paths, max(abs(start[0]), abs(start[1])))
+    if not 0 <= effort <= MAX_EFFORT:
+        raise InputError(f"The effort must be from 0 to {MAX_EFFORT:g}, not {effort}.")
+    home = _as_place(start)
+    scale = working_scale(paths, max(abs(home.real), abs(home.imag)))
     if not len(paths):
         return paths
     if spread_seams:
-        paths = _with_scattered_seams(paths)
-    working, home = scaled(paths, scale), complex(*start) * scale
+        paths = _arranged(paths, in_turn(len(paths)), _scattered_seams(scaled(paths, scale)))
+    working, home = scaled(paths, scale), home * scale
     turnable = paths.closed & (not spread_seams)
     ordered = _arranged(paths, *_route(working, home, turnable, effort, keep_direction))
     origin = home.real, home.imag
     return ordered if scaled(ordered, scale).travel(origin) < working.travel(origin) * (1 - 1e-12) else paths
+
+
+def _as_place(start: Point) -> complex:
+    try:
+        x, y = start
+        if math.isfinite(x) and math.isfinite(y):
+            return complex(x, y)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"The pen's start must be two finite numbers, not {start!r}.")
 
 
 def _kicks(count: int, effort: float) -> float:
@@ -66,8 +76,7 @@ def _route(
 ) -> tuple[Indices, Ints]:
     """The end by which to enter each path in turn, and for each turn how many points on a ring starts."""
     stops, vertices = _as_stops(paths, home, turnable, directed)
-    given = np.arange(0, 2 * len(stops), 2, dtype=np.int32)
-    trip = min(given, greedy_trip(stops), key=lambda entries: stops.links(entries).sum())
+    trip = min(in_turn(len(stops)), greedy_trip(stops), key=lambda entries: stops.links(entries).sum())
     trip = improve(stops, trip, _kicks(len(paths), effort))[1:]
     trip[stops.closed[trip >> 1]] &= ~1
     which = (trip >> 1) - 1
@@ -113,15 +122,23 @@ def _settle_seams(
                     least, arrivals[turn], departures[turn] = way, vertex, vertex
 
 
-def _with_scattered_seams(paths: Paths) -> Paths:
-    """Each ring starts a golden section farther round than the last, wherever it started before."""
-    points = as_complex(paths.points)
-    centres = np.add.reduceat(points / len(points), paths.offsets[:-1]) * (len(points) / paths.counts)
-    bearings = np.exp(2j * np.pi * _GOLDEN * np.cumsum(paths.closed))
-    misses = np.abs(np.angle((points - np.repeat(centres, paths.counts)) / np.repeat(bearings, paths.counts)))
-    best = np.flatnonzero(misses == np.repeat(np.minimum.reduceat(misses, paths.offsets[:-1]), paths.counts))
-    seams = (best[np.searchsorted(best, paths.offsets[:-1])] - paths.offsets[:-1]) * paths.closed
-    return _arranged(paths, np.arange(0, 2 * len(paths), 2, dtype=np.int32), seams)
+def _scattered_seams(paths: Paths) -> Ints:
+    """How many points on each ring should start: a golden section farther round than its neighbour does.
+
+    Neighbours are those that follow each other in a short trip through the rings' right-hand edges.
+    """
+    points, firsts, counts = as_complex(paths.points), paths.offsets[:-1], paths.counts
+    rings, centres = np.flatnonzero(paths.closed), np.add.reduceat(points, firsts) / counts
+    edges = np.column_stack([np.maximum.reduceat(points.real, firsts), centres.imag])[rings]
+    bearings = np.ones(len(paths), dtype=np.complex128)
+    if len(rings):
+        trip, _ = _route(
+            Paths(edges, np.arange(len(rings) + 1)), 0j, np.zeros(len(rings), np.bool_), 0, False
+        )
+        bearings[rings[trip >> 1]] = np.exp(2j * np.pi * _GOLDEN * np.arange(len(rings)))
+    misses = np.abs(np.angle((points - np.repeat(centres, counts)) / np.repeat(bearings, counts)))
+    best = np.flatnonzero(misses == np.repeat(np.minimum.reduceat(misses, firsts), counts))
+    return (best[np.searchsorted(best, firsts)] - firsts) * paths.closed
 
 
 def _arranged(paths: Paths, entries: Indices, seams: Ints) -> Paths:

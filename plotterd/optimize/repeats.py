@@ -17,7 +17,10 @@ def first_at_same_place(points: Floats, grain: float) -> Indices:
 
 
 def without_repeats(paths: Paths, grain: float) -> Paths:
-    """Each segment only where it is first drawn, in either direction, and each dot once."""
+    """Each segment only where it is first drawn, in either direction, and each dot once.
+
+    Every path is also cut where a removed segment ended, so that merging can lead strokes through there.
+    """
     place = first_at_same_place(paths.points, grain)
     firsts, lasts = paths.offsets[:-1], paths.offsets[1:] - 1
     following = np.roll(place, -1)
@@ -34,13 +37,21 @@ def without_repeats(paths: Paths, grain: float) -> Paths:
         return paths
     fresh = inked.copy()
     fresh[repeats] = False
-    return _cut_after(paths, repeats[moves[repeats]], fresh)
+    removed = repeats[moves[repeats]]
+    junctions = np.zeros(len(place), dtype=np.bool_)
+    junctions[place[removed]] = junctions[following[removed]] = True
+    return _cut(paths, junctions[place], fresh)
 
 
-def _cut_after(paths: Paths, vertices: Ints, fresh: Bools) -> Paths:
-    """Without the segments that leave `vertices`, and without the pieces that then have no `fresh` mark."""
-    pieces = Paths(paths.points, np.union1d(paths.offsets, vertices + 1))
-    return pieces.take(np.logical_or.reduceat(fresh, pieces.offsets[:-1]))
+def _cut(paths: Paths, at: Bools, fresh: Bools) -> Paths:
+    """In pieces that meet at the points marked `at`; without the pieces that no `fresh` segment is in."""
+    copies = 1 + at
+    before = np.append(0, np.cumsum(copies))
+    offsets = np.union1d(before[paths.offsets], before[:-1][at] + 1)
+    marks = np.zeros(before[-1], dtype=np.bool_)
+    marks[before[1:] - 1] = fresh
+    pieces = Paths(np.repeat(paths.points, copies, axis=0), offsets)
+    return pieces.take(np.logical_or.reduceat(marks, offsets[:-1]))
 
 
 def _first_equal(pairs: Ints) -> Indices:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from plotterd.optimize.boxtree import split_evenly
-from plotterd.optimize.chains import FREE, Chains, near_links, rising
+from plotterd.optimize.chains import FREE, Chains, in_turn, near_links, rising
 from plotterd.optimize.coordinates import Indices, as_points
 from plotterd.optimize.search import search
 from plotterd.optimize.stops import Stops, ranks_within, starting_with
@@ -64,7 +64,7 @@ def _improve_links(stops: Stops, entries: Indices, loose: Bools, kicks_per_stop:
     entries, heads = np.roll(entries, -heads[0]), heads - heads[0]
     counts = np.diff(heads, append=len(entries))
     runs, ports = _runs_as_stops(stops, entries[heads], entries[heads + counts - 1] ^ 1)
-    found = _improve_all(runs, np.arange(0, 2 * len(runs), 2, dtype=np.int32), kicks_per_stop)
+    found = _improve_all(runs, in_turn(len(runs)), kicks_per_stop)
     rings = entries[heads[runs.closed]]
     stops.chosen[rings] = stops.chosen[rings ^ 1] = ports[runs.chosen[::2][runs.closed]]
     heads, counts, backward = heads[found >> 1], counts[found >> 1], found & 1

@@ -1,4 +1,4 @@
-"""Iterated local search: kick the trip in one small place, repair it, and keep the result unless it is longer."""
+"""Iterated local search: kick the trip in one place, repair it, and undo both if it has grown."""
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def _iterate(tour: Tour, choices: Choices, kicks: int) -> None:
 
 @inline
 def _kick(tour: Tour, choices: Choices, seed: int) -> float:
-    """Plan a double bridge on four links met in a random walk, and return its gain, which is seldom positive."""
+    """Plan a double bridge on four links met in a random walk, and return its gain (mostly a loss)."""
     dice = _roll(_roll(seed))
     end = (dice >> 24 & 0x7FFFFFFF) % len(tour.ends)
     a = b = c = d = -1  # the turns after which the links come, rising

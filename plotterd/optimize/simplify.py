@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from plotterd.jit import in_threads
-from plotterd.optimize.coordinates import read_only, require_amount, scaled, working_scale
+from plotterd.optimize.coordinates import FAR, read_only, require_amount, scaled, working_scale
 from plotterd.optimize.crossings import CrossingGuard
 from plotterd.optimize.sleeve import find_apexes, keep_within
 from plotterd.paths import Bools, Floats, Ints, Paths
@@ -39,7 +39,7 @@ def _thinned(paths: Paths, tolerance: float, guarded: bool) -> Paths:
     scale = working_scale(paths)
     if not len(paths):
         return paths
-    selection = _Selection(scaled(paths, scale), min(float(tolerance) * scale, 1e100))
+    selection = _Selection(scaled(paths, scale), min(float(tolerance) * scale, FAR))
     selection.open_up_rings()
     if guarded:
         selection.undo_crossings()

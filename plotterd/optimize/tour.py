@@ -1,7 +1,7 @@
 """A round trip that can be changed, and changed back.
 
 Between two stops lies a link. Changes are written to a journal and then made; making one replaces it in the
-journal by its inverse. There are two kinds: an exchange, which is the 2-opt move, and a ring's change of port.
+journal by its inverse. There are two kinds: an exchange (the 2-opt move), and a ring's change of port.
 """
 
 import math
