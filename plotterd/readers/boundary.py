@@ -39,7 +39,8 @@ def read_boundary(
     elif feature:
         raise source.error("is not GeoJSON, so it has no features to pick from. Leave out --feature.")
     else:
-        rings, crs = vertices.read(source)
+        with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
+            rings, crs = vertices.read(source)
         parts = _nested(rings, source)
     polygons = [_polygon(rings, source) for rings in parts]
     if crs and ground.crs not in (None, crs):

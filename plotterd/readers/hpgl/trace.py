@@ -46,6 +46,8 @@ class Trace:
 
     def change(self, setting: Setting) -> None:
         if setting != self.setting:
+            if self.setting in self._runs and not self._runs[self.setting].starts:
+                del self._runs[self.setting]  # a pen's turn is when it first draws
             self.setting = setting
             self.divert(None)
 
