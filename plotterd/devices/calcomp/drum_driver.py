@@ -104,7 +104,8 @@ class DrumDriver(RelativeDriver):
                 self._await_block()
             block = text[start : start + size]
             self.link.write(block)
-            begins_s = max(self.link.now_s(), self._queue[-1][1] if self._queue and not self._echoes else 0.0)
+            arrives_s = self.link.now_s() + len(block) * self.profile.serial.byte_s
+            begins_s = max(arrives_s, self._queue[-1][1] if self._queue else 0.0)
             self._queue.append((block, begins_s + float(seconds[start : start + size].sum())))
             yield start + len(block)
 

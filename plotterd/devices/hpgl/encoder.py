@@ -22,12 +22,12 @@ LARGE_PAPERS = ("a3", "tabloid")
 LARGEST_NUMBER = 32767
 POINT_BYTES = 19  # the longest text of a point within an instruction, with the terminator
 
-# What may stand before a point, padded with zeros so that the kernel can index them.
-_PREFIXES = (b",", b";PU;PA", b";PD;PR", b";PR", b";PA", b";PD;PA", b";PU", b";PD", b";PD;PU;PA", b";PD;PU")
-_NEXT, _ANCHOR, _DOWN_RELATIVE, _RELATIVE, _ABSOLUTE, _DOWN_ABSOLUTE, _UP, _DOWN, _DOT_ANCHOR, _DOT_UP = (
-    range(10)
-)
-_PREFIX_TABLE = np.array([list(prefix.ljust(10, b"\0")) for prefix in _PREFIXES], dtype=np.uint8)
+# What may stand before a point. A dot is a move of no length, since some readers draw nothing for a bare PD.
+DOT = b";PD;PR0,0"
+_NEXT, _ANCHOR, _DOWN_RELATIVE, _RELATIVE, _ABSOLUTE, _DOWN_ABSOLUTE, _UP, _DOWN = range(8)
+_DOT_ANCHOR, _DOT_UP = 8, 9
+_PREFIXES = (b",", b";PU;PA", b";PD;PR", b";PR", b";PA", b";PD;PA", b";PU", b";PD", DOT + b";PU;PA", b";PD0,0;PU")
+_PREFIX_TABLE = np.array([list(prefix.ljust(16, b"\0")) for prefix in _PREFIXES], dtype=np.uint8)
 
 
 def encode(plan: Plan) -> bytes:
@@ -72,11 +72,11 @@ def strokes(leg: Leg, profile: Profile[Settings], anchor_strokes: int = 1) -> tu
     mid-stream draws nothing out of place.
     """
     steps, offsets = to_steps(leg.paths.points, profile), leg.paths.offsets
-    text = np.empty(len(steps) * (POINT_BYTES + 10), np.uint8)
+    text = np.empty(len(steps) * (POINT_BYTES + _PREFIX_TABLE.shape[1]), np.uint8)
     ends = np.empty(len(steps), np.int64)
     _write_strokes(steps, offsets, anchor_strokes, profile.settings.instruction_bytes, text, ends)
     last_is_dot = offsets[-1] - offsets[-2] == 1
-    return text[1 : ends[-1]].tobytes() + (b";PD" if last_is_dot else b"") + LIFT, ends - 1
+    return text[1 : ends[-1]].tobytes() + (DOT if last_is_dot else b"") + LIFT, ends - 1
 
 
 @kernel
