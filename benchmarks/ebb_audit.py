@@ -15,6 +15,7 @@ FULL = 2**31
 TICKS_S = 25_000
 MM_S = TICKS_S / FULL / 80  # of an axis, for a unit of rate on both motors
 REST_MM_S = 0.01
+LEAST_DEVIATION_MM = 1e-6  # so that a straight line is no corner
 
 
 class Demands(NamedTuple):
@@ -64,7 +65,8 @@ class Replay:
         top_mm_s2 = np.where(drawing, motion.draw_accel_mm_s2, motion.travel_accel_mm_s2)
         heading = np.angle(start + end)
         cos_half = np.abs(np.cos(np.diff(heading) / 2))
-        corner_mm_s = np.sqrt(top_mm_s2[1:] * motion.cornering_mm * cos_half / (1 + 1e-12 - cos_half))
+        deviation_mm = max(motion.cornering_mm, LEAST_DEVIATION_MM)
+        corner_mm_s = np.sqrt(top_mm_s2[1:] * deviation_mm * cos_half / (1 + 1e-12 - cos_half))
         return Demands(
             (np.maximum(np.abs(start), np.abs(end)) / top_mm_s).max(),
             fastest / FULL,

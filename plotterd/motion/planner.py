@@ -97,7 +97,7 @@ def _plan(lengths: Floats, corners: Floats, shortest_s: Floats, limits: Limits, 
     for i in range(len(lengths) - 1, 0, -1):
         unhurried = min(lengths[i - 1] / shortest_s[i - 1], lengths[i] / shortest_s[i])
         speeds[i] = min(min(corners[i], unhurried), _reach_mm_s(speeds[i + 1], accel[i], lengths[i]))
-    keeps_up, late_s = True, 0.0
+    keeps_up, late_s = True, command_s  # the first move has none in reserve
     for i in range(len(lengths)):
         speeds[i + 1] = min(speeds[i + 1], _reach_mm_s(speeds[i], accel[i], lengths[i]))
         slowest = _reach_mm_s(speeds[i], -accel[i], lengths[i])  # binds only after a flying start

@@ -147,7 +147,7 @@ class Board:
             line = self._link.read_line(REPLY_S + self.queued_s)
             if line is None:
                 raise DeviceError(
-                    f"The board on {self._link.name} did not answer {_shown(command)}. Check the USB cable."
+                    f"The board on {self._link.name} did not answer {_named(command)}. Check the USB cable."
                 )
             if line := line.strip(b"\r"):
                 break
@@ -156,13 +156,17 @@ class Board:
     def _unexpected(self, command: bytes, line: bytes) -> DeviceError:
         if b"Err:" in line:
             return DeviceError(
-                f"The board on {self._link.name} reported {_shown(line)} at {_shown(command)}."
+                f"The board on {self._link.name} reported {_shown(line)} at {_named(command)}."
             )
         return DeviceError(
-            f"The board on {self._link.name} answered {_shown(command)} with {_shown(line)}. "
+            f"The board on {self._link.name} answered {_named(command)} with {_shown(line)}. "
             "Check the USB cable, and close any other program that uses the port."
         )
 
 
 def _shown(text: bytes) -> str:
     return '"' + re.sub(rb"[^ -~]", b"?", text[:80]).decode() + '"'
+
+
+def _named(command: bytes) -> str:
+    return f"the command {command[:2].decode()}"

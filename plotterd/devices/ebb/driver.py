@@ -73,9 +73,8 @@ class EbbDriver(Driver[Settings]):
         for program in programs(self.position, leg.paths, gantry, Lift(self.settings, leg.motion)):
             if feeder.stop:
                 return
-            commands, end = program.commands(), program.route[-1]
-            self.position = None
-            if last := feeder.feed(commands):
+            self.position, end = None, program.route[-1]
+            if last := feeder.feed(program.commands()):
                 halt, end = program.halt(last)
                 feeder.feed(halt, may_stop=False)
             inked = feeder.settle()

@@ -61,27 +61,29 @@ class Program:
         lifts_ms = (len(self._drops) - 1) * self._lift.travel_after_ms + self._lift.raise_ms
         return float(self._timed.seconds.sum() + (self._landing_ms.sum() + lifts_ms) / 1000)
 
-    def commands(self) -> list[Command]:
+    def commands(self) -> Iterator[Command]:
         lift, timed = self._lift, self._timed
         texts, seconds = self._gantry.commands(timed), timed.seconds.tolist()
         reached = (self._first + timed.moves.chord + timed.moves.ends_chord).tolist()
-        commands = centring(self._gantry, self._first)
         marks = np.column_stack([self._leaves, self._drops, self._arrives, [*self._leaves[1:], len(texts)]])
         spans = pairwise((self._first + self._offsets).tolist())
+        yield from centring(self._gantry, self._first)
         for (leave, drop, arrive, end), (before, after), wait_ms in zip(
             marks.tolist(), spans, self._landing_ms.tolist(), strict=True
         ):
-            commands += [Command(texts[i], seconds[i], before, Pen.UP, i) for i in range(leave, drop)]
+            for i in range(leave, drop):
+                yield Command(texts[i], seconds[i], before, Pen.UP, i)
             landing = lift.down(wait_ms)
             if drop < arrive:
-                commands.append(Command(lift.down(0), 0.0, before, Pen.LANDING))
-                commands += [Command(texts[i], seconds[i], before, Pen.LANDING) for i in range(drop, arrive)]
+                yield Command(lift.down(0), 0.0, before, Pen.LANDING)
+                for i in range(drop, arrive):
+                    yield Command(texts[i], seconds[i], before, Pen.LANDING)
                 landing = b"SM,%d,0,0" % wait_ms
-            commands.append(Command(landing, wait_ms / 1000, before + 1, Pen.DOWN, arrive - 1))
-            commands += [Command(texts[i], seconds[i], reached[i], Pen.DOWN, i) for i in range(arrive, end)]
+            yield Command(landing, wait_ms / 1000, before + 1, Pen.DOWN, arrive - 1)
+            for i in range(arrive, end):
+                yield Command(texts[i], seconds[i], reached[i], Pen.DOWN, i)
             up_ms = lift.raise_ms if after == self._first + self._offsets[-1] else lift.travel_after_ms
-            commands.append(Command(lift.up(up_ms), up_ms / 1000, after, Pen.UP, end - 1))
-        return commands
+            yield Command(lift.up(up_ms), up_ms / 1000, after, Pen.UP, end - 1)
 
     def halt(self, last: Command) -> tuple[list[Command], Floats]:
         """Commands that follow `last` to brake along the route and lift the pen, and where they end."""
