@@ -58,7 +58,15 @@ class Relief:
             self.surface = PolyFit(points[:, 0], points[:, 1], z, options.degree)
         if method == "akima":
             x, y = self.mesh.points.T
-            self.surface = Akima(x, y, self.z, options.neighbours, mesh=self.mesh, extrapolate=self._beyond)
+            self.surface = Akima(
+                x,
+                y,
+                self.z,
+                options.neighbours,
+                slopes=options.slopes,
+                mesh=self.mesh,
+                extrapolate=self._beyond,
+            )
 
     def contours(self, levels: Floats, tolerance: float, window: Box = EVERYWHERE) -> list[Paths]:
         """The lines of each of the ascending `levels`. They may stop anywhere outside the `window`."""
@@ -183,7 +191,7 @@ def _check_method(method: str, options: SurveyOptions, boundary: Boundary | None
         raise InputError("--extrapolate needs --method akima or --method poly.")
     if options.smooth and method != "linear":
         raise InputError(f"--smooth is for --method linear; {method} contours are smooth already.")
-    for flag, owner in (("degree", "poly"), ("neighbours", "akima")):
+    for flag, owner in (("degree", "poly"), ("neighbours", "akima"), ("slopes", "akima")):
         if method != owner and getattr(options, flag) != getattr(SurveyOptions, flag):
             raise InputError(f"--{flag} is for --method {owner}. Give that too, or leave it out.")
     if (options.curved or options.undrawn) and not boundary:

@@ -157,7 +157,10 @@ def _own_mesh(points: Floats, file: str | None) -> Mesh | None:
     try:
         return Mesh.from_triangles(points[:, 0], points[:, 1], rows - (rows.min() > 0))
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        hint = (
+            " Points are numbered by row, so every row needs a height." if rows.max() >= len(points) else ""
+        )
+        raise InputError(f"{file}: {error}{hint}") from None
 
 
 def _credible(heights: Floats, measured: Floats, report: Report) -> tuple[float, float]:

@@ -9,11 +9,11 @@ from plotterd.paths import Floats, Ints
 from plotterd.surface.apron import Apron
 from plotterd.surface.locate import Locator
 from plotterd.surface.mesh import Mesh, known_points
-from plotterd.surface.options import check_neighbours
+from plotterd.surface.options import check_slopes
 from plotterd.surface.patches import Patches, bernstein, fitted_nets, net_rows
 from plotterd.surface.plane import dot
 from plotterd.surface.sampled import Surface
-from plotterd.surface.slopes import estimate_jets
+from plotterd.surface.slopes import estimate_jets, fit_jets
 from plotterd.surface.triangulate import build_mesh
 
 DEGREE = 5
@@ -22,8 +22,9 @@ DEGREE = 5
 class Akima(Surface):
     """The smooth surface through scattered points, called as `surface(xi, yi)`.
 
-    Slopes come from each point's nearest `neighbours`. The triangles are Delaunay's, unless a `mesh` of the
-    same points is given. Outside them the height is NaN, unless `extrapolate` is set.
+    Slopes come from vector "products" over each point's nearest `neighbours`, or from a fitted "cubic". The
+    triangles are Delaunay's, unless a `mesh` of the same points is given. Outside them the height is NaN,
+    unless `extrapolate` is set.
     """
 
     def __init__(
@@ -33,10 +34,11 @@ class Akima(Surface):
         z: ArrayLike,
         neighbours: int = 4,
         *,
+        slopes: str = "products",
         mesh: Mesh | None = None,
         extrapolate: bool = False,
     ) -> None:
-        check_neighbours(neighbours)
+        check_slopes(slopes, neighbours)
         if mesh is None:
             points, z = known_points(x, y, z)
             mesh = build_mesh(points)
@@ -44,7 +46,10 @@ class Akima(Surface):
             mesh.require_points(x, y)
         heights = mesh.heights(z)
         self.mesh = mesh.with_heights(heights)
-        self._jets = estimate_jets(self.mesh, heights, int(neighbours))
+        if slopes == "cubic":
+            self._jets = fit_jets(self.mesh, heights)
+        else:
+            self._jets = estimate_jets(self.mesh, heights, int(neighbours))
         self._apron = Apron(self.mesh, self._jets) if extrapolate else None
 
     def heights(self, points: Floats) -> Floats:

@@ -9,6 +9,8 @@ from plotterd.options import list_of, number, option, whole_number
 
 METHODS = ("linear", "akima", "poly")
 TRIANGULATIONS = ("delaunay", "greedy", "front")
+SLOPES = ("products", "cubic")
+USUAL_NEIGHBOURS = 4
 MAX_NEIGHBOURS = 25
 MAX_DEGREE = 10
 
@@ -33,7 +35,11 @@ def _degrees(text: str) -> tuple[int, ...]:
     return degrees * 2 if len(degrees) == 1 else degrees
 
 
-def check_neighbours(neighbours: int) -> None:
+def check_slopes(slopes: str, neighbours: int) -> None:
+    if slopes not in SLOPES:
+        raise InputError(f'Unknown slopes "{slopes}". Use {" or ".join(SLOPES)}.')
+    if slopes == "cubic" and neighbours != USUAL_NEIGHBOURS:
+        raise InputError("--slopes cubic chooses its own neighbours. Leave out --neighbours.")
     if neighbours not in range(2, MAX_NEIGHBOURS + 1):
         raise InputError(f"--neighbours must be from 2 to {MAX_NEIGHBOURS}; Akima recommends 3 to 5.")
 
@@ -68,8 +74,16 @@ class SurveyOptions:
     )
     whole_hull: bool = option(False, "Keep the long triangles that span bays in the edge of the data.")
     smooth: bool = option(False, "Draw smooth curves through linear contours, never letting them cross.")
+    slopes: str = option(
+        "products",
+        "Slopes for --method akima: his vector products, or a fitted cubic, which is truer to smooth fields.",
+        choices=SLOPES,
+    )
     neighbours: int = option(
-        4, "Nearest points that give the slopes of --method akima.", parse=whole_number, metavar="N"
+        USUAL_NEIGHBOURS,
+        "Nearest points that give the slopes of --method akima.",
+        parse=whole_number,
+        metavar="N",
     )
     degree: tuple[int, ...] = option(
         (2, 2), "Highest powers of x and y for --method poly.", parse=_degrees, metavar="I,J"
@@ -96,7 +110,7 @@ class SurveyOptions:
     draw_points: bool = option(False, "Mark the data points.")
 
     def __post_init__(self) -> None:
-        check_neighbours(self.neighbours)
+        check_slopes(self.slopes, self.neighbours)
         check_degree(self.degree)
         if self.triangulation not in TRIANGULATIONS:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Akima's estimate of the derivatives at each point, from vector products over its neighbours."""
+"""The derivatives at each point, from its neighbours: by Akima's vector products, or by a fitted cubic."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,13 @@ from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.plane import dot
 
-MAX_LEVERAGE = 4.0
+MAX_LEVERAGE = 3.0
 MAX_EXTRA = 32
 TIES = 4
+CUBIC_NEIGHBOURS = 16
+CUBIC_LEVERAGE = 1.0
+STIFFNESS = 3e-3  # holds down the curved terms where the neighbours hardly settle them, as along tracks
+POINTS_AT_ONCE = 5000
 
 
 class Jets(NamedTuple):
@@ -34,7 +38,7 @@ class Jets(NamedTuple):
 
 
 def estimate_jets(mesh: Mesh, z: Floats, neighbours: int) -> Jets:
-    starts, members = _neighbourhoods(mesh, neighbours)
+    starts, members = _neighbourhoods(mesh, neighbours, MAX_LEVERAGE)
     weights = np.zeros((len(members), 2))
     _vector_product_weights(mesh.points, starts, members, weights)
     owners = np.repeat(np.arange(len(z)), np.diff(starts))
@@ -48,11 +52,38 @@ def estimate_jets(mesh: Mesh, z: Floats, neighbours: int) -> Jets:
     return Jets(z, np.column_stack([zx, zy]), np.column_stack([zxx, (zxy + zyx) / 2, zyy]))
 
 
-def _neighbourhoods(mesh: Mesh, count: int) -> tuple[Ints, Ints]:
+def fit_jets(mesh: Mesh, z: Floats) -> Jets:
+    """From the cubic through each point that best fits its neighbours, the nearer ones counting more."""
+    starts, members = _neighbourhoods(mesh, CUBIC_NEIGHBOURS, CUBIC_LEVERAGE)
+    sizes, jets = np.diff(starts), np.zeros((len(z), 5))
+    for size in np.unique(sizes[sizes > 0]):
+        alike = np.flatnonzero(sizes == size)
+        for owners in np.array_split(alike, len(alike) // POINTS_AT_ONCE + 1):
+            around = members[starts[owners, None] + np.arange(size)]
+            spokes = mesh.points[around] - mesh.points[owners, None]
+            jets[owners] = _fitted_derivatives(spokes, z[around] - z[owners, None])
+    return Jets(z, jets[:, :2], jets[:, 2:])
+
+
+def _fitted_derivatives(spokes: Floats, rises: Floats) -> Floats:
+    """zx, zy, zxx, zxy and zyy, from (n, k, 2) steps to neighbours and the (n, k) rises along them."""
+    radius = np.sqrt(dot(spokes, spokes).mean(axis=1, keepdims=True))
+    u, v = spokes[..., 0] / radius, spokes[..., 1] / radius
+    # With these factors, the stiffness is the same whichever way the axes point.
+    r2, r3 = np.sqrt([2.0, 3.0])
+    terms = np.stack([u, v, u * u, r2 * u * v, v * v, u**3, r3 * u * u * v, r3 * u * v * v, v**3], axis=1)
+    weighted = terms / (u * u + v * v + 0.1)[:, None] ** 2
+    normal = weighted @ terms.transpose(0, 2, 1) + np.diag([0.0] * 2 + [STIFFNESS] * 7)
+    normal[:, [0, 1], [0, 1]] += 1e-14 * normal.trace(axis1=1, axis2=2)[:, None]  # for neighbours all in line
+    fit = np.linalg.solve(normal, weighted @ rises[..., None])[:, :5, 0]
+    return fit * (1, 1, 2, r2, 2) / radius ** (1, 1, 2, 2, 2)
+
+
+def _neighbourhoods(mesh: Mesh, count: int, leverage: float) -> tuple[Ints, Ints]:
     """Point k's neighbours are `members[starts[k]:starts[k + 1]]`."""
     points = mesh.points
     owners, members = _nearest(points, np.flatnonzero(mesh.used()), count)
-    far = _out_of_reach(mesh, owners, members)
+    far = _out_of_reach(mesh, owners, members, leverage)
     keys = np.sort(np.concatenate([owners * len(points) + members, far[:, 0] * len(points) + far[:, 1]]))
     owners, members = np.divmod(keys[np.append(True, keys[1:] != keys[:-1])], len(points))
     return np.searchsorted(owners, np.arange(len(points) + 1)), members
@@ -68,7 +99,7 @@ def _nearest(points: Floats, sites: Ints, count: int) -> tuple[Ints, Ints]:
     return sites[rows], sites[found[rows, columns + 1]]
 
 
-def _out_of_reach(mesh: Mesh, owners: Ints, members: Ints) -> Ints:
+def _out_of_reach(mesh: Mesh, owners: Ints, members: Ints, leverage: float) -> Ints:
     """The edges, from a point, that run much farther than its nearest neighbours spread in their direction.
 
     A slope carried along such an edge would magnify small differences in height into hills. That is so on
@@ -83,7 +114,7 @@ def _out_of_reach(mesh: Mesh, owners: Ints, members: Ints) -> Ints:
     ex, ey = (mesh.points[edges[:, 1]] - mesh.points[edges[:, 0]]).T
     # Leverage squared is e M^-1 e, for the neighbours' second moments M.
     spread = xx * yy - xy * xy
-    far = yy * ex * ex - 2 * xy * ex * ey + xx * ey * ey > MAX_LEVERAGE**2 * spread
+    far = yy * ex * ex - 2 * xy * ex * ey + xx * ey * ey > leverage**2 * spread
     far |= spread < 1e-9 * (xx + yy) ** 2
     edges = edges[far]
     edges = edges[np.argsort(edges[:, 0], kind="stable")]

@@ -1,8 +1,23 @@
+import pytest
+
 from plotterd.contour.listing import listing
 from plotterd.paths import Paths
+from plotterd.pipeline.points import contour_points
 
 
 def test_listing_gives_each_lines_level_points_ends_and_openness():
     ring, line = [(0, 0), (1, 0), (0, 1), (0, 0)], [(5, 5), (6, 7)]
     rows = listing({2.0: Paths.from_lines([ring]), 1.0: Paths.from_lines([line]), 3.0: Paths.empty()})
     assert rows == [(1.0, 2, (5, 5), (6, 7), True), (2.0, 3, (0, 0), (0, 0), False)]
+
+
+def test_listing_of_davidsons_seven_points():
+    x, y = [0, 1, 1, 0, -0.4, 0.5, 1.4], [0, 0, 1, 1, 0.5, -0.4, 0.5]
+    (line,) = listing(contour_points(x, y, y, [0.75], triangulation="greedy"))
+    assert (line.level, line.open) == (0.75, True)
+    assert (*line.start, *line.end) == pytest.approx((-0.2, 0.75, 1.2, 0.75))
+
+
+def test_ring_lists_one_point_for_each_edge_that_it_cuts():
+    (ring,) = listing(contour_points([0, 2, 2, 0, 1], [0, 0, 2, 2, 1], [0, 0, 0, 0, 1], [0.5]))
+    assert (ring.points, ring.open, ring.start) == (4, False, ring.end)

@@ -1,6 +1,5 @@
-"""`contour_points`, against matplotlib, contourpy and formulas."""
+"""`contour_points`, against matplotlib and formulas."""
 
-import contourpy
 import numpy as np
 import pytest
 import shapely
@@ -8,42 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from plotterd.errors import InputError
-from plotterd.paths import Paths
 from plotterd.pipeline.points import contour_points
-from plotterd.surface.akima import Akima
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.triangulate import triangulate
+from tests.contour.scattered import assert_clean, every_line, survey
 from tests.geometry import farthest, hausdorff, segments
 
 METHODS = ["linear", "akima", "poly"]
 LEVELS = [0.2, 0.35, 0.5, 0.65, 0.8]
-
-
-def survey(count, seed=0):
-    return np.random.default_rng(seed).random((3, count))
-
-
-def framed_survey(count, seed):
-    """With the unit square as its hull."""
-    x, y, z = survey(count, seed)
-    x[:4], y[:4] = [0, 1, 1, 0], [0, 0, 1, 1]
-    return x, y, z
-
-
-def every_line(contours):
-    return Paths.concatenate(contours.values())
-
-
-def crossings(paths):
-    chords = shapely.linestrings(segments(paths))
-    return shapely.STRtree(chords).query(chords, "crosses").shape[1]
-
-
-def assert_clean(paths):
-    """No dot, no repeated vertex and no chord inked twice."""
-    chords = segments(paths) @ [1, 1j]
-    assert (chords[:, 0] != chords[:, 1]).all()
-    assert len({tuple(chord) for chord in np.sort(chords, axis=1).tolist()}) == len(chords)
 
 
 @pytest.mark.parametrize("rule", ["delaunay", "greedy", "front"])
@@ -91,68 +62,6 @@ def test_plane_through_its_own_points_gives_one_straight_line_a_level(method):
         assert len(paths) == 1
         assert paths[0][[0, -1]] == pytest.approx(np.array([[level, 0.5], [level, 0]]), abs=1e-9)
         assert paths.lengths()[0] == pytest.approx(0.5)
-
-
-@pytest.mark.parametrize(("seed", "extrapolate"), [(0, False), (1, False), (2, True)])
-def test_akima_contours_keep_the_tolerance_both_ways(seed, extrapolate):
-    x, y, z = survey(14, seed) if extrapolate else framed_survey(14, seed)
-    axis, tolerance = np.linspace(0, 1, 500), 0.004
-    exact = contourpy.contour_generator(axis, axis, Akima(x, y, z, extrapolate=extrapolate).grid(axis, axis))
-    options = {"extrapolate": extrapolate, "boundary": shapely.box(0, 0, 1, 1), "tolerance": tolerance}
-    contours = contour_points(x, y, z, LEVELS, method="akima", **options)
-    for level, paths in contours.items():
-        assert_clean(paths)
-        assert hausdorff(paths, exact.lines(level), 1) < tolerance
-    assert crossings(every_line(contours)) == 0
-
-
-def test_akima_finds_a_small_ring_inside_one_triangle():
-    x, y = np.array([(0, 1), (-0.87, -0.5), (0.87, -0.5), (0, -3), (2.6, 1.5), (-2.6, 1.5)]).T
-    z, axis = -(x**2 + y**2), np.linspace(-0.3, 0.3, 301)
-    heights = Akima(x, y, z, 5).grid(axis, axis)
-    level = heights.max() - 0.001
-    (ring,) = contour_points(x, y, z, [level], method="akima", neighbours=5, tolerance=1e-3)[level]
-    assert level > z.max()
-    assert shapely.LinearRing(ring).is_ccw
-    assert hausdorff([ring], contourpy.contour_generator(axis, axis, heights).lines(level)) < 1e-3
-
-
-def test_akima_plateau_on_a_level_has_one_shore():
-    x, y = np.mgrid[:12, :8].reshape(2, -1)
-    (shore,) = contour_points(x, y, np.minimum(x, 3) * 0.1 + 900, [900.3], method="akima")[900.3]
-    assert np.abs(shore[:, 0] - 3).max() < 1
-
-
-@pytest.mark.parametrize("degree", [(2, 2), (7, 4)])
-@pytest.mark.parametrize("extrapolate", [False, True])
-def test_poly_contours_of_a_bowl_are_circles_to_the_tolerance(degree, extrapolate):
-    x, y, _ = framed_survey(80, 3)
-    radii, z = np.array([0.01, 0.2, 0.45]), (x - 0.5) ** 2 + (y - 0.5) ** 2
-    options = {"method": "poly", "degree": degree, "extrapolate": extrapolate, "tolerance": 1e-4}
-    for radius, paths in zip(radii, contour_points(x, y, z, radii**2, **options).values(), strict=True):
-        assert paths.closed.tolist() == [True]
-        points = np.vstack([paths.points, segments(paths).mean(axis=1)])
-        assert np.abs(np.hypot(*(points - 0.5).T) - radius).max() < 1e-4
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_smooth_lines_pass_through_the_linear_ones_and_never_cross(seed):
-    x, y, z = survey(60, seed)
-    z, levels = np.round(z, 1) if seed % 2 else z, np.arange(1, 20) / 20
-    straight, smooth = (
-        every_line(contour_points(x, y, z, levels, smooth=smooth, tolerance=5e-4)) for smooth in (False, True)
-    )
-    assert np.array_equal(straight.closed, smooth.closed)
-    assert np.isin(straight.points @ [1, 1j], smooth.points @ [1, 1j]).all()
-    assert len(smooth.points) > 2 * len(straight.points)
-    assert crossings(smooth) == 0
-    assert shapely.contains_xy(shapely.multipoints(np.c_[x, y]).convex_hull.buffer(1e-9), smooth.points).all()
-
-
-def test_smoothing_rounds_a_coarse_ring():
-    spokes = np.append(np.exp(2j * np.pi * np.arange(8) / 8), 0)
-    ring = contour_points(spokes.real, spokes.imag, abs(spokes), [0.5], smooth=True)[0.5]
-    assert ring.lengths()[0] == pytest.approx(np.pi, rel=0.005)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -231,6 +140,8 @@ def test_rows_without_a_height_are_left_out():
         ({"tolerance": 0}, "greater than 0"),
         ({"extrapolate": True}, "needs --method"),
         ({"method": "akima", "smooth": True}, "smooth already"),
+        ({"degree": 3}, "is for --method poly"),
+        ({"method": "akima", "neighbours": 3.5}, "from 2 to 25"),
         ({"curved": "all"}, "need a boundary"),
         ({"max_edge": 1e-4}, "leaves no triangle"),
         ({"boundary": [(0, 0), (1, 0), (0, 1)]}, "must be a polygon"),

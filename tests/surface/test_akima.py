@@ -7,13 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.polynomial import polynomial
+from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 
 from plotterd.errors import InputError
 from plotterd.surface.akima import Akima
 from plotterd.surface.triangulate import triangulate
 
 few = settings(max_examples=20)
-seeds, neighbour_counts = st.integers(0, 10_000), st.integers(2, 6)
+seeds = st.integers(0, 10_000)
+estimates = st.sampled_from([{"slopes": "cubic"}] * 2 + [{"neighbours": count} for count in range(2, 7)])
 
 
 def survey(seed, count=40):
@@ -30,35 +32,37 @@ def gradient(surface, x, y, h=1e-6):
 
 
 @few
-@given(seeds, neighbour_counts)
-def test_surface_passes_through_the_data(seed, neighbours):
+@given(seeds, estimates)
+def test_surface_passes_through_the_data(seed, estimate):
     x, y, z = survey(seed)
-    assert Akima(x, y, z, neighbours)(x, y) == pytest.approx(z, abs=1e-12)
+    assert Akima(x, y, z, **estimate)(x, y) == pytest.approx(z, abs=1e-12)
 
 
 @few
-@given(seeds, neighbour_counts)
-def test_plane_is_exact_inside_and_out(seed, neighbours):
+@given(seeds, estimates)
+def test_plane_is_exact_inside_and_out(seed, estimate):
     (x, y, _), (xi, yi) = survey(seed), places(seed)
-    surface = Akima(x, y, 3 + 2 * x - 5 * y, neighbours, extrapolate=True)
+    surface = Akima(x, y, 3 + 2 * x - 5 * y, extrapolate=True, **estimate)
     assert surface(xi, yi) == pytest.approx(3 + 2 * xi - 5 * yi, abs=1e-9)
 
 
 @few
-@given(seeds)
-def test_method_is_linear(seed):
+@given(seeds, estimates)
+def test_method_is_linear(seed, estimate):
     (x, y, one), other = survey(seed), survey(seed + 2)[2]
-    a, b, both = (Akima(x, y, z, extrapolate=True)(*places(seed)) for z in (one, other, 2 * one - 3 * other))
+    a, b, both = (
+        Akima(x, y, z, extrapolate=True, **estimate)(*places(seed)) for z in (one, other, 2 * one - 3 * other)
+    )
     assert both == pytest.approx(2 * a - 3 * b, abs=1e-8)
 
 
 @few
-@given(seeds, st.floats(0, 6.3))
-def test_rotation_changes_nothing(seed, angle):
+@given(seeds, st.floats(0, 6.3), estimates)
+def test_rotation_changes_nothing(seed, angle, estimate):
     (x, y, z), (xi, yi) = survey(seed), places(seed)
     data, wanted = (x + 1j * y) * np.exp(1j * angle), (xi + 1j * yi) * np.exp(1j * angle)
-    turned = Akima(data.real, data.imag, z, extrapolate=True)(wanted.real, wanted.imag)
-    assert turned == pytest.approx(Akima(x, y, z, extrapolate=True)(xi, yi), abs=1e-7)
+    turned = Akima(data.real, data.imag, z, extrapolate=True, **estimate)(wanted.real, wanted.imag)
+    assert turned == pytest.approx(Akima(x, y, z, extrapolate=True, **estimate)(xi, yi), abs=1e-7)
 
 
 @few
@@ -119,6 +123,27 @@ def test_thin_hull_triangles_raise_no_false_hills():
     surface = Akima(x, y, z)
     xi, yi = surface.mesh.points[surface.mesh.outline()].mean(axis=1).T
     assert np.abs(surface(xi, yi) - xi).max() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("slopes", "peer"), [("products", LinearNDInterpolator), ("cubic", CloughTocher2DInterpolator)]
+)
+def test_smooth_field_is_followed_more_closely_than_by_scipy(slopes, peer):
+    def field(x, y):
+        return np.sin(5 * x) * np.cos(4 * y)
+
+    (x, y, _), (xi, yi) = survey(0, 1000), np.mgrid[0.1:0.9:40j, 0.1:0.9:40j]
+    surfaces = Akima(x, y, field(x, y), slopes=slopes), peer((x, y), field(x, y))
+    ours, theirs = (np.linalg.norm(surface(xi, yi) - field(xi, yi)) for surface in surfaces)
+    assert ours < 0.7 * theirs
+
+
+@pytest.mark.parametrize("slopes", ["products", "cubic"])
+@pytest.mark.parametrize("rows", [2, 5])
+def test_plane_is_exact_where_all_the_nearest_points_are_in_line(slopes, rows):
+    x, y = np.meshgrid(np.linspace(0, 1, 300), np.linspace(0, 1, rows))
+    xi, yi = np.random.default_rng(0).random((2, 500))
+    assert Akima(x, y, x - 2 * y, slopes=slopes)(xi, yi) == pytest.approx(xi - 2 * yi, abs=1e-8)
 
 
 def test_outside_is_void_unless_extrapolating():

@@ -43,3 +43,9 @@ def test_error_is_the_reports_figure_for_the_least_squares_fit():
 def test_fit_that_the_points_cannot_settle_is_refused(y, degree, message):
     with pytest.raises(InputError, match=message):
         PolyFit(np.arange(8), y, np.ones(8), degree)
+
+
+def test_rounding_of_large_coordinates_does_not_settle_a_term():
+    ring = np.exp(2j * np.pi * np.arange(40) / 40)
+    with pytest.raises(InputError, match="settle only 5"):
+        PolyFit(548_000 + ring.real, 5_129_000 + ring.imag, np.arange(40))
