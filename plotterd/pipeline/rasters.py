@@ -23,7 +23,7 @@ RANGE_BLOCKS = 160
 
 
 class GridSource:
-    """Ask for `z_range`, `contours` and `overlays` in that order: each works on the grid that the last left."""
+    """Call `z_range`, `contours` and `overlays` in that order: each works on the grid that the last left."""
 
     def __init__(self, grid: Grid | WindowedGrid, request: Request, boundary: Any, report: Report) -> None:
         self._method = request.method.method or GRID_METHODS[0]
@@ -135,8 +135,8 @@ class GridSource:
         if factor < 2:
             return grid
         self._report.note(
-            f"Read one node for each {factor} x {factor}, since a {sheet.pen_width_mm:g} mm pen shows nothing "
-            "finer. --full-resolution reads them all."
+            f"Read one node for each {factor} x {factor}, since a {sheet.pen_width_mm:g} mm pen shows "
+            "nothing finer. --full-resolution reads them all."
         )
         return reduced(grid, factor)
 

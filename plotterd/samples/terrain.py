@@ -128,7 +128,7 @@ def _softened(z: Floats, rounds: int) -> Floats:
     return z
 
 
-def _volcano(from_vent_km: NDArray[np.complex128], rng: np.random.Generator) -> Floats:
+def _volcano(from_vent_km: NDArray[np.complexfloating], rng: np.random.Generator) -> Floats:
     """A cone that steepens upwards, with gullies down its flanks and a crater off its centre."""
     place_km = from_vent_km + 0.13 * (_fractal(rng, 2.2) + 1j * _fractal(rng, 2.2))
     radius_km, bearing = np.abs(place_km), np.angle(place_km)

@@ -15,6 +15,8 @@ from plotterd.sheet.placement import Placement
 from plotterd.sheet.specks import find_specks, find_summits
 
 _CRUMB_PEN_WIDTHS = 7.0  # what a label leaves of a line is dropped if it is shorter than this
+_CROWDED_SHARE = 0.5  # of the ink, lost to thinning
+_WIDEST_DOUBLING = 0.85  # in pen widths, so that no paper shows between the two strokes
 
 
 def face_strokes(
@@ -43,7 +45,7 @@ def face_strokes(
     ticks, tick_lines = depression_ticks(ink, np.flatnonzero(hollow), labels.clearings, pens.width_mm)
 
     pieces, piece_lines = ink.stations.pieces()
-    apart_mm = min(pens.index_width_mm - pens.width_mm, pens.width_mm)
+    apart_mm = min(pens.index_width_mm - pens.width_mm, _WIDEST_DOUBLING * pens.width_mm)
     strokes = [("lettering", labels.strokes)]
     for role, plays in roles.items():
         single, double = (np.isin(piece_lines, np.flatnonzero(plays & kind)) for kind in (~twice, twice))
@@ -100,12 +102,19 @@ def _ink(
 def _lay_and_thin(ink: Ink, options: SheetOptions, report: Report) -> None:
     whole_mm = ink.stations.drawn_mm()
     ink.lay(options.thinning)
-    if not ink.stations.drawn.all():
-        removed_mm = whole_mm - ink.stations.drawn_mm()
-        length = f"{removed_mm / 1000:,.1f} m" if removed_mm >= 1000 else f"{removed_mm:.1f} mm"
-        report.note(
-            f"Removed {length} of intermediate contour ({removed_mm / whole_mm:.1%} of the ink)"
-            f" where lines ran too close for a {options.pen_width_mm:g} mm pen."
+    if ink.stations.drawn.all():
+        return
+    removed_mm = whole_mm - ink.stations.drawn_mm()
+    length = f"{removed_mm / 1000:,.1f} m" if removed_mm >= 1000 else f"{removed_mm:.1f} mm"
+    share = f"{removed_mm / whole_mm:.1%}" if removed_mm >= whole_mm / 1000 else "under 0.1%"
+    report.note(
+        f"Removed {length} of intermediate contour ({share} of the ink)"
+        f" where lines ran too close for a {options.pen_width_mm:g} mm pen."
+    )
+    if removed_mm > _CROWDED_SHARE * whole_mm:
+        report.warn(
+            "The contours are too crowded for this pen, and those left may soak the paper."
+            " Use a wider --interval or larger --paper."
         )
 
 

@@ -28,7 +28,7 @@ class Clearings(NamedTuple):
     half_width_mm: Floats
 
     def take(self, which: Ints | Bools) -> "Clearings":
-        return self._make(column[which] for column in self)
+        return Clearings(*(np.asarray(column)[which] for column in self))
 
 
 class _Filed(NamedTuple):

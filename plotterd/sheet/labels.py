@@ -66,7 +66,10 @@ def place_labels(
     line = ink.stations.owner[clearings.station]
     chosen = _choose(clearings, level_of_line[line], filler[line], height_mm, options)
     if wanted.any() and not len(chosen):
-        report.note("No contour has room for a label. Try a wider --interval or a smaller --label-height.")
+        where = " where it crosses a guide line" if options.guides_x or options.guides_y else ""
+        report.note(
+            f"No contour has room for a label{where}. Try a wider --interval or a smaller --label-height."
+        )
 
     clearings, chosen_texts = clearings.take(chosen), [texts[level] for level in level_of_line[line[chosen]]]
     ink.erase(clearings)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _USUAL_DIGITS = 6
 _LARGEST_IN_FULL = 1e9
 _SMALLEST_IN_FULL = 1e-4
+_WIDEST_PADDED = 1e4  # values this many times apart do not get the same number of decimals
 
 
 def numerals(values: Iterable[float]) -> list[str]:
@@ -25,7 +26,10 @@ def numerals(values: Iterable[float]) -> list[str]:
         )
         return [f"{v:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-") for v in exact]
     decimals = _decimals(exact, magnitude)
-    return [f"{round(number, decimals) + 0.0:.{decimals}f}" for number in exact]
+    texts = [f"{round(number, decimals) + 0.0:.{decimals}f}" for number in exact]
+    if decimals and largest >= _WIDEST_PADDED * min(abs(number) for number in exact if number):
+        return [text.rstrip("0").removesuffix(".") for text in texts]
+    return texts
 
 
 def grouped(numeral: str) -> str:

@@ -167,12 +167,12 @@ def _scale(tightest: float, units_known: bool, options: SheetOptions) -> float:
     if options.scale > _MOST_SHRINKING * tightest:
         raise InputError(
             f"At 1:{options.scale:.10g} the map would be a speck. It fills the page at"
-            f" --scale 1:{_round_scale(tightest):.10g}; check the unit of x and y (--coordinates, --cell-size)."
+            f" --scale 1:{_round_scale(tightest):.10g}; check --coordinates and --cell-size."
         )
     if options.scale < tightest * (1 - 1e-9):
         raise InputError(
-            f"At 1:{options.scale:.10g} the map is {tightest / options.scale:.3g} times too large for the page."
-            f" Use --scale 1:{_round_scale(tightest):.10g}, larger --paper, or --crop."
+            f"At 1:{options.scale:.10g} the map is {tightest / options.scale:.3g} times too large"
+            f" for the page. Use --scale 1:{_round_scale(tightest):.10g}, larger --paper, or --crop."
         )
     return options.scale
 

@@ -82,9 +82,7 @@ def _filled(z: Floats, cell_mm: tuple[float, float], report: Report) -> Floats:
     side = max(PINHOLE_MM / math.sqrt(math.prod(cell_mm)) - 1, 0)  # in nodes; a void blanks a cell more
     z, count = without_pinholes(z, int(min(side**2, z.size)))
     if count:
-        report.note(
-            f"Filled voids too small to show, {count:,} of {z.size:,} nodes, from their rims (see --no-refine)."
-        )
+        report.note(f"Filled voids too small to show, {count:,} of {z.size:,} nodes (see --no-refine).")
     return z
 
 

@@ -36,7 +36,7 @@ def reduced(grid: Grid | WindowedGrid, factor: int) -> Grid:
 
 
 def block_ranges(grid: Grid | WindowedGrid, blocks: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """The cells in at most `blocks` x `blocks`: the lines between those in x and y, and their extreme heights."""
+    """For at most `blocks` x `blocks` of cells: their edges in x and y, their lows and their highs."""
     rows, columns = (
         np.unique(np.linspace(0, len(axis) - 1, blocks + 1).astype(np.int64)) for axis in (grid.y, grid.x)
     )

@@ -64,6 +64,11 @@ def test_lines_stay_whole_if_asked_or_if_they_have_room(height, choice):
     assert not sheet.report.notes
 
 
+def test_a_hopelessly_crowded_sheet_gets_a_warning():
+    assert "too crowded" in make_sheet(surface(cliff), 1, **BARE).report.warnings[0]
+    assert not make_sheet(surface(cliff), 5, **BARE).report.warnings
+
+
 def test_a_ring_broken_once_is_one_stroke():
     square = Paths.from_lines([[(0, 0), (4, 0), (4, 4), (0, 4), (0, 0)], [(9, 9), (9, 12)]])
     stations = Stations(square, 1.0)

@@ -99,6 +99,32 @@ def test_ticks_stand_at_round_coordinates():
     assert ticks[1].at_mm == pytest.approx(left + 0.3 * (right - left))
 
 
+def test_a_short_side_has_two_coordinates():
+    placement = place((548_020, 5_128_995, 550_420, 5_129_290), METRES, A4, SheetOptions(), Report())
+    assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
+
+
+def test_a_file_name_becomes_a_heading_and_a_given_title_stays_as_typed():
+    def lettering(name, **choices):
+        options = SheetOptions(**choices)
+        placement = place((0, 0, 1, 1), METRES, A4, options, Report())
+        rest = {"interval": None, "base": 0, "pens": 1, "overlays": {}, "report": Report()}
+        return compose({}, placement, options, title=name, **rest).paths().points.tolist()
+
+    assert lettering("south-col 2019-05") == lettering("", title="SOUTH COL 2019-05")
+    assert lettering("", title="South col") != lettering("", title="SOUTH COL")
+
+
+def test_the_outline_is_dashed_and_left_out_along_the_frame():
+    outline = {"outline": Paths.from_lines([[(-100, -100), (100, -100), (100, 100), (-100, -100)]])}
+    dashes = make_sheet(ISLAND, 10, overlays=outline, **BARE).label_strokes
+    diagonal = np.reshape(make_sheet(ISLAND, 10, **BARE).placement.frame, (2, 2))
+    assert farthest(dashes, [diagonal]) < 1e-6
+    assert dashes.lengths().max() < 2.2
+    assert dashes.lengths().sum() == pytest.approx(2 / 3 * np.hypot(*np.ptp(diagonal, axis=0)), rel=0.03)
+    assert not len(make_sheet(ISLAND, 10, overlays=outline, outline=False, **BARE).label_strokes)
+
+
 def test_coordinates_do_not_collide_at_a_corner():
     grid = Grid(ISLAND.z, np.linspace(133, 134, 61), np.linspace(44, 45, 61), Ground(geographic=True))
     sheet = make_sheet(grid, 20, title="", legend=False)

@@ -53,6 +53,13 @@ def test_the_gap_in_the_line_fits_the_glyphs():
     assert 0.6 < gap_mm - np.ptp(points[:, 0]) < 3
 
 
+def test_the_line_goes_on_beyond_both_ends_of_every_label():
+    sheet = make_sheet(surface(lambda x, y: np.where(abs(x) < 9, 0.5 + y, np.nan)), 20, label_spacing_mm=0)
+    pieces = Paths.concatenate([sheet.pen(1), sheet.pen(2)])
+    assert len(sheet.labels) >= 5
+    assert len(pieces) == sum(map(len, sheet.lines.values())) + len(sheet.labels)
+
+
 def test_labels_on_guide_lines_lie_on_them_and_keep_their_distance():
     sheet = make_sheet(surface(cone), 10, guides_x=(0.0,), label_spacing_mm=15)
     centres = shapely.get_coordinates(shapely.centroid(shapely.envelope(sheet.labels)))

@@ -44,8 +44,8 @@ def test_crop_shows_its_window_as_far_as_the_data_goes():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"scale": 1000}, "too large for the page. Use --scale 1:6000,"),
-        ({"scale": 25_000, "ground": Ground()}, "needs the units"),
+        ({"scale": 1000}, "too large for the page. Use --scale 1:5900,"),
+        ({"scale": 1e8}, "would be a speck"),
         ({"crop": (2000, 0, 3000, 10)}, "x from 0 to 1000"),
         ({"margin_mm": 105}, "leaves no room"),
     ],
@@ -84,3 +84,17 @@ def test_a_scale_may_be_written_in_the_usual_ways(text):
 def test_a_bad_option_is_refused_by_name(flag, text):
     with pytest.raises(InputError, match=f"--{flag}"):
         from_flags(SheetOptions, {flag: text})
+
+
+def test_a_scale_takes_unknown_units_as_metres_and_says_so():
+    report = Report()
+    placement = place((0, 0, 1000, 1000), Ground(), A4, SheetOptions(scale=25_000), report)
+    assert placement.frame[2] - placement.frame[0] == pytest.approx(40)
+    assert "as metres" in report.warnings[0]
+
+
+@pytest.mark.parametrize(("height", "advised"), [(2, True), (1, False)])
+def test_a_tall_map_on_a_wide_page_is_advised_to_turn(height, advised):
+    report = Report()
+    place((0, 0, 1, height), Ground(), A4, SheetOptions(), report)
+    assert any("--portrait" in note for note in report.notes) == advised

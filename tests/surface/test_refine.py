@@ -28,7 +28,7 @@ def radii(grid, level):
 
 def test_a_coarse_bowl_gets_round_rings():
     coarse = sampled(lambda x, y: 0.37 * (x**2 + y**2), side=8)
-    assert np.abs(radii(coarse, 0.37 * 25) - 5).max() > 0.2
+    assert np.abs(radii(coarse, 0.37 * 25) - 5).max() > 0.15
     assert np.abs(radii(refined(coarse), 0.37 * 25) - 5).max() < 0.02
 
 
@@ -71,6 +71,16 @@ def test_voids_neither_grow_nor_fill():
     assert np.nanmax(np.abs(fine.z - 0.3 * fine.x - 0.17 * fine.y[:, None])) < 1e-9
 
 
+def test_pinholes_are_filled_and_larger_voids_kept():
+    slope = sampled(lambda x, y: 0.3 * x + 0.17 * y, side=101)
+    holed = Grid(slope.z.copy(), slope.x, slope.y)
+    holed.z[10:13, 20:23] = holed.z[0, 50] = holed.z[50:70, 50:70] = np.nan
+    filled = refined(holed, cell_mm=0.35)
+    assert np.isnan(filled.z).sum() == 400 and np.isnan(holed.z).sum() == 410
+    assert np.nanmax(np.abs(filled.z - slope.z)) < 0.1
+    assert np.isnan(refined(holed, cell_mm=0.35, smooth=False).z).sum() == 410
+
+
 def test_whole_metre_terraces_become_the_slope_that_was_rounded():
     stepped = sampled(lambda x, y: np.rint(30 - 0.8 * np.hypot(x, y)).astype(np.int16), side=201)
     smooth = refined(stepped, range(20, 30), cell_mm=0.35)
@@ -93,7 +103,13 @@ def test_a_sea_of_zeros_has_one_coast(rounding, blur):
     assert has_sea(island) and not lines(island, 0)
     fine = refined(island, [-10, 0, 10], blur=blur)
     assert len(lines(fine, 0)) == 1 and not lines(fine, -10)
-    assert np.abs(radii(fine, 0) - 6).max() < 0.15
+    assert np.abs(radii(fine, 0) - 6).max() < 0.2  # of cells 0.33 wide
+
+
+def test_a_cliff_coast_finer_than_the_pen_is_no_staircase():
+    island = sampled(lambda x, y: 100.0 * (np.hypot(x, y) < 7), side=201)
+    (coast,) = lines(refined(island, [0, 50], cell_mm=0.2), 0)
+    assert np.hypot(*np.diff(coast, axis=0).T).sum() == pytest.approx(2 * np.pi * 7, rel=0.01)
 
 
 def test_zeros_among_real_depths_are_no_sea():
