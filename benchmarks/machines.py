@@ -51,7 +51,10 @@ def _write_sheet(path: Path) -> None:
 def _axidraw(svg: Path, what: str, request: Request, at_most_s: float) -> Iterator[Row]:
     prepared = prepare_drawing_file(svg, aim("axidraw-v3", request), request, Report())
     plan, clock_s = prepared.plan, _emulated_s(prepared)
-    yield Row(f"{what}, by the emulator's clock", "", OFFICIAL, clock_s, "s", at_most=at_most_s)
+    settings = plan.profile.settings
+    ours = f"{prepared.figures.paths:,} strokes"
+    ours += f", clearance assumed at {settings.clear_pct:g}%" * settings.overlap_lift
+    yield Row(f"{what}, by the emulator's clock", ours, OFFICIAL, clock_s, "s", at_most=at_most_s)
     yield _estimate(what, prepared, clock_s)
     commands = encode(plan).split()
     asked = Replay(series_3=False).run(commands).demands(plan.profile.motion)

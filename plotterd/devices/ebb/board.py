@@ -149,9 +149,9 @@ class Board:
                 raise DeviceError(
                     f"The board on {self._link.name} did not answer {_named(command)}. Check the USB cable."
                 )
-            if line := line.strip(b"\r"):
-                break
-        return line
+            if text := line.strip(b"\r"):
+                return text
+        return b""
 
     def _unexpected(self, command: bytes, line: bytes) -> DeviceError:
         if b"Err:" in line:

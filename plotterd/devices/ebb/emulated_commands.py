@@ -140,7 +140,7 @@ class Interpreter:
             self.motion.enable(Enable(*values))
 
     def _home(self, values: Values) -> Routine[None]:
-        steps_per_s, *goal = *values, 0, 0
+        steps_per_s, goal = values[0], [*values[1:], 0, 0]
         yield from self._await_rest()
         one, two = (to - at for to, at in zip(goal, self.motion.counters, strict=False))
         if one or two:

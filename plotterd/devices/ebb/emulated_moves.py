@@ -19,11 +19,11 @@ class MoveMaker:
 
     def entries(self, name: str, values: list[int]) -> list[Entry]:
         if name in ("SM", "XM"):
-            ms, one, two, clear, *_ = *values, 0, 0
+            ms, a, b, clear = [*values, 0, 0][:4]
             if name == "XM":
-                one, two = one + two, one - two
+                a, b = a + b, a - b
             try:
-                return [self.steady(ms, one, two, clear)]
+                return [self.steady(ms, a, b, clear)]
             except Refusal as refusal:
                 refusal.acknowledged = name == "XM" and self.series_3
                 raise

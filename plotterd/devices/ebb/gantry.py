@@ -32,7 +32,7 @@ class Timed(NamedTuple):
 
     @property
     def seconds(self) -> Floats:
-        return self.ticks * TICK_S
+        return self.ticks.astype(np.float64) * TICK_S
 
 
 class Gantry:

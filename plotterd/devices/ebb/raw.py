@@ -1,5 +1,6 @@
 """Checking a file of EiBotBoard commands, by working out where each one takes the carriage."""
 
+import codecs
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,7 @@ from plotterd.devices.profile import Profile
 from plotterd.errors import InputError
 from plotterd.paths import Box
 
+LIMIT_BYTES = 100_000_000
 LONGEST_LINE = 63
 LONGEST_WAIT_MS = 65_535
 LONGEST_RAMP_TICKS = 25_000
@@ -40,22 +42,28 @@ def checked_commands(
     data: bytes, profile: Profile[Settings], limits: Box, firmware: Firmware
 ) -> Iterator[Command]:
     """The commands of a file that starts at the origin, all checked at once. `inked` counts its bytes."""
-    carriage, commands = _Carriage(profile, limits, firmware), []
-    for found in re.finditer(rb"[^\r\n]+", data.removeprefix(b"\xef\xbb\xbf")):
+    if len(data) > LIMIT_BYTES:
+        raise InputError(f"The file has more than {LIMIT_BYTES // 10**6} MB of commands. Plot it in parts.")
+    text = data.removeprefix(codecs.BOM_UTF8)
+    end = max((command.inked for command in _commands(text, _Carriage(profile, limits, firmware))), default=0)
+    if not end:
+        raise InputError("The file holds no EiBotBoard moves.")
+    commands = _commands(text, _Carriage(profile, limits, firmware))  # read again, to hold none of them
+    return _in_pieces(each._replace(inked=len(data)) if each.inked == end else each for each in commands)
+
+
+def _commands(data: bytes, carriage: "_Carriage") -> Iterator[Command]:
+    for found in re.finditer(rb"[^\r\n]+", data):
         text = found[0].strip().upper()
         try:
-            seconds = carriage.run(text.decode("latin-1")) if text else None
+            seconds = carriage.run(text[: LONGEST_LINE + 1].decode("latin-1")) if text else None
         except _RefusedError as reason:
-            line = len(found.string[: found.end()].splitlines())
+            line = len(data[: found.end()].splitlines())
             raise InputError(
                 f"Line {line} of the file cannot be sent: {reason}. Nothing was moved."
             ) from None
         if seconds is not None:
-            commands.append(Command(text, seconds, found.end(), carriage.pen))
-    if not commands:
-        raise InputError("The file holds no EiBotBoard moves.")
-    commands[-1] = commands[-1]._replace(inked=len(data))
-    return _in_pieces(commands)
+            yield Command(text, seconds, found.end(), carriage.pen)
 
 
 def _in_pieces(commands: Iterable[Command]) -> Iterator[Command]:

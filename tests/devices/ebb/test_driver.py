@@ -118,7 +118,7 @@ def test_a_port_without_a_board_is_given_up_within_seconds(reply):
 def test_an_error_after_an_acknowledgement_ends_the_plot_with_the_pen_up():
     bench = bench_with()
     link = bench.load(sketch(bench)).cue(2, lambda _: bench.emulator.say("!7 Err: Extra parameter\r\n"))
-    with pytest.raises(DeviceError, match='reported "!7 Err: Extra parameter"'):
+    with pytest.raises(DeviceError, match='reported "!7 Err: Extra parameter" at the command'):
         bench.plot(link)
     assert not bench.pen.is_down
 

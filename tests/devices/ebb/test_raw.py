@@ -72,9 +72,10 @@ def test_a_file_for_the_other_series_is_refused(written_for, board):
         send(bench_with(board), encode(source.load(sketch(source)).plan))
 
 
-def test_a_file_without_moves_is_refused():
-    with pytest.raises(InputError, match="no EiBotBoard moves"):
-        send(bench_with(), b"EM,1,1\n")
+@pytest.mark.parametrize(("lines", "reason"), [(1, "no EiBotBoard moves"), (15_000_000, "more than 100 MB")])
+def test_a_file_without_moves_or_past_the_limit_is_refused(lines, reason):
+    with pytest.raises(InputError, match=reason):
+        send(bench_with(), b"EM,1,1\n" * lines)
 
 
 @pytest.mark.parametrize("firmware", [USUAL, NEW])
