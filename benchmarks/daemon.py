@@ -138,7 +138,9 @@ def _load(home: Path) -> Iterator[Row]:
             line.send("report")
             starvations, ink_mm, faults = line.recv()
             assert not faults, faults
-            what = f"{device}: buffer dry in mid-stroke, with 4 plotters, {CLIENTS} clients and terrain being prepared"
+            what = (
+                f"{device}: times run dry, among 4 plotters and {CLIENTS} clients, while terrain is prepared"
+            )
             yield Row(
                 what, f"{ink_mm / 1000:.1f} m drawn, {seconds:.0f} s of load", "", starvations, "", at_most=0
             )

@@ -54,6 +54,12 @@ async def resume(job: str, daemon: TheDaemon) -> None:
     daemon.plot(job, resume=True)
 
 
+@jobs.post("/{job}/again", status_code=201)
+async def again(job: str, daemon: TheDaemon) -> Entry:
+    """Queue the same drawing as a new job, for a fresh sheet."""
+    return await daemon.enqueue_again(job)
+
+
 @jobs.post("/{job}/trace", status_code=204)
 async def trace(job: str, daemon: TheDaemon) -> None:
     """Go round the job's bounds with the pen up. Answers when that is done."""

@@ -1,7 +1,6 @@
 """A child process, as the daemon sees it."""
 
 import asyncio
-import itertools
 import os
 import sys
 from collections.abc import Callable
@@ -16,19 +15,12 @@ from plotterd.server.messages import Answer, News, Order
 LINE_LIMIT_BYTES = 50_000_000
 
 
-class DiedError(PlotterdError):
-    """The process ended, or ran out of memory, before it could answer."""
-
-
-_FAULTS = {"input": InputError, "device": DeviceError, "fatal": DiedError, "bug": PlotterdError}
-
-
 class Child:
     """Starts at once. Orders are carried out in the order given, even those given before it is up."""
 
     def __init__(self, module: str, *arguments: str, hear: Callable[[News], None] | None = None) -> None:
         self._hear = hear
-        self._numbers = itertools.count(1)
+        self.last_number = 0
         self._awaited: dict[int, asyncio.Future[Answer]] = {}
         self._unsent = bytearray()
         self._process: asyncio.subprocess.Process | None = None
@@ -44,7 +36,7 @@ class Child:
 
     def ask(self, order: Order) -> "asyncio.Future[Answer]":
         """The order is on its way when this returns. Pass the answer to `value_of`."""
-        number = next(self._numbers)
+        self.last_number = number = self.last_number + 1
         self._awaited[number] = answer = asyncio.get_running_loop().create_future()
         if self.is_alive:
             self.tell(msgspec.structs.replace(order, number=number))
@@ -101,5 +93,5 @@ class Child:
 
 def value_of(answer: Answer) -> Any:
     if answer.fault:
-        raise _FAULTS[answer.fault](answer.error)
+        raise {"input": InputError, "device": DeviceError}.get(answer.fault, PlotterdError)(answer.error)
     return answer.value

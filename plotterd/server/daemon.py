@@ -51,12 +51,14 @@ class Daemon:
             raise InputError(
                 "That preview is for a device that is not here. Make it for one of the plotters."
             )
-        plotter = self.plotter(preview.plotter)
-        plotter.require_room()
+        self.plotter(preview.plotter).require_room()
         name, formats = await self.drafts.journal(recipe)
-        self.queue.add(Entry(name, preview.plotter, recipe.name, preview.summary, formats))
-        plotter.announce()
-        return self.entry(name)
+        return self._add(Entry(name, preview.plotter, recipe.name, preview.summary, formats))
+
+    async def enqueue_again(self, job: str) -> Entry:
+        old = self.entry(job)
+        self.plotter(old.plotter).require_room()
+        return self._add(Entry(await self.drafts.copy(job), old.plotter, old.title, old.summary, old.formats))
 
     def plot(self, job: str, *, resume: bool) -> None:
         """Starting needs fresh paper and resuming the old sheet, so neither may be taken for the other."""
@@ -79,6 +81,11 @@ class Daemon:
         """Lift every pen and end every event stream."""
         await asyncio.gather(*(plotter.close() for plotter in self.plotters.values()))
         self.board.close()
+
+    def _add(self, entry: Entry) -> Entry:
+        self.queue.add(entry)
+        self.plotters[entry.plotter].announce()
+        return entry
 
 
 @asynccontextmanager

@@ -80,6 +80,9 @@ class Drafts:
         name, formats = await self._ask(messages.Journal(recipe))
         return name, formats
 
+    async def copy(self, job: str) -> str:
+        return str(await self._ask(messages.Copy(job)))
+
     async def render(
         self, source: Recipe | str, format: str, offered: list[str], is_unwanted: IsUnwanted
     ) -> Path:

@@ -4,6 +4,7 @@ Its main thread feeds the plotter and never waits on the daemon while it does. I
 the pen, writes the journal and exits.
 """
 
+import gc
 import queue
 import signal
 import sys
@@ -26,6 +27,7 @@ from plotterd.jobs.station import SIM, Station, connected, emulated
 from plotterd.server.messages import Advance, FeederOrder, Gauge, Nudge, Remarks, Run, Signal, Trace, Waiting
 from plotterd.server.paced import PacedLink
 from plotterd.server.parent import Parent
+from plotterd.server.posix import go_first
 
 REPORT_INTERVAL_S = 0.1
 
@@ -43,6 +45,8 @@ class Feeder(Operator):
         self._gauge: Gauge | None = None
 
     def serve(self) -> None:
+        go_first()
+        gc.set_threshold(700, 10, 2**30)  # a full collection outlasts an AxiDraw's queue
         signal.signal(signal.SIGTERM, lambda *_: self._orphaned())
         self._parent.listen(FeederOrder, self._hear, self._orphaned)
         threading.Thread(target=self._keep_reporting, daemon=True).start()
@@ -138,6 +142,7 @@ class Feeder(Operator):
         """Afresh, since the machine may have been switched off since it was last used."""
         self._connection.close()
         self._station, self._pen_is_down, self._report = None, False, Report()
+        gc.collect()
         port = PacedLink(emulated(profile, bed), self._speed) if self._port == SIM else self._port
         self._station = self._connection.enter_context(connected(port, profile, bed, self._report, memo))
         return self._station

@@ -76,13 +76,23 @@ class Journal(Order, frozen=True):
     recipe: Recipe
 
 
+class Copy(Order, frozen=True):
+    """Make a job like this one, with nothing drawn yet, and answer with its name."""
+
+    job: str
+
+
 class Render(Order, frozen=True):
     source: Recipe | str  # or a job's name
     format: str
     target: str
 
 
-WorkerOrder = WarmUp | WriteSample | Classify | Prepare | Journal | Render
+WorkerOrder = WarmUp | WriteSample | Classify | Prepare | Journal | Copy | Render
+
+
+class Withdraw(Order, frozen=True):
+    """Break off the order that has this number."""
 
 
 class Answer(Struct, frozen=True, tag=True):

@@ -199,8 +199,11 @@ class Plotter:
             self.announce()
 
     def _after_run(self, entry: Entry, answer: Answer) -> None:
+        why = answer.error or self._why_stopped
+        if answer.fault == "fatal":
+            why = "The process that fed the plotter has died. The pen may still be down: lift it."
         try:
-            self._settle(entry, answer.value, answer.error or self._why_stopped)
+            self._settle(entry, answer.value, why)
         finally:
             self._rest()
 

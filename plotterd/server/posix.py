@@ -17,6 +17,13 @@ def leave_the_terminal() -> None:
         os.setpgid(0, 0)
 
 
+def go_first() -> None:
+    """Take the processor before other programs do, where that is allowed."""
+    if sys.platform != "win32":
+        with suppress(PermissionError):
+            os.nice(-NICENESS)
+
+
 def give_way(memory_mb: int | None) -> None:
     """Yield the processor to the plotters, and be the first to go when memory runs out."""
     if sys.platform == "win32":

@@ -6,13 +6,13 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from plotterd.errors import InputError, PlotterdError
-from plotterd.server.child import Child, DiedError, value_of
-from plotterd.server.messages import Answer, WarmUp, WorkerOrder
+from plotterd.server.child import Child, value_of
+from plotterd.server.messages import Answer, WarmUp, Withdraw, WorkerOrder
 from plotterd.server.settings import ServeOptions
 
 WARM_UP_LIMIT_S = 900.0  # the first one compiles, perhaps on a small computer
-UNWANTED_GRACE_S = 5.0  # after this long, a new worker is the quicker way to the next order
-LOOK_S = 0.1
+WITHDRAWAL_S = 10.0  # a worker that cannot break off within this is replaced
+LOOK_S = 0.03
 ADVICE = "Try fewer contours or a smaller file, or start the daemon with a higher"
 
 IsUnwanted = Callable[[], Awaitable[bool]]
@@ -34,14 +34,11 @@ class Preparer:
             if is_unwanted and await is_unwanted():
                 raise InputError("The request was withdrawn.")
             answer = await self._in_time(self._worker.ask(order), is_unwanted)
-            try:
-                return value_of(answer)
-            except DiedError:
+            if answer.fault in ("fatal", "bug"):
                 await self._replace()
-                raise InputError(
-                    "Preparing this needed more memory than the daemon allows, or crashed. "
-                    f"{ADVICE} --max-memory."
-                ) from None
+            if answer.fault == "fatal":
+                raise InputError(f"Preparing this ran out of memory, or crashed. {ADVICE} --max-memory.")
+            return value_of(answer)
 
     async def close(self) -> None:
         self._is_closed = True
@@ -58,13 +55,15 @@ class Preparer:
         self._start()
 
     async def _in_time(self, answer: "asyncio.Future[Answer]", is_unwanted: IsUnwanted | None) -> Answer:
-        began_s, limit_s = time.monotonic(), self._options.prepare_s
+        limit_s, is_withdrawn = self._options.prepare_s, False
+        deadline_s = time.monotonic() + limit_s
         while not (await asyncio.wait([answer], timeout=LOOK_S))[0]:
-            spent_s = time.monotonic() - began_s
-            if spent_s > limit_s or (spent_s > UNWANTED_GRACE_S and is_unwanted and await is_unwanted()):
+            if time.monotonic() > deadline_s:
                 await self._replace()
                 raise InputError(
-                    f"Preparing this took longer than the daemon's limit of {limit_s:g} s. "
-                    f"{ADVICE} --max-time."
+                    f"Preparing this took longer than the limit of {limit_s:g} s. {ADVICE} --max-time."
                 )
+            if is_unwanted and not is_withdrawn and await is_unwanted():
+                self._worker.tell(Withdraw(number=self._worker.last_number))
+                deadline_s, is_withdrawn = min(deadline_s, time.monotonic() + WITHDRAWAL_S), True
         return answer.result()

@@ -25,7 +25,8 @@ from plotterd.readers.drawings import is_drawing
 from plotterd.readers.options import ReadOptions
 from plotterd.samples.terrain import CELL_M, terrain
 from plotterd.server import geometry, messages
-from plotterd.server.messages import Recipe, WorkerOrder
+from plotterd.server.interruption import Interruption
+from plotterd.server.messages import Recipe, Withdraw, WorkerOrder
 from plotterd.server.parent import Parent
 from plotterd.server.posix import give_way
 
@@ -51,6 +52,8 @@ class Worker:
                 return prepared.summary(report), _formats(prepared) + ["geojson"] * bool(prepared.map)
             case messages.Journal():
                 return self._journal(order.recipe)
+            case messages.Copy():
+                return _copy(Job.open(order.job))
             case messages.Render(source=str(job)):
                 write_atomically(Path(order.target), render(_from_journal(job), order.format))
             case messages.Render(source=Recipe() as recipe):
@@ -100,6 +103,13 @@ def _formats(prepared: Prepared) -> list[str]:
     return [device_formats(prepared.plan.profile)[0], "svg", "png"]
 
 
+def _copy(job: Job) -> str:
+    ticket, picture = job.ticket, read_bytes(job.folder / geometry.FILE_NAME, LIMIT_BYTES)
+    copy = Job.create(job.plan(), ticket.title, ticket.seconds, ticket.pause_after_m)
+    write_atomically(copy.folder / geometry.FILE_NAME, picture)
+    return copy.name
+
+
 def _from_journal(name: str) -> Prepared:
     job = Job.open(name)
     plan = job.plan()
@@ -124,10 +134,18 @@ def _ascii_grid(grid: Grid) -> bytes:
 
 def main(memory_mb: int | None) -> None:
     parent, worker, orders = Parent(), Worker(), queue.SimpleQueue[WorkerOrder]()
+    interruption = Interruption()
+
+    def hear(order: WorkerOrder | Withdraw) -> None:
+        if isinstance(order, Withdraw):
+            interruption.withdraw(order.number)
+        else:
+            orders.put(order)
+
     give_way(memory_mb)
-    parent.listen(WorkerOrder, orders.put, lambda: os._exit(0))
+    parent.listen(WorkerOrder | Withdraw, hear, lambda: os._exit(0))
     while True:
-        parent.answer(orders.get(), worker.obey)
+        parent.answer(orders.get(), lambda order: interruption.run(order.number, lambda: worker.obey(order)))
 
 
 if __name__ == "__main__":

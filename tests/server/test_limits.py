@@ -2,6 +2,7 @@ import asyncio
 import os
 import sys
 
+import httpx
 import numpy as np
 import pytest
 
@@ -47,6 +48,14 @@ def test_a_job_that_exhausts_its_time_fails_alone(tmp_path):
     assert isinstance(fault, InputError)
     assert "limit of 2 s" in str(fault)
     assert kind == "drawing"
+
+
+def test_a_preview_that_nobody_waits_for_is_broken_off(daemon):
+    noise = daemon.upload("noise.npy", array(np.random.default_rng(1).random((200, 200))))
+    wish = {"upload": noise, "plotter": "desk", "flags": {"count": "40", "effort": "1000"}}  # takes minutes
+    with pytest.raises(httpx.ReadTimeout):
+        daemon.api.post("previews", json=wish, timeout=0.2)
+    assert daemon.preview("square.svg", SQUARE)["summary"]["paths"] == 1
 
 
 def test_nothing_piles_up_for_a_slow_client():

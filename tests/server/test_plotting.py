@@ -55,6 +55,15 @@ def test_each_job_waits_for_fresh_paper(daemon, machine):
     assert machine.pen.ink().lengths()[strokes:] == pytest.approx([80], abs=0.1)
 
 
+def test_a_finished_job_can_be_queued_again(daemon):
+    job = daemon.enqueue("desk", "square.svg", SQUARE)
+    daemon.post(f"jobs/{job}/start")
+    daemon.when("desk", "idle")
+    copy = daemon.post(f"jobs/{job}/again")
+    assert (daemon.job(job)["state"], copy["state"], copy["points"]) == ("done", "queued", 0)
+    assert daemon.get(f"jobs/{copy['id']}/files/hpgl").content == daemon.get(f"jobs/{job}/files/hpgl").content
+
+
 def test_plotters_of_every_protocol_run_at_once(daemon):
     endless = daemon.enqueue("desk", "rings.svg", ENDLESS)
     jobs = {name: daemon.enqueue(name, "square.svg", SQUARE) for name in ("axi", "grbl", "drum")}

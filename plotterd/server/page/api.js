@@ -73,7 +73,7 @@ async function readEvents(stop, onEvent, onLink) {
   const response = await request("GET", "events", undefined, stop.signal);
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   onLink(true);
-  for (let rest = ""; ; ) {
+  for (let rest = ""; ;) {
     const { value, done } = await reader.read();
     clearTimeout(silence);
     if (done) return;

@@ -6,7 +6,12 @@ import { loadSheet } from "./sheet.js";
 import { capital, duration, jobState, percent, showFigures, showFiles, showState } from "./words.js";
 
 const ANSWERS = { pen: "The pen is in: continue", origin: "It is at the origin: continue" };
-const MOVES = { "pen-up": "The pen is up.", "pen-down": "The pen is down.", home: "At the origin.", "set-origin": "This is now the origin." };
+const MOVES = {
+  "pen-up": "The pen is up.",
+  "pen-down": "The pen is down.",
+  home: "At the origin.",
+  "set-origin": "This is now the origin.",
+};
 
 export class Desk {
   sheet = null;
@@ -46,7 +51,8 @@ export class Desk {
     [this.#plotter, this.#lastInHand] = [plotter, plotter.job];
     const { jobs } = plotter;
     const withId = (id) => jobs.find((job) => job.id === id);
-    const next = jobs.find((job) => job.state === "interrupted") ?? jobs.find((job) => job.state === "queued");
+    const next =
+      jobs.find((job) => job.state === "interrupted") ?? jobs.find((job) => job.state === "queued");
     const job = withId(this.#picked) ?? withId(plotter.job) ?? next ?? jobs.at(-1) ?? null;
     if (job?.id !== this.job?.id) this.#load(job);
     this.job = job;
@@ -79,12 +85,20 @@ export class Desk {
     setText($("job-title"), job.title);
     $("job-progress").hidden = $("job-time").hidden = job.state === "queued" || job.state === "done";
     $("job-progress").value = share;
-    const left = duration((progress?.seconds_left ?? (1 - share) * job.summary.seconds) / (plotter.speed ?? 1));
-    $("job-time").replaceChildren(make("strong", {}, `${left} left`), progress ? `Pen ${progress.pen}` : percent(share));
+    const left = duration(
+      (progress?.seconds_left ?? (1 - share) * job.summary.seconds) / (plotter.speed ?? 1),
+    );
+    $("job-time").replaceChildren(
+      make("strong", {}, `${left} left`),
+      progress ? `Pen ${progress.pen}` : percent(share),
+    );
 
     const { question, main, other } = isInHand ? this.#inHand(plotter) : this.#atRest(job, plotter, next);
     setText($("job-question"), question ?? "");
-    $("job-question").classList.toggle("calm", isInHand ? plotter.question?.reason === "paused" : job.state !== "interrupted");
+    $("job-question").classList.toggle(
+      "calm",
+      isInHand ? plotter.question?.reason === "paused" : job.state !== "interrupted",
+    );
     this.#offer($("job-main"), main);
     this.#offer($("job-other"), other);
     const fault = job.state === "queued" && job.message ? [job.message] : [];
@@ -109,12 +123,18 @@ export class Desk {
       this.onChange();
     };
     if (plotter.job) return { other: ["Show the job under way", look(plotter.job)] };
+    const again = async () => look((await order("again")()).id)();
     if (job.state === "done") {
-      return { question: "Finished. Take the sheet off.", main: next && ["Go to the next job", look(next.id)] };
+      const main = next && ["Go to the next job", look(next.id)];
+      return { question: "Finished. Take the sheet off.", main, other: ["Plot another", again] };
     }
     if (job.state === "interrupted") {
       const question = `${job.message} To finish it, leave the sheet where it lies.`;
-      return { question, main: ["The sheet is in place: resume", order("resume")] };
+      return {
+        question,
+        main: ["The sheet is in place: resume", order("resume")],
+        other: ["Start over", again],
+      };
     }
     const { paper, pens } = job.summary;
     return {
@@ -133,9 +153,16 @@ export class Desk {
   }
 
   #showQueue(plotter) {
-    const jobs = [...plotter.jobs.filter((job) => job.state !== "done"), ...plotter.jobs.filter((job) => job.state === "done").reverse()];
+    const jobs = [
+      ...plotter.jobs.filter((job) => job.state !== "done"),
+      ...plotter.jobs.filter((job) => job.state === "done").reverse(),
+    ];
     setText($("queue-heading"), jobs.length ? "Queue" : "The queue is empty");
-    keepChildren($("queue"), jobs.map((job) => job.id), (id) => this.#row(id)).forEach((row, index) => {
+    keepChildren(
+      $("queue"),
+      jobs.map((job) => job.id),
+      (id) => this.#row(id),
+    ).forEach((row, index) => {
       const job = jobs[index];
       const [pick, remove] = row.children;
       setText(pick.firstChild, job.title);
@@ -173,6 +200,8 @@ export class Desk {
     await attempt($("hand-error"), () =>
       call("POST", `plotters/${this.#plotter.name}/${move ?? "jog"}`, jog && { right_mm, up_mm }),
     );
-    $("hand-state").textContent = $("hand-error").textContent ? "" : (MOVES[move] ?? `Moved ${$("step").value} mm.`);
+    $("hand-state").textContent = $("hand-error").textContent
+      ? ""
+      : (MOVES[move] ?? `Moved ${$("step").value} mm.`);
   }
 }

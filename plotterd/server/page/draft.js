@@ -6,7 +6,7 @@ import { Settings } from "./settings.js";
 import { loadSheet } from "./sheet.js";
 import { showFigures, showFiles } from "./words.js";
 
-const TYPING_MS = 120;
+const TYPING_MS = 60;
 const ELSEWHERE = "/"; // begins the menu's value for a device that is not here; no plotter's name can
 
 export class Draft {
@@ -23,11 +23,17 @@ export class Draft {
   /** The listeners are `onChange()`, `onPlotter(name)` and `onQueued(job)`. */
   constructor(setup, plotters, listeners) {
     Object.assign(this, { setup, ...listeners });
-    this.settings = new Settings(setup.options, (file) => this.#send(file), (isTyped) => this.#refresh(isTyped));
+    this.settings = new Settings(
+      setup.options,
+      (file) => this.#send(file),
+      (isTyped) => this.#refresh(isTyped),
+    );
     const kept = JSON.parse(sessionStorage.getItem("draft"));
     if (kept) [this.upload, this.settings.flags, this.#inks] = kept;
 
-    const here = plotters.map(({ name, model, device }) => new Option(name === device ? model : `${name}: ${model}`, name));
+    const here = plotters.map(
+      ({ name, model, device }) => new Option(name === device ? model : `${name}: ${model}`, name),
+    );
     const elsewhere = setup.devices.map(({ name, model }) => new Option(model, ELSEWHERE + name));
     $("device").replaceChildren(
       make("optgroup", { label: "Plotters here" }, ...here),
@@ -144,11 +150,17 @@ export class Draft {
     showFiles($("draft-files"), `previews/${preview?.id}`, preview?.formats ?? [], $("draft-error"));
     $("draft-files").inert = Boolean(working);
     for (const kind of ["warnings", "notes"]) {
-      setLines($(kind), (summary?.[kind] ?? []).map((remark) => this.settings.reworded(remark)));
+      setLines(
+        $(kind),
+        (summary?.[kind] ?? []).map((remark) => this.settings.reworded(remark)),
+      );
     }
     this.settings.showPens(this.#inks);
     const [low, next] = summary?.levels ?? [];
-    this.settings.hint("interval", next === undefined ? "automatic" : `automatic: ${+(next - low).toPrecision(6)}`);
+    this.settings.hint(
+      "interval",
+      next === undefined ? "automatic" : `automatic: ${+(next - low).toPrecision(6)}`,
+    );
     this.onChange();
   }
 }

@@ -93,14 +93,17 @@ function listen() {
   $("zoom-in").onclick = () => viewer.zoom(1.5);
   $("zoom-out").onclick = () => viewer.zoom(1 / 1.5);
   $("zoom-fit").onclick = () => viewer.fit();
-  document.ondragover = document.ondragleave = document.ondrop = (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.toggle("dragging", event.type === "dragover");
-    if (event.type !== "drop" || !event.dataTransfer.files.length) return;
-    go(chosen, "prepare");
-    draft.take(event.dataTransfer.files[0]);
-  };
+  document.ondragover =
+    document.ondragleave =
+    document.ondrop =
+      (event) => {
+        if (!event.dataTransfer.types.includes("Files")) return;
+        event.preventDefault();
+        document.body.classList.toggle("dragging", event.type === "dragover");
+        if (event.type !== "drop" || !event.dataTransfer.files.length) return;
+        go(chosen, "prepare");
+        draft.take(event.dataTransfer.files[0]);
+      };
 }
 
 async function start() {

@@ -4,7 +4,7 @@ import { $, keepChildren, make } from "./dom.js";
 import { capital } from "./words.js";
 
 const USUAL = {
-  data: ["paper", "interval", "title", "index-pen", "text-pen"],
+  data: ["paper", "interval", "title", "index-pen", "text-pen", "portrait"],
   drawing: ["paper", "margin", "fit", "portrait"],
 };
 const GROUPS = {
@@ -76,7 +76,7 @@ export class Settings {
     const isLeft = field.nextElementSibling?.offsetTop === field.offsetTop && field.offsetParent;
     (isLeft ? field.nextElementSibling : field).after(error);
     field.querySelector("input, select").ariaInvalid = "true";
-    for (let box = field; (box = box.parentElement.closest("details")); ) box.open = true;
+    for (let box = field; (box = box.parentElement.closest("details"));) box.open = true;
     error.scrollIntoView({ block: "nearest" });
   }
 
@@ -114,7 +114,12 @@ export class Settings {
 
   #text({ flag, default: usual, metavar }) {
     const shown = typeof usual === "number" ? `${usual}${metavar === "LENGTH" ? " mm" : ""}` : "automatic";
-    const input = make("input", { name: flag, value: this.flags[flag] ?? "", placeholder: shown, spellcheck: false });
+    const input = make("input", {
+      name: flag,
+      value: this.flags[flag] ?? "",
+      placeholder: shown,
+      spellcheck: false,
+    });
     input.oninput = () => this.#set(flag, input.value.trim(), true);
     return input;
   }
@@ -173,7 +178,13 @@ export class Settings {
       if (!chosen.length) box.checked = true;
       else this.#set("pens", chosen.length < boxes.length ? chosen.join(",") : "");
     };
-    return make("label", { className: "pen" }, box, swatch, name ? `${pen} ${name.slice(0, 60)}` : `Pen ${pen}`);
+    return make(
+      "label",
+      { className: "pen" },
+      box,
+      swatch,
+      name ? `${pen} ${name.slice(0, 60)}` : `Pen ${pen}`,
+    );
   }
 }
 

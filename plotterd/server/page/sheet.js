@@ -5,6 +5,12 @@ import { bytes } from "./api.js";
 const VERSION = 1;
 const FINEST_PX = 0.5; // points closer than this to the last one painted are passed over
 const GHOST_SHARE = 0.25; // of the ink's colour, for what is not drawn yet
+const PAPER = [
+  ["#00000008", 4],
+  ["#0000000c", 2],
+  ["#00000018", 1],
+  ["#fff", 0],
+]; // a shadow, then the sheet
 
 export async function loadSheet(path, signal) {
   const buffer = await bytes(`${path}/geometry`, signal);
@@ -46,8 +52,17 @@ export class Picture {
     this.left = view.left * density;
     this.bottom = view.bottom * density;
     const [pageWidth, pageHeight] = [sheet.width_mm * this.scale, sheet.height_mm * this.scale];
-    Object.assign(this.context, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
-    this.context.fillRect(this.left, this.bottom - pageHeight, pageWidth, pageHeight);
+    Object.assign(this.context, { lineCap: "round", lineJoin: "round" });
+    for (const [color, edge] of PAPER) {
+      const out = edge * density;
+      this.context.fillStyle = color;
+      this.context.fillRect(
+        this.left - out,
+        this.bottom - pageHeight - out / 2,
+        pageWidth + 2 * out,
+        pageHeight + 2 * out,
+      );
+    }
   }
 
   /** Paints about `budget` more points, and returns whether the first `inked` are then all there. */
@@ -63,7 +78,7 @@ export class Picture {
   show(view) {
     const stretch = view.scale / this.view.scale;
     const [x, y] = [view.left - stretch * this.view.left, view.bottom - stretch * this.view.bottom];
-    this.canvas.style.transform = `translate(${x}px, ${y}px) scale(${stretch / this.density})`;
+    this.canvas.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px) scale(${stretch / this.density})`;
   }
 
   #paint(from, to, asGhost) {
@@ -99,7 +114,10 @@ export class Picture {
       }
       if (Math.abs(x - x0) + Math.abs(y - y0) < FINEST_PX && !begins[k + 1] && k + 1 < to) continue;
       const isOff =
-        Math.max(x, x0) < -margin || Math.min(x, x0) > right || Math.max(y, y0) < -margin || Math.min(y, y0) > base;
+        Math.max(x, x0) < -margin ||
+        Math.min(x, x0) > right ||
+        Math.max(y, y0) < -margin ||
+        Math.min(y, y0) > base;
       if (!isOff) {
         if (!isJoined) context.moveTo(x0, y0);
         context.lineTo(x, y);

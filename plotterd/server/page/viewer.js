@@ -18,7 +18,6 @@ export class Viewer {
   #whole = new Picture();
   #sharp = new Picture();
   #spare = new Picture();
-  #paper = make("div", { className: "paper" });
   #nib = make("div", { className: "nib", hidden: true });
   #movedAt = 0;
   #repaint = "no"; // "due" until the view rests, and then "begun"
@@ -29,7 +28,7 @@ export class Viewer {
 
   constructor(element) {
     this.element = element;
-    element.append(this.#paper, this.#whole.canvas, this.#sharp.canvas, this.#spare.canvas, this.#nib);
+    element.append(this.#whole.canvas, this.#sharp.canvas, this.#spare.canvas, this.#nib);
     new ResizeObserver(() => (this.#isFitted ? this.fit() : this.#look(this.#view))).observe(element);
     element.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
     element.onkeydown = (event) => this.#onKey(event);
@@ -80,7 +79,10 @@ export class Viewer {
   #fittingScale() {
     const { clientWidth: width, clientHeight: height } = this.element;
     const margin = Math.min(width, height) * 0.09;
-    return Math.max(Math.min((width - margin) / this.#sheet.width_mm, (height - margin) / this.#sheet.height_mm), 1e-6);
+    return Math.max(
+      Math.min((width - margin) / this.#sheet.width_mm, (height - margin) / this.#sheet.height_mm),
+      1e-6,
+    );
   }
 
   /** Some of the sheet always stays in sight. */
@@ -137,7 +139,8 @@ export class Viewer {
     if (this.#repaint === "no") {
       return this.#sharp.advance(inked, POINTS_A_FRAME) && this.#whole.advance(inked, POINTS_A_FRAME / 2);
     }
-    if (this.#spare.advance(inked, POINTS_A_FRAME)) {
+    const isNew = this.#movedAt === -Infinity; // nobody is dragging a sheet that has only just come
+    if (this.#spare.advance(inked, (isNew ? 8 : 1) * POINTS_A_FRAME)) {
       [this.#sharp, this.#spare, this.#repaint] = [this.#spare, this.#sharp, "no"];
       this.#sharp.canvas.hidden = false;
       this.element.ariaBusy = "false";
@@ -147,11 +150,7 @@ export class Viewer {
 
   #arrange(inked) {
     const { scale, left, bottom } = this.#view;
-    const { width_mm, height_mm, points } = this.#sheet;
-    const [top, foot] = [Math.max(bottom - scale * height_mm, -50), Math.min(bottom, this.element.clientHeight + 50)];
-    const [near, far] = [Math.max(left, -50), Math.min(left + scale * width_mm, this.element.clientWidth + 50)];
-    const box = { left: `${near}px`, top: `${top}px`, width: `${far - near}px`, height: `${foot - top}px` };
-    Object.assign(this.#paper.style, box);
+    const { points } = this.#sheet;
     this.element.classList.toggle("fitted", this.#isFitted);
     this.#spare.canvas.hidden = true;
     this.#whole.canvas.hidden = this.#repaint === "no";
@@ -175,7 +174,8 @@ export class Viewer {
     const other = [...this.#pointers].find(([id]) => id !== pointerId)?.[1];
     this.#pointers.set(pointerId, [x, y]);
     if (!other) return this.#pan(x - x0, y - y0);
-    const factor = Math.hypot(x - other[0], y - other[1]) / Math.max(Math.hypot(x0 - other[0], y0 - other[1]), 1);
+    const factor =
+      Math.hypot(x - other[0], y - other[1]) / Math.max(Math.hypot(x0 - other[0], y0 - other[1]), 1);
     this.zoom(factor, (x0 + other[0]) / 2, (y0 + other[1]) / 2);
     this.#pan((x - x0) / 2, (y - y0) / 2);
   }

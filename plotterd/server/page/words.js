@@ -49,7 +49,9 @@ export function showFigures(list, summary) {
     Time: duration(summary.seconds),
   };
   list.replaceChildren(
-    ...Object.entries(figures ?? {}).map(([name, text]) => make("div", {}, make("dt", {}, name), make("dd", {}, text))),
+    ...Object.entries(figures ?? {}).map(([name, text]) =>
+      make("div", {}, make("dt", {}, name), make("dd", {}, text)),
+    ),
   );
 }
 
