@@ -66,7 +66,7 @@ def nearest(
 
         def search(first: int) -> None:
             batch, stack = turns[first : first + _QUERIES_PER_TASK], np.empty(MAX_DEPTH, dtype=np.int64)
-            _search(
+            search_tree(
                 tree.boxes, tree.cuts, places, owners, queries, query_owners, batch, stack, found, squares
             )
 
@@ -128,7 +128,7 @@ def _square_to_box(boxes: Floats, node: int, place: complex) -> float:
 
 
 @kernel
-def _search(
+def search_tree(
     boxes: Floats,
     cuts: Ints,
     places: Complexes,
@@ -140,6 +140,7 @@ def _search(
     found: Indices,
     squares: Floats,
 ) -> None:
+    """Bring nearer targets into the rows of `found` and `squares` for each query in `batch`."""
     leaves, last = len(cuts) - 1, found.shape[1] - 1
     for query in batch:
         place, coin = queries[query], query * 2654435761 >> 8

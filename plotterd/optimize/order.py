@@ -15,6 +15,7 @@ from plotterd.optimize.coordinates import (
     scaled,
     working_scale,
 )
+from plotterd.optimize.onward import onward_trip
 from plotterd.optimize.options import MAX_EFFORT
 from plotterd.optimize.routing import greedy_trip, improve
 from plotterd.optimize.stops import ANYWHERE, Stops, ranks_within
@@ -76,7 +77,8 @@ def _route(
 ) -> tuple[Indices, Ints]:
     """The end by which to enter each path in turn, and for each turn how many points on a ring starts."""
     stops, vertices = _as_stops(paths, home, turnable, directed)
-    trip = min(in_turn(len(stops)), greedy_trip(stops), key=lambda entries: stops.links(entries).sum())
+    first = onward_trip(stops) if stops.directed else greedy_trip(stops)
+    trip = min(in_turn(len(stops)), first, key=lambda entries: stops.links(entries).sum())
     trip = improve(stops, trip, _kicks(len(paths), effort))[1:]
     trip[stops.closed[trip >> 1]] &= ~1
     which = (trip >> 1) - 1

@@ -22,20 +22,23 @@ from plotterd.optimize.tour import (
 
 _STEPS_BETWEEN_LINKS = 4  # of the random walk that picks a kick's links
 _MAX_STEPS = 40
+_ROUNDS_PER_CALL = 4096  # Ctrl-C is heard only between calls
 
 
 def search(stops: Stops, entries: Indices, kicks: int) -> Indices:
     """A trip no longer than `entries`, which begins with the same end. Changes the chosen ports."""
     tour = new_tour(stops, entries)
-    _iterate(tour, choices_among(stops, thorough=kicks > len(stops)), kicks)
+    choices = choices_among(stops, thorough=kicks > len(stops))
+    for first in range(0, kicks + 1, _ROUNDS_PER_CALL):
+        _iterate(tour, choices, first, min(first + _ROUNDS_PER_CALL, kicks + 1))
     stops.chosen[:] = tour.ends["port"]
     return starting_with(entries[0], tour.entries)
 
 
 @kernel
-def _iterate(tour: Tour, choices: Choices, kicks: int) -> None:
+def _iterate(tour: Tour, choices: Choices, first: int, stop: int) -> None:
     """Round 0 has no kick: every end is in the queue, and nothing will be undone."""
-    for number in range(kicks + 1):
+    for number in range(first, stop):
         gain = _kick(tour, choices, number) if number else 0.0
         while True:
             make_planned(tour)

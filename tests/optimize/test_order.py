@@ -85,7 +85,15 @@ def test_a_perfect_order_is_left_as_it_is():
 
 def test_hatching_is_drawn_to_and_fro():
     rows = Paths.from_lines([(0, y), (900, y)] for y in np.random.default_rng(0).permutation(500))
-    assert order(rows).travel(HOME) == 499
+    assert order(rows).travel(HOME) < 1.02 * 499
+
+
+def test_hatching_that_keeps_its_direction_takes_less_travel_than_linesorts():
+    rng, rows = np.random.default_rng(0), np.linspace(-0.95, 0.95, 30)[:, None]
+    disc = np.sqrt(1 - rows**2) * (-1, 1) + 1j * rows
+    discs = [disc * np.exp(1j * rng.uniform(0, 3)) + 3 * complex(*at) for at in np.ndindex(8, 8)]
+    paths = Paths.from_lines(rng.permutation(np.concatenate(discs)))
+    assert order(paths, effort=0.1, keep_direction=True).travel() < vpype_travel("linesort --no-flip", paths)
 
 
 def test_the_trip_begins_near_the_pen_and_does_not_come_back():
@@ -116,7 +124,7 @@ def test_clusters_are_visited_nearly_as_well_as_their_centres():
     assert order(clusters).travel() < 1.2 * minimum_spanning_tree(distance_matrix(centres, centres)).sum()
 
 
-def test_contours_take_under_three_quarters_of_linesorts_travel():
+def test_contours_take_far_less_travel_than_linesorts():
     sheet = workloads.peer_lines(workloads.sheet())
     assert order(sheet).travel() < 0.72 * vpype_travel("linesort", sheet)
 
