@@ -1,7 +1,7 @@
 """Where the ink is: stations filed in square buckets, to thin crowded lines and find room for labels."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,8 @@ class Clearings(NamedTuple):
     half_width_mm: Floats
 
     def take(self, which: Ints | Bools) -> "Clearings":
-        return Clearings(*(np.asarray(column)[which] for column in self))
+        columns: list[Any] = [column[which] for column in self]
+        return Clearings(*columns)
 
 
 class _Filed(NamedTuple):

@@ -54,7 +54,7 @@ def test_the_gap_in_the_line_fits_the_glyphs():
 
 
 def test_the_line_goes_on_beyond_both_ends_of_every_label():
-    sheet = make_sheet(surface(lambda x, y: np.where(abs(x) < 9, 0.5 + y, np.nan)), 20, label_spacing_mm=0)
+    sheet = make_sheet(surface(lambda x, y: np.where(abs(x) < 9, 0.5 + y, np.nan)), 20, label_spacing_mm=15)
     pieces = Paths.concatenate([sheet.pen(1), sheet.pen(2)])
     assert len(sheet.labels) >= 5
     assert len(pieces) == sum(map(len, sheet.lines.values())) + len(sheet.labels)
