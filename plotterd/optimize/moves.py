@@ -8,14 +8,14 @@ import numpy as np
 
 from plotterd.jit import inline
 from plotterd.optimize.choices import Choices
-from plotterd.optimize.tour import Tour, distance, plan, position
+from plotterd.optimize.tour import Tour, distance, mate_of, plan, position
 
 
 @inline
 def exchange_links(tour: Tour, choices: Choices, t2: int) -> float:
     """Exchange two or three links, one of them at `t2`."""
     ends = tour.ends
-    t1 = np.int64(ends[t2].mate)
+    t1 = mate_of(tour, t2)
     for k in range(choices.near.shape[2]):
         neighbour = choices.near[t2 & choices.directed, ends[t2].port, k]
         if neighbour.gap >= ends[t2].link:
@@ -72,7 +72,7 @@ def _along(tour: Tour, origin: int, end: int) -> int:
 @inline
 def _plan_three(tour: Tour, t2: int, t3: int, t5: int) -> None:
     """A three-link exchange as two or three of two links."""
-    t1, t4, t6 = np.int64(tour.ends[t2].mate), np.int64(tour.ends[t3].mate), np.int64(tour.ends[t5].mate)
+    t1, t4, t6 = mate_of(tour, t2), mate_of(tour, t3), mate_of(tour, t5)
     side = position(tour, t2) & 1
     if position(tour, t3) & 1 == side:
         plan(tour, t2, t3)
@@ -115,8 +115,8 @@ def _detour(tour: Tour, end: int) -> float:
 def _plan_move(tour: Tour, choices: Choices, end: int, port: int, t2: int) -> None:
     """Move the ring of `end` into the link at `t2`."""
     t3 = end ^ (position(tour, end) ^ position(tour, t2) ^ choices.directed) & 1
-    _plan_three(tour, t2, t3, np.int64(tour.ends[t3 ^ 1].mate))
-    plan(tour, t3, ~np.int64(port))
+    _plan_three(tour, t2, t3, mate_of(tour, t3 ^ 1))
+    plan(tour, t3, -1 - port)
 
 
 @inline

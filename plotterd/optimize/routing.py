@@ -16,7 +16,7 @@ _PASSES = ((32, 0.08), (6, 0.14), (1, 0.7), (16, 0.08))  # the longest link in s
 
 
 def greedy_trip(stops: Stops) -> Indices:
-    """Make the shortest links first, either way round, never closing a loop. Stop 0 is home, and comes first."""
+    """Make the shortest links first, either way round, never closing a loop. Home, stop 0, comes first."""
     chains, places = Chains(np.zeros(len(stops))), stops.places
     ends = np.arange(1, len(places), dtype=np.int32)
     while len(ends) > 1:

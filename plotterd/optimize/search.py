@@ -13,6 +13,7 @@ from plotterd.optimize.tour import (
     distance,
     journal_is_full,
     make_planned,
+    mate_of,
     new_tour,
     next_queued,
     plan,
@@ -104,7 +105,7 @@ def _double_bridge(tour: Tour, a: int, b: int, c: int, d: int) -> float:
     plan(tour, a, d)
     gain = 0.0
     for one, other in ((a, c), (d, b), (c, a), (b, d)):
-        entry = np.int64(ends[other].mate)
+        entry = mate_of(tour, other)
         gain += ends[one].link - distance(ends[one].place, ends[entry].place)
         if one != b:  # the last link comes with the one before
             plan(tour, one, entry)

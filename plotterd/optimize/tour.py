@@ -44,16 +44,8 @@ def new_tour(stops: Stops, entries: Indices) -> Tour:
     queue = np.zeros(1 << len(ends).bit_length(), dtype=np.int32)
     queue[: len(ends)] = np.column_stack([entries, exits]).ravel()
     journal, queued = np.zeros((_JOURNAL_SIZE, 2), dtype=np.int64), np.ones(len(ends), dtype=np.int32)
-    return Tour(
-        stops.ports,
-        ends,
-        entries.copy(),
-        slots,
-        journal,
-        queue,
-        queued,
-        np.array([0, 0, 0, len(ends)], np.int64),
-    )
+    counters = np.array([0, 0, 0, len(ends)], dtype=np.int64)
+    return Tour(stops.ports, ends, entries.copy(), slots, journal, queue, queued, counters)
 
 
 @inline
@@ -71,6 +63,12 @@ def position(tour: Tour, end: int) -> int:
 
 
 @inline
+def mate_of(tour: Tour, end: int) -> int:
+    """The end across the link, widened, so that what it is passed to is compiled for one type."""
+    return int(np.int64(tour.ends[end].mate))
+
+
+@inline
 def plan(tour: Tour, end: int, change: int) -> None:
     """Write down an exchange, which links `end` to the end `change`; or, for `~port`, a change of port."""
     written = tour.counters[_WRITTEN]
@@ -84,7 +82,7 @@ def make_planned(tour: Tour) -> None:
     for line in range(tour.counters[_MADE], tour.counters[_WRITTEN]):
         end, change = tour.journal[line, 0], tour.journal[line, 1]
         other = change if change >= 0 else end ^ 1
-        for touched in (end, other, np.int64(tour.ends[end].mate), np.int64(tour.ends[other].mate)):
+        for touched in (end, other, mate_of(tour, end), mate_of(tour, other)):
             if not tour.queued[touched]:
                 tour.queued[touched] = 1
                 tour.queue[tour.counters[_QUEUE_TAIL] & len(tour.queue) - 1] = touched
@@ -123,17 +121,13 @@ def next_queued(tour: Tour) -> int:
 @inline
 def _make(tour: Tour, end: int, change: int) -> int:
     """Make one change, and return the one that undoes it."""
-    mate = np.int64(tour.ends[end].mate)
+    mate = mate_of(tour, end)
     if change >= 0:
-        inverse, other, other_mate = mate, mate, np.int64(tour.ends[change].mate)
+        inverse, other, other_mate = mate, mate, mate_of(tour, change)
         _reverse(tour, position(tour, end) + 1 >> 1, position(tour, change) + 1 >> 1)
         mate = change
     else:
-        inverse, other, other_mate = (
-            ~np.int64(tour.ends[end].port),
-            end ^ 1,
-            np.int64(tour.ends[end ^ 1].mate),
-        )
+        inverse, other, other_mate = -1 - tour.ends[end].port, end ^ 1, mate_of(tour, end ^ 1)
         tour.ends[end].port = tour.ends[other].port = ~change
         tour.ends[end].place = tour.ends[other].place = tour.ports[~change]
     _link(tour, end, mate)
