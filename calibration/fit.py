@@ -39,9 +39,9 @@ def _scales(layout: Layout, taken: Measurements) -> dict[str, float]:
             scales[key] = measured_mm / drawn_mm
             if abs(scales[key] - 1) > MOST_SCALE_ERROR:
                 raise InputError(
-                    f"--{flag} {measured_mm:g} mm is more than {MOST_SCALE_ERROR:.0%} from the {drawn_mm:g} mm "
-                    f"drawn on {layout.bed.paper} paper. Check the unit and --paper. If it is right, the "
-                    "profile's `step_mm` or the machine's steps per mm is wrong."
+                    f"--{flag} {measured_mm:g} mm is more than {MOST_SCALE_ERROR:.0%} from the "
+                    f"{drawn_mm:g} mm drawn on {layout.bed.paper} paper. Check the unit and --paper. If it "
+                    "is right, then `step_mm` in the profile or the machine's steps per mm is wrong."
                 )
     return scales
 
@@ -68,14 +68,14 @@ def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, floa
     mean_mm, due_mm = math.hypot(rising, falling) / math.sqrt(2), math.hypot(width, height)
     if min(rising, falling) <= 0 or abs(mean_mm - due_mm) > RULER_MM + due_mm / 1000:
         raise InputError(
-            f"Diagonals of {rising:g} and {falling:g} mm cannot go with sides of {width:g} and {height:g} mm, "
-            f"whose diagonals average {due_mm:.1f} mm. Measure all four again, between the crosses' centres."
+            f"Diagonals of {rising:g} and {falling:g} mm cannot go with sides of {width:g} and "
+            f"{height:g} mm, whose diagonals average {due_mm:.1f} mm. Measure all four again."
         )
     sine = (rising**2 - falling**2) / (4 * width * height)
     if abs(sine) > math.sin(math.radians(MOST_SKEW_DEG)):
         raise InputError(
-            f"The diagonals differ by {abs(rising - falling):g} mm, which is more than {MOST_SKEW_DEG:g} degrees "
-            "out of square. Measure again, or square the machine's frame."
+            f"The diagonals differ by {abs(rising - falling):g} mm, which is more than "
+            f"{MOST_SKEW_DEG:g} degrees out of square. Measure again, or square the machine's frame."
         )
     return {"skew_deg": math.degrees(math.asin(sine)) * layout.bed.to_sheet[1, 1].item()}
 
@@ -95,8 +95,8 @@ def _offsets(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, f
         if measured_mm is not None:
             if abs(measured_mm - drawn_mm) > MOST_OFFSET_MM:
                 raise InputError(
-                    f"--{flag} {measured_mm:g} mm is more than {MOST_OFFSET_MM:g} mm from the {drawn_mm:g} mm that "
-                    "was meant. Check how the paper lies on the machine."
+                    f"--{flag} {measured_mm:g} mm is more than {MOST_OFFSET_MM:g} mm from the "
+                    f"{drawn_mm:g} mm that was meant. Check how the paper lies on the machine."
                 )
             offsets[f"offset_{axis}_mm"] = float(heading[k] * measured_mm + to_machine[k, 2] - due[k])
     return offsets

@@ -1,4 +1,4 @@
-"""The sizes on a test sheet. They follow from the machine and the paper alone, so the fit can find them again."""
+"""The sizes on a test sheet. They follow from the machine and the paper, so the fit can find them again."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -34,15 +34,16 @@ class Layout:
         width, height = (10 * ((side - 4 * ARM_MM) // 10) for side in (x1 - x0, y1 - y0))
         if width < LEAST_MM[0] or height < LEAST_MM[1]:
             raise InputError(
-                f"The test sheet needs {LEAST_MM[0] + 4 * ARM_MM:g} x {LEAST_MM[1] + 4 * ARM_MM:g} mm, and the pen "
-                f"reaches {x1 - x0:.0f} x {y1 - y0:.0f} mm of {bed.paper} paper. Give a larger --paper."
+                f"The test sheet needs {LEAST_MM[0] + 4 * ARM_MM:g} x {LEAST_MM[1] + 4 * ARM_MM:g} mm, "
+                f"and the pen reaches {x1 - x0:.0f} x {y1 - y0:.0f} mm of {bed.paper} paper. "
+                "Give a larger --paper."
             )
         corner = complex(round((x0 + x1 - width) / 2), round((y0 + y1 - height) / 2))
         return cls(bare, bed, corner, width, height)
 
     @property
     def gauge_mm(self) -> list[float]:
-        """The backlash that each pair of a gauge stands for: whole steps, so that rounding cannot blur them."""
+        """The backlash that each pair of a gauge stands for, in whole steps so that none is rounded."""
         step_mm = self.profile.step_mm * max(round(GAUGE_STEP_MM / self.profile.step_mm), 1)
         return [k * step_mm for k in range(GAUGE_PAIRS) if k * step_mm <= MOST_BACKLASH_MM]
 

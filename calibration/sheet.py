@@ -64,7 +64,7 @@ def _crosses(layout: Layout) -> Iterator[Any]:
 
 
 def _gauge(layout: Layout, axis: str, origin: complex, along: complex, pitch_mm: float) -> Lines:
-    """A vernier. One half of each pair is reached from behind, and the other from ahead and set back a little.
+    """A vernier. One half of each pair is reached from behind, and the other from ahead and set back.
 
     They line up where the setback equals the play.
     """
@@ -80,7 +80,7 @@ def _gauge(layout: Layout, axis: str, origin: complex, along: complex, pitch_mm:
 
 
 def _delay_ladder(layout: Layout, way: str, origin: complex, pitch_mm: float) -> Iterator[Part]:
-    """Too short a drop delay loses the start of each dash, and too short a lift delay drags a tail after it."""
+    """Too short a drop delay loses the start of each dash; too short a lift delay gives it a tail."""
     if layout.delays_ms:
         yield _text(f"{way.title()} delay, ms", origin + 2.5j), {}
     for row, delay_ms in enumerate(layout.delays_ms):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from plotterd.surface.akima import Akima
     from plotterd.surface.mesh import Mesh
     from plotterd.surface.polyfit import PolyFit
+    from plotterd.surface.triangulate import triangulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "order",
     "play",
     "simplify",
+    "triangulate",
 ]
 
 _HOMES = {
@@ -54,10 +56,11 @@ _HOMES = {
     "order": "optimize.order",
     "play": "contour.callbacks",
     "simplify": "optimize.simplify",
+    "triangulate": "surface.triangulate",
 }
 
-# A wheel carries `calibration` and `firmware_profiles` inside the package; a checkout has them beside it.
-if not os.path.isdir(os.path.join(__path__[0], "firmware_profiles")):
+# A wheel carries `calibration` inside the package; a checkout has it beside it.
+if not os.path.isdir(os.path.join(__path__[0], "calibration")):
     __path__.append(os.path.dirname(__path__[0]))
 
 

@@ -9,7 +9,7 @@
     symbol(0, 2.2, 0.2, "SQUARE", 0, 6)
     plot(0, 0, 999)
 
-As in the original there is one plot at a time. Nothing moves until it is ended, so that its bounds can be checked.
+There is one plot at a time. Nothing moves until it is ended, so that its bounds can be checked.
 """
 
 import atexit
@@ -103,8 +103,8 @@ def symbol(
 ) -> None:
     """Draw `n` characters, each `height` wide, from the lower left corner (x, y), at `angle` degrees.
 
-    An `n` of 0 draws one character. -1 moves to (x, y) and draws the centred marker numbered `text`, from 0 to
-    13; -2 draws a line to it first. A coordinate of 999 goes on after the text before.
+    An `n` of 0 draws one character. -1 moves to (x, y) and draws the centred marker numbered `text`, from
+    0 to 13, and -2 draws a line to it first. A coordinate of 999 goes on after the text before.
     """
     sheet = _sheet()
     start, after = sheet.place(x, y), sheet.text_end

@@ -8,8 +8,9 @@ from plotterd.font import missing_characters, text_paths
 WIDEST = 0.75  # of the pitch, which equals the height
 
 _NE, _NW, _SW, _SE = 1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j
-_SQUARE = [_NE, _NW, _SW, _SE, _NE]
-_PLUS, _CROSS = [[-1, 1], [-1j, 1j]], [[_SW, _NE], [_NW, _SE]]
+_SQUARE: list[complex] = [_NE, _NW, _SW, _SE, _NE]
+_PLUS: list[list[complex]] = [[-1, 1], [-1j, 1j]]
+_CROSS = [[_SW, _NE], [_NW, _SE]]
 _OCTAGON = [corner * 1j**quarter for quarter in (0, 1, 2, 3, 0) for corner in (1 - 0.414j, 1 + 0.414j)][:9]
 _MARKERS: list[list[list[complex]]] = [
     [_SQUARE],
@@ -38,7 +39,7 @@ def marker(number: str | int) -> list[np.ndarray]:
 
 
 def text_strokes(text: str, report: Report) -> list[np.ndarray]:
-    """Programs count on the fixed pitch, so each character is centred in its cell, and narrowed if need be."""
+    """Programs count on the fixed pitch, so each character is centred in its cell and narrowed to fit."""
     if missing := missing_characters(text):
         report.warn(f"The font lacks {missing!r}, so a question mark was drawn.")
     strokes = []

@@ -7,7 +7,6 @@ import click
 
 from plotterd.cli import common
 from plotterd.cli.delivery import Delivery
-from plotterd.errors import InputError
 from plotterd.flags import Sections, flags, given
 from plotterd.pipeline.flags import device_flags, live_flags, map_flags, ordering_flags
 from plotterd.pipeline.options import PreviewOptions, Request
@@ -71,22 +70,21 @@ def demo(device: str, folder: Path, as_json: bool) -> None:
     from plotterd.devices.catalog import load_profile
     from plotterd.pipeline.outputs import device_formats
     from plotterd.pipeline.prepare import prepare_heights
+    from plotterd.samples.files import save_samples
     from plotterd.samples.terrain import terrain
 
-    names = f"map.{device_formats(load_profile(device))[0]}", "map.svg", "map.png"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make {folder}: {error.strerror}. Give another --folder.") from None
+    names, land = (f"map.{device_formats(load_profile(device))[0]}", "map.svg", "map.png"), terrain()
+    samples = save_samples(land, folder)
     outputs = tuple(folder / name for name in names)
     delivery = Delivery(device, outputs, port="sim", ink=folder / "ink.svg", as_json=as_json)
     request, voice = Request.from_flags({"depth-pen": "4"}), delivery.voice()
     delivery.run(
-        lambda target: prepare_heights(terrain(), DEMO_TITLE, target, request, voice.report),
+        lambda target: prepare_heights(land, DEMO_TITLE, target, request, voice.report),
         request,
         voice,
         is_map=True,
     )
+    voice.tell(f"Try `plotterd contour` on {' or '.join(map(str, samples))}.")
     voice.close()
 
 

@@ -9,14 +9,14 @@ from typing import Any
 import msgspec
 import tomli_w
 
-import plotterd
 from plotterd.devices.profile import VERSION, Profile
 from plotterd.devices.protocols import PROTOCOLS, part
 from plotterd.errors import InputError
 from plotterd.files import home, read_bytes
 
 LIMIT_BYTES = 1_000_000
-SHIPPED = Path(plotterd.__path__[-1]) / "firmware_profiles"
+_PACKAGE = Path(__file__).parents[1]  # a wheel has the profiles inside it, and a checkout beside it
+SHIPPED = next(filter(Path.is_dir, (place / "firmware_profiles" for place in (_PACKAGE, _PACKAGE.parent))))
 
 
 def user_folder() -> Path:

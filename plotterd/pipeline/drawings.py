@@ -86,7 +86,7 @@ def _own_paper(drawing: Drawing, target: Target, standard_only: bool = False) ->
     if match := next((name for name in names if _same_size(size, paper_mm(name))), None):
         return match
     lies_on_bed = not target.profile.papers and target.profile.carriage.margins_mm == (0, 0)
-    return f"{size[0]}x{size[1]}mm" if lies_on_bed and size[1] >= 10 and not standard_only else None
+    return f"{size[0]:.10g}x{size[1]:.10g}mm" if lies_on_bed and size[1] >= 10 and not standard_only else None
 
 
 def _paper_to_hold(box: Box, drawing: Drawing, target: Target) -> str | None:

@@ -12,6 +12,7 @@ from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.optimize.simplify import simplify_together
 from plotterd.paths import Box, Paths, inverse
 from plotterd.pipeline.options import Request
+from plotterd.pipeline.scatter import as_survey, read_options, wants_points
 from plotterd.pipeline.target import Target
 from plotterd.sheet.compose import compose
 from plotterd.sheet.cut import cut_to_box
@@ -22,7 +23,7 @@ Heights = Grid | WindowedGrid | Survey
 # The share of the tolerance that goes to chording; simplifying gets the rest. The finer the chords, the more
 # freely they can be simplified, and the fewer points are left.
 CHORDING_SHARE = 0.2
-SECTIONED_SHARE = 0.8  # a huge raster is mostly simplified as it is contoured, to save memory
+COSTLY_CHORDING_SHARE = 0.8  # where fine chords would cost too much: on huge rasters and curved surfaces
 TALL_RATIO = 0.9  # a map this near to square is better on an upright page, with its title below
 
 
@@ -43,7 +44,7 @@ class Map:
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
     from plotterd.readers.data import read_data
 
-    heights = read_data(path, request.read, report, untrusted=untrusted)
+    heights = read_data(path, read_options(request), report, untrusted=untrusted)
     return make_map(heights, title_of(path), target, request, report)
 
 
@@ -52,16 +53,16 @@ def title_of(path: Path) -> str:
 
 
 def make_map(heights: Heights, title: str, target: Target, request: Request, report: Report) -> Map:
+    if wants_points(request) and not isinstance(heights, Survey):
+        heights = as_survey(heights, report)
     source = _source(heights, request, report)
     bed, placement = _placed(source.extent, heights, target, request, report)
-    z_range = (
-        source.z_range
-        if isinstance(heights, Survey)
-        else source.z_range(placement.window, placement.to_paper)
-    )
-    levels = choose_levels(*z_range, request.levels, report)
+    is_survey = isinstance(heights, Survey)  # a grid is first narrowed to the part that is shown
+    low, high = source.z_range if is_survey else source.z_range(placement.window, placement.to_paper)
+    levels = choose_levels(low, high, request.levels, report)
 
-    share = SECTIONED_SHARE if isinstance(heights, WindowedGrid) else CHORDING_SHARE
+    is_costly = isinstance(heights, WindowedGrid) or request.method.method in ("akima", "poly")
+    share = COSTLY_CHORDING_SHARE if is_costly else CHORDING_SHARE
     lines = source.contours(levels.values, placement.to_paper, share * target.tolerance_mm)
     simplified = simplify_together(
         list(lines.values()), (1 - share) * target.tolerance_mm, pen_width=request.sheet.pen_width_mm
@@ -69,8 +70,7 @@ def make_map(heights: Heights, title: str, target: Target, request: Request, rep
     lines = dict(zip(lines, simplified, strict=True))
     if not any(map(len, simplified)):
         raise InputError(
-            f"No contour crosses the data, which runs from {z_range[0]:g} to {z_range[1]:g}. "
-            "Choose other levels."
+            f"No contour crosses the data, which runs from {low:g} to {high:g}. Choose other levels."
         )
     drawing = compose(
         lines,
@@ -98,7 +98,12 @@ def _source(heights: Heights, request: Request, report: Report) -> Any:
         from plotterd.pipeline.surveys import SurveySource
 
         return SurveySource(
-            heights, request.survey, method=request.method.method, boundary=boundary, report=report
+            heights,
+            request.survey,
+            method=request.method.method,
+            boundary=boundary,
+            crop=request.sheet.crop,
+            report=report,
         )
     from plotterd.pipeline.rasters import GridSource
 

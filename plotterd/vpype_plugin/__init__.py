@@ -1,1 +1,1 @@
-"""The vpype plug-in. vpype loads it for every run, so its modules import nothing heavy until a command runs."""
+"""The vpype plug-in. vpype loads it on every run, so it imports nothing heavy until a command runs."""

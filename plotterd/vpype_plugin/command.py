@@ -52,9 +52,8 @@ def reporting() -> Iterator[Report]:
     try:
         yield report
     except PlotterdError as error:
-        failure = click.ClickException(str(error))
-        failure.exit_code = error.exit_status
-        raise failure from None
+        kind = type("Fault", (click.ClickException,), {"exit_code": error.exit_status})
+        raise kind(str(error)) from None
     finally:
         for note in report.notes:
             logging.info(note)

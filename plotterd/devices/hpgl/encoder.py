@@ -26,7 +26,18 @@ POINT_BYTES = 19  # the longest text of a point within an instruction, with the 
 DOT = b";PD;PR0,0"
 _NEXT, _ANCHOR, _DOWN_RELATIVE, _RELATIVE, _ABSOLUTE, _DOWN_ABSOLUTE, _UP, _DOWN = range(8)
 _DOT_ANCHOR, _DOT_UP = 8, 9
-_PREFIXES = (b",", b";PU;PA", b";PD;PR", b";PR", b";PA", b";PD;PA", b";PU", b";PD", DOT + b";PU;PA", b";PD0,0;PU")
+_PREFIXES = (
+    b",",
+    b";PU;PA",
+    b";PD;PR",
+    b";PR",
+    b";PA",
+    b";PD;PA",
+    b";PU",
+    b";PD",
+    DOT + b";PU;PA",
+    b";PD0,0;PU",
+)
 _PREFIX_TABLE = np.array([list(prefix.ljust(16, b"\0")) for prefix in _PREFIXES], dtype=np.uint8)
 
 

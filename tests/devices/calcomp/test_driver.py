@@ -1,8 +1,12 @@
 import random
 
+import numpy as np
 import pytest
 
+from plotterd.devices.calcomp.records import strokes
+from plotterd.devices.lattice import to_steps
 from plotterd.errors import DeviceError
+from plotterd.jobs.journal import Job
 from tests.devices.bench import Bench, doodle
 
 
@@ -58,3 +62,22 @@ def test_noise_for_replies_is_only_ever_a_device_fault(device):
             bench.plot(link)
         bench.wait(60)
         assert not bench.pen.is_down
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_at_most_17_records_are_drawn_twice(seed):
+    bench = Bench("calcomp-1043")
+    bench.load(doodle(bench.bed.page, strokes=400, size_mm=90, pens=[1])).interrupt(seed, "kill")
+    confirmed, leg = Job.open(bench.job.name).standing.points, bench.plan.legs[0]
+    bench.wait(60)
+    ends = strokes(to_steps(leg.paths.points, bench.profile), leg.paths.offsets, np.zeros(2, int), 64).ends
+    assert 0 <= ends[bench.pen.marks - 1] - ends[max(confirmed - 1, 0)] <= 17 * 125
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_at_most_three_queues_of_steps_and_a_chord_are_drawn_twice(seed):
+    whole, bench = Bench("calcomp-565").load(), Bench("calcomp-565").load()
+    bench.interrupt(seed, "kill")
+    assert whole.plot() and bench.plot()
+    most_mm = 3 * 32 * 0.254 * 2**0.5 + 1.1 * bench.plan.paths().chord_lengths().max()
+    assert bench.inked_mm() - whole.inked_mm() <= most_mm

@@ -10,6 +10,7 @@ from plotterd.devices.hpgl.encoder import encode
 from plotterd.devices.hpgl.handshakes import HANDSHAKES
 from plotterd.drawing import Drawing, Layer
 from plotterd.errors import DeviceError
+from plotterd.jobs.journal import Job
 from plotterd.jobs.raw import send_raw
 from plotterd.paths import Paths
 from tests.devices.bench import Bench, doodle
@@ -158,3 +159,13 @@ def test_noise_for_replies_is_only_ever_a_device_fault():
         assert not bench.pen.is_down
         assert bench.plot()
         assert bench.gap_mm() <= bench.rounding_mm
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_at_most_a_checkpoints_worth_and_a_stroke_are_drawn_twice(seed):
+    bench = Bench("hp7475a")
+    bench.load(doodle(bench.bed.page, strokes=400, pens=[1])).interrupt(seed, "kill")
+    bench.wait(60)
+    confirmed = Job.open(bench.job.name).standing.points
+    seconds = bench.plan.legs[0].vector_seconds((0, 0))
+    assert 0 < seconds[confirmed : bench.pen.marks].sum() <= 10 + 1
