@@ -104,7 +104,7 @@ def _run_s(blocks: _Blocks, first: int, stop: int, queue: _Queue) -> float:
     for i in range(first, stop):
         length, accel, cruise = blocks.length[i], blocks.accel[i], blocks.cruise[i]
         horizon = min(stop, i + queue.depth)
-        if _admit(blocks, seen, i + 1, first, queue.depth, now_s) == i:  # the queue is empty
+        if i == first or _admit(blocks, seen, i + 1, first, queue.depth, now_s) == i:  # the queue is empty
             _admit(blocks, i, i + 1, first, queue.depth, math.inf)
             now_s = blocks.queued_s[i] + queue.launch_s
             seen = _admit(blocks, i + 1, min(horizon, i + queue.launch_blocks), first, queue.depth, now_s)

@@ -76,7 +76,7 @@ def line(profile: Profile[Any], motion: Motion) -> Command:
 
 def plans_on_motors(profile: Profile[Any]) -> bool:
     """A CoreXY build of GRBL measures speed along x + y and x - y, where the pen's is less by root 2."""
-    return profile.carriage.corexy and profile.settings.firmware != "marlin"
+    return profile.settings.corexy and profile.settings.firmware != "marlin"
 
 
 def pen(settings: Settings, motion: Motion, *, down: bool) -> list[Command]:

@@ -31,6 +31,7 @@ class Settings(Table, frozen=True):
     planner_blocks: Annotated[int, Meta(ge=2, le=1000)] = 15  # usable ones, counting the running move
     lines_per_s: Annotated[float, Meta(ge=10, le=100_000)] = 400.0  # how fast it parses and plans
     idle_lock_ms: Annotated[int, Meta(ge=0, le=255)] = 255  # $1; 255 keeps the motors powered
+    corexy: bool = False  # the firmware mixes x and y, but only after rounding each: the lattice stays square
 
     pen: PenKind = "servo"  # an inverted servo lowers the pen when the board is reset
     pen_up: tuple[PenCommand, ...] = ()  # for all kinds but "z"; the last line sets the final height

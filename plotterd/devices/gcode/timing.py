@@ -1,9 +1,12 @@
 """How long a plan takes on a G-code machine: its planner, its dwells and the wire."""
 
+import math
+
 import numpy as np
 
 from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.commands import Role
+from plotterd.devices.gcode.grbl.stream import LINES_IN_FLIGHT
 from plotterd.devices.gcode.program import Program, plan_programs
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.plan import Plan
@@ -35,8 +38,8 @@ def program_s(program: Program, profile: Profile[Settings]) -> float:
         planner = planner._replace(
             launch_blocks=MARLIN_LAUNCH_BLOCKS, launch_s=MARLIN_LAUNCH_S, replans_running=False
         )
-    elif settings.streaming == "counting" and _outruns_parser(program, profile):
-        planner = planner._replace(launch_blocks=settings.planner_blocks)
+    elif settings.streaming == "counting":
+        planner = planner._replace(launch_blocks=_launch_blocks(program, profile))
     lines = Lines(
         _moves_mm(program, profile),
         program.speeds_mm_s,
@@ -48,9 +51,12 @@ def program_s(program: Program, profile: Profile[Settings]) -> float:
     return run_time_s(lines, planner) + checks_s
 
 
-def _outruns_parser(program: Program, profile: Profile[Settings]) -> bool:
-    """Then GRBL's receive buffer is never empty, and so it starts to move only with a full planner."""
-    return len(program.text) * profile.serial.byte_s < len(program) / profile.settings.lines_per_s
+def _launch_blocks(program: Program, profile: Profile[Settings]) -> int:
+    """GRBL starts from rest once its planner is full, or its parser has caught up with the wire."""
+    settings, line_bytes = profile.settings, len(program.text) / len(program)
+    waiting = min(settings.rx_bytes / line_bytes, LINES_IN_FLIGHT)
+    gain = line_bytes * profile.serial.byte_s * settings.lines_per_s - 1  # lines, for each that arrives
+    return min(math.ceil(waiting / max(gain, 1e-3)), settings.planner_blocks)
 
 
 def _moves_mm(program: Program, profile: Profile[Settings]) -> Floats:

@@ -12,7 +12,7 @@ from plotterd.devices.gcode.commands import Vector
 from plotterd.devices.gcode.grbl.board import PROBE_S, RESET, Board, RefusalError
 from plotterd.devices.gcode.grbl.inspection import Build, inspect, mismatches
 from plotterd.devices.gcode.grbl.origin import Origin
-from plotterd.devices.gcode.grbl.stream import Stream, Window
+from plotterd.devices.gcode.grbl.stream import LINES_IN_FLIGHT, Stream, Window
 from plotterd.devices.gcode.program import Program
 from plotterd.devices.gcode.progress import Progress, Unwatched
 from plotterd.devices.gcode.sender import BOOT_S, HOMING_S, RUN_OUT_S, Sender
@@ -21,8 +21,6 @@ from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, Report
 from plotterd.paths import Point
-
-LINES_IN_FLIGHT = 16  # bounds what a board draws, unconfirmed, after its sender is gone
 
 
 class GrblDriver(Sender):

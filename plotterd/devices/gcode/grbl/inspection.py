@@ -76,9 +76,9 @@ def mismatches(build: Build, profile: Profile[Settings]) -> Iterator[str]:
             f"The board cuts its motors {lock_ms:.0f} ms after each stop, so the carriage can slip and a "
             "sprung pen can rise. Set $1=255 to keep them powered."
         )
-    if build.options is not None and build.is_8_bit and ("C" in build.options) != profile.carriage.corexy:
+    if build.options is not None and build.is_8_bit and ("C" in build.options) != settings.corexy:
         wanted = str("C" in build.options).lower()
-        yield f"The board and the profile differ on CoreXY. Put `corexy = {wanted}` in its [carriage] table."
+        yield f"The board and the profile differ on CoreXY. Put `corexy = {wanted}` in its [gcode] table."
     if values.get(22) and not settings.homing:
         yield "The board has homing enabled, but the profile does not use it. Set `homing = true` to do so."
     for axis, travel_mm in enumerate(profile.carriage.travel_mm or ()):

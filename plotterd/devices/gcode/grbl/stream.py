@@ -10,6 +10,7 @@ from plotterd.devices.gcode.grbl.replies import Status, is_remark
 from plotterd.devices.gcode.progress import Progress
 from plotterd.errors import DeviceError
 
+LINES_IN_FLIGHT = 16  # bounds what a board draws, unconfirmed, after its sender is gone
 # Waits are counted in polls, not by the clock, so that a computer that was busy does not blame the board.
 SILENT_POLLS = round(5 / POLL_S)
 IDLE_S = 2.0  # idle with lines unanswered, besides any dwell
