@@ -95,7 +95,9 @@ class Board:
             status = self.status()
             if status.offset and (machine := self.machine_position(status)):
                 return machine, status.offset
-        raise DeviceError(f"{self.name} does not report its work offset. On GRBL 0.9, set $10=3.")
+        raise DeviceError(
+            f"{self.name} does not report its work offset. Set $10=3 on GRBL 0.9, or $10=511 on grblHAL."
+        )
 
     def machine_position(self, status: Status) -> Vector | None:
         if status.machine is None and status.work and self.offset:

@@ -19,7 +19,7 @@ from plotterd.devices.gcode.sender import BOOT_S, HOMING_S, RUN_OUT_S, Sender
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
-from plotterd.errors import DeviceError, Report
+from plotterd.errors import DeviceError, InputError, Report
 from plotterd.paths import Point
 
 
@@ -88,6 +88,8 @@ class GrblDriver(Sender):
     def motors_off(self) -> None:
         if self._build and self._build.firmware == "grbl-0.9":
             super().motors_off()
+        if self._build and self._build.firmware == "grblhal" and not self._build.values.get(62, 1):
+            raise InputError("grblHAL frees its motors only if sleep is enabled. Set $62=1.")
         self._wake()
         self._raise_pen()
         if self._spares_reset:

@@ -1,1 +1,1 @@
-"""Marlin's side of the wire: `driver` runs the show, and `board` numbers, checks and resends its lines."""
+"""Marlin's side of the wire: `driver` decides what to send, and `board` numbers, checks and resends it."""

@@ -147,3 +147,14 @@ def test_homing_that_the_board_lacks_is_explained():
 def test_grbl_0_9_cannot_free_its_motors():
     with pytest.raises(InputError, match="no command"), Bench("grbl-0.9").connected() as station:
         station.driver.motors_off()
+
+
+def test_grblhal_without_sleep_says_what_to_set_and_keeps_its_origin():
+    bench = Bench("grblhal")
+    with bench.connected(
+        Tap(bench, inward=lambda data: data.replace(b"$100=", b"$62=0\r\n$100="))
+    ) as station:
+        station.set_origin()
+        with pytest.raises(InputError, match=r"\$62=1"):
+            station.driver.motors_off()
+        assert station.driver.position == (0, 0)
