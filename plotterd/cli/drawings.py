@@ -48,7 +48,7 @@ def export(drawing: Path, **values: Any) -> None:
 @common.port
 @common.yes
 @common.trace
-@click.option("--raw", is_flag=True, help="Send a file in the device's own language unchanged.")
+@click.option("--raw", is_flag=True, help="Send a file in the device's own language, unoptimized.")
 @common.ink
 @common.as_json
 @flags("Drawing", DrawingOptions)

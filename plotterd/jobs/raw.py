@@ -1,6 +1,7 @@
 """Sending a file as it is. It has no plan, so it has no journal either."""
 
 from plotterd.devices.driver import Stop
+from plotterd.errors import InputError
 from plotterd.jobs.operator import Operator, Progress
 from plotterd.jobs.runner import find_origin
 from plotterd.jobs.station import Station
@@ -26,8 +27,12 @@ def send_raw(data: bytes, station: Station, operator: Operator) -> bool:
     if not find_origin(station, operator):
         return False
     transfer = _Transfer(len(data), station, operator)
-    station.astray = True
+    was_astray, station.astray = station.astray, True
     station.remember()
-    station.driver.send_raw(data, transfer)
+    try:
+        station.driver.send_raw(data, transfer)
+    except InputError:  # the file was refused before anything moved
+        station.astray = was_astray
+        raise
     station.astray = station.driver.position != (0.0, 0.0)
     return transfer.sent == len(data)

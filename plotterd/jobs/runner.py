@@ -1,5 +1,7 @@
 """Taking a job from where its journal stands to its end. A fresh plot and a resumed one are alike."""
 
+import gc
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -85,7 +87,7 @@ class _Run:
     def run(self) -> None:
         self.station.astray = True
         self.station.remember()
-        with self._journalled():
+        with _undisturbed(), self._journalled():
             self._show()
             while self.done < self._starts[-1] and not self.operator.cancelled:
                 self._go_on()
@@ -167,6 +169,19 @@ class _Run:
             ended.set()
             scribe.join()
             self._save()
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """An AxiDraw may hold only 5 ms of motion, so no other thread or full collection may keep us waiting."""
+    interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(min(interval_s, 0.001))
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval_s)
 
 
 def _time_shares(plan: Plan) -> Floats:
