@@ -1,8 +1,9 @@
-"""The cells of a text table, as numbers. Clean runs of lines go through NumPy, and the rest cell by cell."""
+"""The cells of a text table, as numbers. Clean runs of lines go through NumPy, and the rest by columns."""
 
 import csv
-import math
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class _Parser:
         parts: list[Floats] = []
         for start, run in self._runs(lines):
             values = self._at_once(run) if parts else None
-            parts.append(self._cell_by_cell(run, start) if values is None else values)
+            parts.append(self._by_columns(run, start) if values is None else values)
         return Table(
             np.concatenate(parts),
             self._dialect.names,
@@ -74,9 +75,9 @@ class _Parser:
         if not text.strip() or text.count('"') % 2 or (not self._has_numbers[0] and "#" in text):
             return None
         if self._dialect.decimal == ",":
-            if separator == "," or "." in text:
+            if separator == ",":
                 return None
-            text = text.replace(",", ".")
+            text = text.replace(".", "'").replace(",", ".")  # a point that groups thousands must not pass
             run = text.split("\n")
         values = self._through_numpy(run)
         if values is None and separator != SPACES:
@@ -105,24 +106,58 @@ class _Parser:
             values[:, k] = rows[str(k)]
         return values
 
-    def _cell_by_cell(self, run: list[str], start: int) -> Floats:
-        rows = [self._numbers(cells, line) for line, cells in self._rows(run, start)]
-        return np.array(rows, dtype=np.float64).reshape(-1, self._dialect.width)
+    def _by_columns(self, run: list[str], start: int) -> Floats:
+        lines, rows = self._rows(run, start)
+        width = self._dialect.width
+        values = np.full((len(rows), width + 1), np.nan)  # with room for a value too many
+        for k, cells in enumerate(islice(zip_longest(*rows, fillvalue=""), width + 1)):
+            values[:, k] = self._column(k, cells, lines)
+        self._faults.pop(width, None)
+        for row in np.flatnonzero(~np.isnan(values[:, width])):
+            if value_of(rows[row][width - 1], self._dialect.decimal) is not None:
+                problem = f"has {len(rows[row])} values where other lines have {width}. Correct it."
+                raise self._source.error(problem, lines[row])
+        values = values[:, :width]
+        self._has_numbers |= ~np.isnan(values).all(axis=0)
+        counts = np.array([len(row) for row in rows], dtype=np.int64)
+        self._short_lines = [*self._short_lines, *(lines[k] for k in np.flatnonzero(counts < width)[:2])][:2]
+        if self._dialect.separator == SPACES and len(rows):
+            needed = max(
+                (k + 1 for k in np.flatnonzero(self._has_numbers) if k not in self._faults), default=0
+            )
+            is_headed = int(start == self._dialect.start and _is_axis(values[0, :-1]))
+            values[is_headed:][counts[is_headed:] < needed] = np.nan  # nothing shows which value is missing
+        return values
 
-    def _rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
+    def _column(self, column: int, cells: tuple[str, ...], lines: list[int]) -> Floats:
+        decimal, text = self._dialect.decimal, "\0".join(cells)
+        if "_" not in text and not (decimal == "," and "." in text):
+            with suppress(ValueError):
+                plain = text.replace(",", ".").split("\0") if decimal == "," else cells
+                return np.array(plain, dtype=np.float64).reshape(len(cells))
+        known = {cell: value_of(cell, decimal) for cell in set(cells)}
+        values = [known[cell] for cell in cells]
+        if None in known.values():
+            faults = (Fault(lines[k], cells[k].strip()) for k, value in enumerate(values) if value is None)
+            self._faults[column] = [*self._faults.get(column, []), *islice(faults, 2)][:2]
+        return np.array(values, dtype=np.float64)  # None becomes NaN
+
+    def _rows(self, run: list[str], start: int) -> tuple[list[int], list[list[str]]]:
         """The line number and cells of each row, without blank rows, comments and repeated headings."""
         separator, names = self._dialect.separator, list(self._dialect.names)
         kept = ["" if COMMENT.match(line) else line for line in run]
         if separator == SPACES:
-            rows: Iterator[tuple[int, list[str]]] = enumerate((split(line, SPACES) for line in kept), 1)
+            found: Iterator[tuple[int, list[str]]] = enumerate((split(line, SPACES) for line in kept), 1)
         else:
-            rows = self._quoted_rows(kept, start)
-        for line, cells in rows:
-            cells = [cell.strip() for cell in cells]
-            if len(cells) > 1 and not any(cells):
-                self._empty_line = self._empty_line or start + line
-            elif any(cells) and cells != names:
-                yield start + line, cells
+            found = self._quoted_rows(kept, start)
+        lines, rows = [], []
+        for line, cells in found:
+            if not "".join(cells).strip():
+                self._empty_line = self._empty_line or (start + line if len(cells) > 1 else None)
+            elif not (names and cells[0].strip() == names[0] and [cell.strip() for cell in cells] == names):
+                lines.append(start + line)
+                rows.append(cells)
+        return lines, rows
 
     def _quoted_rows(self, run: list[str], start: int) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader([*run, "", ""], delimiter=self._dialect.separator, skipinitialspace=True)
@@ -138,24 +173,10 @@ class _Parser:
                 "a quotation mark is never closed. Correct it.", start + line + 1
             ) from None
 
-    def _numbers(self, cells: list[str], line: int) -> list[float]:
-        width, decimal = self._dialect.width, self._dialect.decimal
-        values = [value_of(cell, decimal) for cell in cells]
-        if len(cells) > width and values[width - 1] is not None and _is_filled(values[width]):
-            raise self._source.error(
-                f"has {len(cells)} values where other lines have {width}. Correct it.", line
-            )
-        if len(cells) < width:
-            self._short_lines = [*self._short_lines, line][:2]
-            if self._dialect.separator == SPACES and self._has_numbers[len(cells) :].any():
-                return [math.nan] * width  # nothing shows which of its values is missing
-        for column, value in enumerate(values[:width]):
-            if value is None and len(self._faults.setdefault(column, [])) < 2:
-                self._faults[column].append(Fault(line, cells[column]))
-            elif _is_filled(value):
-                self._has_numbers[column] = True
-        numbers = [math.nan if value is None else value for value in values[:width]]
-        return numbers + [math.nan] * (width - len(numbers))
+
+def _is_axis(values: Floats) -> bool:
+    """Whether a row may be the coordinates above a matrix, whose blank corner leaves it one short."""
+    return len(values) > 3 and abs(np.sign(np.diff(values)).sum()) == len(values) - 1
 
 
 def _with_gaps_as_nan(text: str, separator: str) -> str:
@@ -165,7 +186,3 @@ def _with_gaps_as_nan(text: str, separator: str) -> str:
         for before, after in (("\n", separator), (separator, "\n"), *within):
             text = text.replace(before + gap + after, f"{before}nan{after}")
     return text
-
-
-def _is_filled(value: float | None) -> bool:
-    return value is not None and not math.isnan(value)

@@ -36,6 +36,8 @@ class Dialect:
 
 def split(line: str, separator: str) -> list[str]:
     if separator == SPACES:
+        if line.isascii() and '"' not in line:
+            return line.split()
         return [quoted or bare for quoted, bare in _WORD.findall(line.strip())]
     if '"' not in line:
         return line.split(separator)

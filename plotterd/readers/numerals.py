@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from plotterd.readers.source import Source
 
@@ -32,12 +33,15 @@ def value_of(cell: str, decimal: str) -> float | None:
     if not _SPELLINGS[decimal].fullmatch(text):
         if text.lower() in MISSING:
             return math.nan
+        if text[0].isalpha():
+            return None
         text = _DRESSING.sub("", unicodedata.normalize("NFKC", text)).translate(_PLAIN)
         if not _SPELLINGS[decimal].fullmatch(text):
             return None
     return float(text.translate(_TO_PYTHON[decimal]))
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
     value = value_of(cell, ".")

@@ -1,6 +1,7 @@
 """The rings of a boundary, from a table of vertices or from Surfer's blanking file."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,16 +31,11 @@ def read(source: Source) -> tuple[list[Floats], str | None]:
 
 def _rings(vertices: Floats) -> list[Floats]:
     """A ring ends where it comes back to its first vertex; the last one need not."""
-    points = vertices[:, 0] + 1j * vertices[:, 1]
-    rings, start = [], 0
-    while start < len(points):
-        returns = np.flatnonzero(points[start + 3 :] == points[start])
-        stop = start + 4 + returns[0] if len(returns) else len(points)
-        while stop < len(points) and points[stop] == points[start]:
-            stop += 1
-        rings.append(vertices[start:stop])
-        start = stop
-    return rings
+    points, starts = vertices.tolist(), [0]
+    for k, (point, following) in enumerate(pairwise(points)):
+        if k >= starts[-1] + 3 and point == points[starts[-1]] != following:
+            starts.append(k + 1)
+    return np.split(vertices, starts[1:])
 
 
 def _blanking_rings(source: Source) -> list[Floats]:

@@ -70,6 +70,19 @@ def test_columns_are_told_by_their_headings_or_their_numbers(tmp_path, heading, 
     assert any(note.startswith("Read x (east) from column") for note in report.notes)
 
 
+@pytest.mark.parametrize("separator", [" ", ","])
+def test_remarks_of_any_length_cost_no_point(tmp_path, separator):
+    remarks = ["kerb", "12", "", "edge of road", "tree"]
+    rows = table("", "{k} {x} {y} {z}").splitlines()
+    text = "\n".join(f"{row} {remarks[k % 5]}".strip() for k, row in enumerate(rows))
+    assert np.array_equal(read(tmp_path, text.replace(" ", separator))[0], POINTS)
+
+
+def test_a_value_missing_among_blanks_drops_its_row(tmp_path):
+    points, report = read(tmp_path, "500100 12.5 9.8\n" + table("", "{x} {y} {z} 9.8") + "500100 12.5 9.8\n")
+    assert np.array_equal(points, POINTS) and "Dropped 2 rows" in report.warnings[-1]
+
+
 @pytest.mark.parametrize("row", ["{k} {x} {y}", "{j} {x} {y}", "{x} {y} {k}"])
 def test_a_point_number_is_never_a_coordinate_or_a_height(tmp_path, row):
     with pytest.raises(InputError, match="point numbers cannot serve"):

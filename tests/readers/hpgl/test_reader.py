@@ -26,7 +26,6 @@ COMMON = {
 HP2XX_ONLY = {
     "rectangles": b"PU100,100;EA900,500;PU1000,1000;ER-300,200;",
     "wedge": b"PU2000,2000;EW800,30,100;",
-    "three points": b"PU1000,1000;PD;AT1400,1600,2000,1200;PU;",
     "coarse circle": b"PU2000,2000;CI900,45;",
 }
 
@@ -104,6 +103,12 @@ def test_a_real_plot_agrees_with_both(real_data):
 def test_every_dialect_gives_the_same_ink(tmp_path, content):
     assert lines(tmp_path, content) == [CORNER]
     assert is_drawing(saved(tmp_path / "no suffix", content))
+
+
+def test_an_arc_through_three_points_lies_on_their_circle(tmp_path):
+    (arc,) = np.array(lines(tmp_path, b"IN;PU1500,1000;PD;AT1000,500,1300,1400;"))
+    assert np.hypot(*(arc - 1000).T) == pytest.approx(500)
+    assert arc[1, 1] < 1000 and arc[-1].tolist() == [1300, 1400]
 
 
 def test_a_window_cuts_lines_at_its_edge(tmp_path):
