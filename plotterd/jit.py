@@ -1,16 +1,18 @@
 """How kernels are compiled and run.
 
 Kernels release the interpreter lock and run on plain threads, which compile in a fraction of the time that
-`prange` takes. Numba judges a cached kernel by its own file alone: after editing an `inner` function that
-another file calls, touch that file too.
+`prange` takes.
 """
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from plotterd.jit_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -21,10 +23,10 @@ _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(F, numba.njit(nogil=True, **_COMMON)(function))
+    compiled = numba.njit(nogil=True, **_COMMON)(function)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def inner(function: F) -> F:
