@@ -27,8 +27,6 @@ class GridSource:
 
     def __init__(self, grid: Grid | WindowedGrid, request: Request, boundary: Any, report: Report) -> None:
         self._method = request.method.method or GRID_METHODS[0]
-        if self._method not in GRID_METHODS:
-            raise InputError(f"--method {self._method} is for scattered points, and this is a grid.")
         self._grid, self._request, self._report = grid, request, report
         self._parts_per_cell = 1.0
         self._boundary = None

@@ -13,6 +13,7 @@ from plotterd.sheet.placement import TICK_BAND, Placement, numbered_sides
 
 # Distances in heights of the small text.
 _TICKS_APART = 13.0
+_TEXTS_APART = 1.5
 _TEXT_FROM_FRAME = 1.4
 
 _ARC_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800)
@@ -33,7 +34,7 @@ def frame_paths(placement: Placement, options: SheetOptions) -> Paths:
         for side in dict.fromkeys(options.frame):
             parts.append(_tick_marks(ticks[_AXIS_ALONG[side]], side, placement))
         for side in numbered_sides(options):
-            parts += [_coordinate(tick, side, placement) for tick in ticks[_AXIS_ALONG[side]]]
+            parts += _coordinates(ticks[_AXIS_ALONG[side]], side, placement)
     return Paths.concatenate(parts)
 
 
@@ -92,17 +93,29 @@ def _tick_marks(ticks: list[Tick], side: str, placement: Placement) -> Paths:
     return Paths.from_lines(marks[:, :, ::-1] if _AXIS_ALONG[side] else marks)
 
 
-def _coordinate(tick: Tick, side: str, placement: Placement) -> Paths:
-    """Read from below or from the right, and centred on its tick unless that would take it round a corner."""
+def _coordinates(ticks: list[Tick], side: str, placement: Placement) -> list[Paths]:
+    """Each is centred on its tick, unless that would take it round a corner or into its neighbour."""
     axis, height_mm = _AXIS_ALONG[side], placement.text_mm
-    width_mm = text_width_mm(tick.text, height_mm)
     low = max(placement.frame[axis] - height_mm, placement.usable[axis])
     high = min(placement.frame[axis + 2] + height_mm, placement.usable[axis + 2])
-    if width_mm > high - low:
-        return Paths.empty()
-    start = min(max(tick.at_mm - width_mm / 2, low), high - width_mm)
+    widths_mm = [text_width_mm(tick.text, height_mm) for tick in ticks]
+    starts, free_from = [], low
+    for tick, width_mm in zip(ticks, widths_mm, strict=True):
+        starts.append(max(tick.at_mm - width_mm / 2, free_from))
+        free_from = starts[-1] + width_mm + _TEXTS_APART * height_mm
+    texts, free_to = [], high
+    for tick, width_mm, wanted in reversed(list(zip(ticks, widths_mm, starts, strict=True))):
+        if (start := min(wanted, free_to - width_mm)) >= low:
+            texts.append(_coordinate(tick.text, start, side, placement))
+            free_to = start - _TEXTS_APART * height_mm
+    return texts
+
+
+def _coordinate(text: str, start: float, side: str, placement: Placement) -> Paths:
+    """Read from below or from the right."""
+    height_mm = placement.text_mm
     middle = placement.frame[_EDGE_IN_BOX[side]] + _outward(side) * (_TEXT_FROM_FRAME + 0.5) * height_mm
-    if axis == 0:
-        return text_paths(tick.text, height_mm).transformed(affine(1, 1, start, middle - height_mm / 2))
+    if _AXIS_ALONG[side] == 0:
+        return text_paths(text, height_mm).transformed(affine(1, 1, start, middle - height_mm / 2))
     turned = np.array([[0, -1, middle + height_mm / 2], [1, 0, start], [0, 0, 1]])
-    return text_paths(tick.text, height_mm).transformed(turned)
+    return text_paths(text, height_mm).transformed(turned)

@@ -27,6 +27,7 @@ _SAME_LEVEL_APART = 32.0
 _ANY_APART = 9.0
 _FILLERS_APART = 13.0  # a label on an intermediate contour, from any other
 
+_GREATEST_HOOK = 1.2  # in tails; a line that turns back more sharply would seem to end at the label
 _MOST_CANDIDATES = 20_000
 _MOST_LABELS = 2_000
 _PROBES = np.linspace(-1, 1, 9)  # where the line is sampled, in half lengths of the label
@@ -58,7 +59,7 @@ def place_labels(
     sites = _sites(ink.stations, wanted, half_size_mm, placement, options)
     clearings, bend_mm = _along_line(ink.stations, sites, half_size_mm[ink.stations.owner[sites]])
     hook = _hooks(ink.stations, clearings, _TAIL * height_mm)
-    fits = (bend_mm <= _GREATEST_BEND * height_mm) & np.isfinite(hook)
+    fits = (bend_mm <= _GREATEST_BEND * height_mm) & (hook <= _GREATEST_HOOK)
     fits &= _inside(clearings, placement.frame, pen_width_mm)
     clearings = _best_first(
         ink, clearings.take(fits), (bend_mm / height_mm + hook / 4)[fits], filler, options
@@ -85,7 +86,7 @@ def _best_first(
     """
     filler = filler[ink.stations.owner[clearings.station]]
     length_mm = 2 * clearings.half_length_mm
-    firm_mm, broken_mm = ink.within(clearings, length_mm)
+    firm_mm, broken_mm = ink.within(clearings, 0.8 * length_mm)
     allowed = (firm_mm == 0) & ((broken_mm == 0) | (options.label_gaps & ~filler))
     cost = 3 * bend + broken_mm / length_mm + 0.4 * np.abs(clearings.direction.imag)
     order = np.lexsort((cost, filler))

@@ -17,7 +17,7 @@ COLORS = {
     "contours": PEN_COLORS[0],
     "index contours": PEN_COLORS[1],
     "lettering": PEN_COLORS[2],
-    "coastline": PEN_COLORS[3],
+    "coastline": "#0f4380",
     "depths": "#5aa5d8",
     "boundary": PEN_COLORS[2],
     "outline": PEN_COLORS[2],

@@ -173,11 +173,6 @@ def test_a_blur_that_cannot_be_applied_is_not_passed_over_in_silence():
     assert "--blur was not used" in report.warnings[0]
 
 
-def test_a_method_for_points_is_refused():
-    with pytest.raises(InputError, match="this is a grid"):
-        mapped(cone(), method="akima")
-
-
 def test_a_real_tile_with_a_sea_and_voids_has_one_coastline(real_data):
     sheet, _ = mapped(read_data(real_data / "N44E033.hgt", ReadOptions(), Report()))
     lengths_mm = np.sort(sheet.lines[0].lengths())

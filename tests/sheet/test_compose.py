@@ -8,7 +8,7 @@ from plotterd.heights import Grid, Ground
 from plotterd.paths import Paths
 from plotterd.sheet.compose import compose
 from plotterd.sheet.contours import levels_from_index
-from plotterd.sheet.frame import axis_ticks
+from plotterd.sheet.frame import axis_ticks, frame_paths
 from plotterd.sheet.legend import caption_for
 from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.placement import place
@@ -102,6 +102,9 @@ def test_ticks_stand_at_round_coordinates():
 def test_a_short_side_has_two_coordinates():
     placement = place((548_020, 5_128_995, 550_420, 5_129_290), METRES, A4, SheetOptions(), Report())
     assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
+    strokes = shapes(frame_paths(placement, SheetOptions(frame=("left",))))
+    digits = strokes[shapely.bounds(strokes)[:, 2] < placement.frame[0] - 2]
+    assert len(shapely.get_parts(shapely.union_all(shapely.buffer(digits, 1.5)))) == 2
 
 
 def test_a_file_name_becomes_a_heading_and_a_given_title_stays_as_typed():
