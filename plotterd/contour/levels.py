@@ -11,8 +11,9 @@ from plotterd.contour.options import MAX_LEVELS, LevelOptions
 from plotterd.errors import InputError, Report
 from plotterd.paths import Floats
 
-DEFAULT_COUNT = 25
+DEFAULT_COUNT = 27
 ROUND_STEPS = (Fraction(1), Fraction(2), Fraction(5, 2), Fraction(5))
+DEFAULT_STEPS = (Fraction(1), Fraction(2), Fraction(5))  # so that every fifth level is round too
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ def choose_levels(low: float, high: float, options: LevelOptions, report: Report
     base = _exact(options.base)
     if options.interval is not None:
         return _spaced(low, high, _exact(options.interval), base)
-    return _spaced(low, high, _round_interval(low, high, base, options.count or DEFAULT_COUNT), base)
+    return _spaced(low, high, _round_interval(low, high, base, options.count), base)
 
 
 def level_values(levels: ArrayLike) -> Floats:
@@ -75,7 +76,7 @@ def _spaced(low: float, high: float, interval: Fraction, base: Fraction) -> Leve
     steps = _steps(low, high, interval, base)
     if not 1 <= steps.stop - steps.start <= MAX_LEVELS:
         outcome = f"more than {MAX_LEVELS:,} levels" if steps else "no level"
-        better = _round_interval(low, high, base, DEFAULT_COUNT)
+        better = _round_interval(low, high, base, None)
         raise InputError(
             f"An interval of {float(interval):g} gives {outcome} in the data, {_span(low, high)}. "
             f"Try --interval {float(better):g}."
@@ -86,11 +87,12 @@ def _spaced(low: float, high: float, interval: Fraction, base: Fraction) -> Leve
     )
 
 
-def _round_interval(low: float, high: float, base: Fraction, count: int) -> Fraction:
-    """The round interval whose number of levels is nearest to `count`, as a ratio; of equals, the widest."""
+def _round_interval(low: float, high: float, base: Fraction, wanted: int | None) -> Fraction:
+    """The round interval whose number of levels is nearest to `wanted`, as a ratio; of equals, the widest."""
+    count, steps = (wanted, ROUND_STEPS) if wanted else (DEFAULT_COUNT, DEFAULT_STEPS)
     span = _exact(high) - _exact(low)
     power = math.floor(math.log10(span.numerator) - math.log10(span.denominator * count))
-    intervals = [step * Fraction(10) ** (power + shift) for shift in (-1, 0, 1) for step in ROUND_STEPS]
+    intervals = [step * Fraction(10) ** (power + shift) for shift in (-1, 0, 1) for step in steps]
 
     def misfit(interval: Fraction) -> float:
         levels = len(_steps(low, high, interval, base))

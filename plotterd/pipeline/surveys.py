@@ -83,18 +83,27 @@ class SurveySource:
         return {level: paths.transformed(matrix) for level, paths in zip(levels.tolist(), lines, strict=True)}
 
     def overlays(self, to_paper: Floats, tolerance_mm: float) -> dict[str, Paths]:
-        """The "boundary", the "mesh" and the "points", each if there is one to draw."""
+        """The "boundary" or "outline", the "mesh" and the "points", each if there is one to draw."""
         matrix, layers = self._matrix(to_paper), {}
         if self._boundary:
             layers["boundary"] = self._boundary.drawn().transformed(matrix)
         if self._options.draw_mesh:
             layers["mesh"] = self._mesh_lines().transformed(matrix)
+        elif not (self._boundary or self._options.extrapolate):
+            layers["outline"] = self._outline().transformed(matrix)
         if self._options.draw_points:
             layers["points"] = self._marks(matrix, tolerance_mm)
         return {name: paths for name, paths in layers.items() if len(paths)}
 
     def _matrix(self, to_paper: Floats) -> Floats:
         return to_paper @ affine(1 / self._aspect)
+
+    def _outline(self) -> Paths:
+        import shapely
+
+        mesh = self._relief.mesh
+        rings = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(mesh.points[mesh.outline()])))
+        return Paths.from_counts(shapely.get_coordinates(rings), shapely.get_num_coordinates(rings))
 
     def _mesh_lines(self) -> Paths:
         """The edges between data points, and not those to the points added along curves."""

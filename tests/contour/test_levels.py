@@ -17,8 +17,8 @@ def chosen(low, high, report=None, **flags):
 @given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e7))
 def test_default_levels_are_round_and_about_two_dozen(low, span):
     levels = chosen(low, low + span)
-    assert 17 <= len(levels.values) <= 36
-    assert f"{levels.interval:e}"[:8] in ("1.000000", "2.000000", "2.500000", "5.000000")
+    assert 16 <= len(levels.values) <= 43
+    assert f"{levels.interval:e}"[:8] in ("1.000000", "2.000000", "5.000000")
     assert low < levels.values[0] and levels.values[-1] <= low + span
 
 
