@@ -127,6 +127,6 @@ async def nudge(
     "/events", response_class=StreamingResponse, responses={200: {"content": {"text/event-stream": {}}}}
 )
 async def events(daemon: TheDaemon) -> StreamingResponse:
-    """Server-sent events: `plotter` with a plotter's whole state, and `progress` with that of its job."""
+    """Server-sent events, each the whole state of a `plotter`, of its `progress`, or of the `worker`."""
     headers = {"X-Accel-Buffering": "no"}
     return StreamingResponse(daemon.board.stream(), media_type="text/event-stream", headers=headers)

@@ -97,7 +97,7 @@ async def opened(options: ServeOptions, hookups: list[Hookup]) -> AsyncIterator[
         plotters = {hookup.name: Plotter(hookup, options.speed, queue, board) for hookup in hookups}
         shutil.rmtree(folder / "drafts", ignore_errors=True)
         stack.callback(shutil.rmtree, subfolder("daemon/drafts"), ignore_errors=True)
-        preparer = Preparer(options, list(dict.fromkeys(hookup.device for hookup in hookups)))
+        preparer = Preparer(options, list(dict.fromkeys(hookup.device for hookup in hookups)), board)
         stack.push_async_callback(preparer.close)
         daemon = Daemon(options, queue, board, Drafts(folder / "drafts", preparer), plotters)
         stack.push_async_callback(daemon.halt)

@@ -105,6 +105,8 @@ class Feeder(Operator):
         with self._in_hand() as station:
             if isinstance(order, Run):
                 run_job(job, plan, station, self)
+                if station.wire and station.wire.emulator.faults:
+                    self._report.warn(f"The emulator found a fault. {station.wire.emulator.faults[0]}")
                 return self._gauge and self._gauge.share
             station.check_reach(outline(plan))
             if find_origin(station, self, must_ask=has_begun):
@@ -128,6 +130,7 @@ class Feeder(Operator):
         self._lift_if_lowered()
         if order.move == "jog":
             station.jog_on_page(order.right_mm, order.up_mm)
+            station.astray |= station.driver.position not in (None, (0.0, 0.0))  # should a reboot lose it
         elif order.move == "home":
             station.home()
         else:

@@ -7,6 +7,7 @@ from typing import Any
 
 from plotterd.errors import InputError, PlotterdError
 from plotterd.server.child import Child, value_of
+from plotterd.server.events import Board
 from plotterd.server.messages import Answer, WarmUp, Withdraw, WorkerOrder
 from plotterd.server.settings import ServeOptions
 
@@ -19,8 +20,8 @@ IsUnwanted = Callable[[], Awaitable[bool]]
 
 
 class Preparer:
-    def __init__(self, options: ServeOptions, devices: list[str]) -> None:
-        self._options, self._devices = options, devices
+    def __init__(self, options: ServeOptions, devices: list[str], board: Board) -> None:
+        self._options, self._devices, self._board = options, devices, board
         self._turn = asyncio.Lock()
         self._is_closed = False
         self._start()
@@ -47,6 +48,8 @@ class Preparer:
     def _start(self) -> None:
         self._worker = Child("plotterd.server.worker", str(self._options.memory_mb or 0))
         self._warmth = self._worker.ask(WarmUp(self._devices))
+        self._board.post("worker", "", {"ready": False})
+        self._warmth.add_done_callback(lambda _: self._board.post("worker", "", {"ready": True}))
 
     async def _replace(self) -> None:
         await self._worker.end(0)

@@ -13,6 +13,7 @@ from tests.server.served import PATIENCE_S, until
 
 LAPTOP = {"viewport": {"width": 1100, "height": 720}}
 PHONE = {"viewport": {"width": 360, "height": 720}, "is_mobile": True, "has_touch": True}
+DRAGGED = "name => { const held = new DataTransfer(); held.items.add(new File([], name)); return held; }"
 
 expect.set_options(timeout=1000 * PATIENCE_S / 3)
 
@@ -97,7 +98,8 @@ def test_on_a_phone_names_stay_text_and_a_pen_change_is_confirmed(browser, daemo
 
 def test_errors_appear_where_they_happen(browser, daemon):
     with visiting(browser, daemon.url + "#plotter=unplugged", **LAPTOP) as page:
-        choose(page, "empty.csv", b"")
+        expect(button(page, "Choose a file")).to_be_visible()
+        page.dispatch_event("body", "drop", {"dataTransfer": page.evaluate_handle(DRAGGED, "empty.csv")})
         expect(page.locator("#file-error")).to_have_text("empty.csv is empty.")
         choose(
             page,

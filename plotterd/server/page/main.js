@@ -8,11 +8,12 @@ import { Viewer } from "./viewer.js";
 import { plotterState, showState } from "./words.js";
 
 const TABS = ["prepare", "plot"];
+const STARTING = "Starting up, which can take a minute the first time…";
 
 const plotters = new Map();
 const viewer = new Viewer($("viewer"));
 const desk = new Desk(show);
-let draft, chosen, tab;
+let draft, chosen, tab, worker;
 
 function show() {
   const plotter = plotters.get(chosen);
@@ -37,7 +38,7 @@ function showTable(isDraft) {
   $("zoom").hidden = !sheet;
   $("welcome").hidden = !isDraft || Boolean(draft.upload || draft.working);
   $("working").hidden = !(isDraft && draft.working);
-  setText($("working"), draft.working);
+  setText($("working"), worker?.ready === false ? STARTING : draft.working);
   const isStuck = draft.upload && !sheet && !draft.working;
   if (isDraft) setText($("nothing"), isStuck ? "There is no preview with these settings." : "");
   else setText($("nothing"), desk.job ? "" : "Nothing to plot yet. Prepare a file, and add it to the queue.");
@@ -67,7 +68,8 @@ function goByAddress() {
 
 function onEvent(kind, state) {
   if (kind === "plotter" && !plotters.has(state.name)) return location.reload(); // it has other plotters now
-  if (kind === "plotter") plotters.set(state.name, state);
+  if (kind === "worker") worker = state;
+  else if (kind === "plotter") plotters.set(state.name, state);
   else if (plotters.get(state.plotter)?.job === state.job) plotters.get(state.plotter).progress = state;
   show();
 }
