@@ -1,6 +1,6 @@
 """The machine and the paper that a drawing is planned for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import msgspec
@@ -13,7 +13,7 @@ from plotterd.devices.profile import Carriage, Profile
 from plotterd.errors import InputError, Report
 from plotterd.paths import Box
 from plotterd.pipeline.options import Request
-from plotterd.units import paper_mm
+from plotterd.units import paper_mm, paper_name
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Target:
                 paper, tall, (width, height) = name, tall or height > width, paper_mm(name)
         turned = (tall or self.options.portrait) and width > height
         if self.is_generic and turned:
-            return mount(self.profile, f"{height}x{width}mm")
+            return replace(mount(self.profile, f"{height}x{width}mm"), paper=paper_name(paper))
         return mount(self.profile, paper, portrait=turned, limits=self.measured_limits)
 
 
