@@ -83,7 +83,9 @@ def _between_axes(values: Floats, source: Source) -> Band:
     x, y = values[0, 1:], values[1:, 0]
     for edge, axis in (("row", x), ("column", y)):
         steps = np.diff(axis)
-        wrong = np.flatnonzero(~(steps * np.nanmedian(steps) > 0))
+        if not np.isfinite(axis).all():
+            raise source.error(f"its first {edge} holds coordinates, but one is missing. Fill it in.")
+        wrong = np.flatnonzero(steps * np.median(steps) <= 0)
         if len(wrong):
             raise source.error(
                 f"its first {edge} holds coordinates, which must all rise or all fall, but "

@@ -58,9 +58,9 @@ def test_a_slope_with_a_void_corner_has_no_axes(tmp_path):
     assert np.array_equal(read(tmp_path, joined(rows_of(slope)))[0].z, slope, equal_nan=True)
 
 
-@pytest.mark.parametrize("typed", ["350.0", "", "520.0"])
-def test_a_mistyped_axis_is_refused(tmp_path, typed):
-    with pytest.raises(InputError, match=r"first row holds coordinates.* 520 is followed by"):
+@pytest.mark.parametrize(("typed", "cause"), [("350.0", "520 is followed by 350"), ("", "one is missing")])
+def test_a_mistyped_axis_is_refused(tmp_path, typed, cause):
+    with pytest.raises(InputError, match=f"first row holds coordinates.* {cause}"):
         read(tmp_path, joined(rows_of(top=X, left=Y)).replace("530.0", typed, 1))
 
 

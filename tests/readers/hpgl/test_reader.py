@@ -139,6 +139,11 @@ def test_a_label_fills_its_cells_and_moves_the_pen(tmp_path):
     assert left == pytest.approx(80, abs=0.5) and 10 <= bottom < 12 and 93 < top <= 95
 
 
+def test_a_new_line_of_a_label_starts_two_heights_down(tmp_path):
+    plot, _ = drawing(saved(tmp_path / "a.hpgl", b"IN;SI1,2;PU400,4000;LBone\r\nab\x03SP2;PD;"))
+    assert plot.layers[1].paths.points[0] == pytest.approx((10 + 2 * 15, 100 - 2 * 20))
+
+
 @pytest.mark.parametrize(
     ("extra", "warning"),
     [
