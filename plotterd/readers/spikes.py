@@ -74,7 +74,9 @@ def _roughness(z: NDArray[Any]) -> tuple[float, float]:
     steps, heights = steps[np.isfinite(steps)], across[np.isfinite(across)]
     if min(z.shape) < _LEAST_SIDE or min(len(steps), len(heights)) < _LEAST_SIDE**2:
         return 0.0, 0.0
-    return float(np.percentile(steps, 98)), float(np.ptp(np.percentile(heights.astype(float), [1, 99])))
+    steps, heights = np.sort(steps), np.sort(heights)  # quicker than np.percentile, which imports numpy.ma
+    few = len(heights) // 100
+    return float(steps[-len(steps) // 50]), float(heights[-few - 1]) - float(heights[few])
 
 
 def _steps(z: NDArray[Any], axis: int) -> NDArray[Any]:

@@ -55,8 +55,8 @@ def read_text(source: Source, limit_bytes: int = MAX_TEXT_BYTES, declared: str |
         # Numbers are the same in every code page, so a wrong guess can only garble a name.
         text = content.decode("cp1252", "replace")
         source.report.note(f"{source.name} is not UTF-8; it was read as Windows-1252 (see --encoding).")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for ending in ("\r\n", "\r\n", "\r"):  # twice, for the CR CR LF that Windows scripts write
+        text = text.replace(ending, "\n") if "\r" in text else text
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return text.rstrip("\0")
