@@ -29,6 +29,7 @@ def run() -> Iterator[Row]:
 
 def _seconds(folder: Path, *command: object, runs: int = 5, warm: bool = True, **variables: Path) -> float:
     environment = {**os.environ, "PLOTTERD_HOME": folder, **variables}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     words = list(map(str, command))
     return best_seconds(
         lambda: subprocess.run(words, cwd=folder, env=environment, capture_output=True, check=True),

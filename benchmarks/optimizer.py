@@ -4,12 +4,11 @@ import multiprocessing
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks import workloads
-from benchmarks.timing import Row, best_seconds, duration
+from benchmarks.timing import Row, best_seconds, duration, peak_gb
 from plotterd.optimize.merge import merge
 from plotterd.optimize.order import order
 from plotterd.optimize.simplify import simplify
@@ -84,8 +83,7 @@ def _order_a_million() -> tuple[float, float, float]:
     strokes, start = workloads.strokes(1_000_000), time.perf_counter()
     ordered = order(strokes)
     seconds = time.perf_counter() - start
-    peak_kb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return seconds, ordered.travel(), peak_kb * 1024e-9
+    return seconds, ordered.travel(), peak_gb()
 
 
 def _terrain() -> Iterator[Row]:

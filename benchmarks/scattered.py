@@ -4,14 +4,13 @@ import multiprocessing
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 
 from benchmarks import workloads
-from benchmarks.timing import Row, best_seconds, duration
+from benchmarks.timing import Row, best_seconds, duration, peak_gb
 from plotterd import Akima, PolyFit, contour_points
 from plotterd.paths import Floats
 from plotterd.surface.locate import Locator
@@ -48,7 +47,7 @@ def _tricontour(x: Floats, y: Floats, z: Floats, levels: Floats) -> None:
 def _peak_gb() -> float:
     """Of the whole process, as Linux reports it."""
     contour_points(*workloads.points())
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024e-9
+    return peak_gb()
 
 
 def _linear(x: Floats, y: Floats, z: Floats, xi: Floats, yi: Floats) -> Floats:

@@ -27,8 +27,16 @@ def read_for(
 
     profile, flattening_mm = target.profile, FLATTENING_SHARE * target.tolerance_mm
     step_mm = profile.step_mm if profile.protocol == "hpgl" else 0.025
+    papers = [target.options.paper] if target.options.paper else profile.papers or [profile.paper, "a3"]
+    fit_mm = max(max(paper_mm(paper)) for paper in papers) if request.fit.fit else 0.0
     return read_drawing(
-        path, request.drawing, report, tolerance_mm=flattening_mm, untrusted=untrusted, step_mm=step_mm
+        path,
+        request.drawing,
+        report,
+        tolerance_mm=flattening_mm,
+        untrusted=untrusted,
+        step_mm=step_mm,
+        fit_mm=fit_mm,
     )
 
 
@@ -41,20 +49,22 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
     page, slack_mm = bed.page, target.profile.step_mm / 2
     if page.height_mm > page.width_mm and not (target.is_generic or request.device.portrait):
         report.note("The drawing is upright, so it lies turned by a quarter on the machine.")
-    matrix = (
-        _fitted(box, bed, request.sheet.margin_mm) if request.fit.fit else _kept(drawing, box, bed, slack_mm)
-    )
+    if request.fit.fit:
+        matrix = _fitted(box, bed, request.sheet.margin_mm)
+    else:
+        matrix = _centred(box, page.reach) if request.fit.center else _kept(drawing, box, bed, slack_mm)
     laid = replace(
         drawing.map(lambda paths: paths.transformed(matrix)), width_mm=page.width_mm, height_mm=page.height_mm
     )
     overhang_mm = _overhang_mm(laid.paths().bounds() or box, page.reach)
     if overhang_mm > slack_mm and not request.fit.clip:
         (x0, y0, x1, y1), reach = box, page.reach
+        would_fit = x1 - x0 <= reach[2] - reach[0] and y1 - y0 <= reach[3] - reach[1]
         raise InputError(
             f"The drawing does not fit: it is {x1 - x0:.1f} x {y1 - y0:.1f} mm and lies up to "
             f"{overhang_mm:.2f} mm outside the {reach[2] - reach[0]:.1f} x {reach[3] - reach[1]:.1f} mm that "
             f"the pen reaches on {bed.paper} paper. "
-            "Use --fit to scale it, --clip to cut it, or another --paper."
+            f"Use {'--center to move it, ' * would_fit}--fit to scale it, --clip to cut it, or another --paper."
         )
     if overhang_mm > slack_mm:
         whole_mm, laid = laid.paths().lengths().sum(), laid.map(lambda paths: cut_to_box(paths, page.reach))
@@ -103,7 +113,7 @@ def _paper_to_hold(box: Box, drawing: Drawing, target: Target) -> str | None:
 
 
 def _kept(drawing: Drawing, box: Box, bed: Bed, slack_mm: float) -> Floats:
-    page, (left, bottom, right, top) = bed.page, bed.page.reach
+    page, (left, bottom, _, top) = bed.page, bed.page.reach
     if drawing.width_mm:  # its top left corner goes to the paper's if it is that paper, else to the reach's
         if _same_size((drawing.width_mm, drawing.height_mm), (page.width_mm, page.height_mm)):
             left, top = 0.0, page.height_mm
@@ -111,8 +121,13 @@ def _kept(drawing: Drawing, box: Box, bed: Bed, slack_mm: float) -> Floats:
     if np.linalg.det(bed.to_sheet) > 0 and _overhang_mm(box, bed.limits) <= slack_mm:
         return bed.to_sheet
     if min(box[:2]) < 0:  # from a plotter with its origin at the centre
-        return affine(1, 1, (left + right - box[0] - box[2]) / 2, (bottom + top - box[1] - box[3]) / 2)
+        return _centred(box, page.reach)
     return affine(1, 1, left, bottom)
+
+
+def _centred(box: Box, reach: Box) -> Floats:
+    shift = np.subtract(reach, box)
+    return affine(1, 1, *(shift[:2] + shift[2:]) / 2)
 
 
 def _fitted(box: Box, bed: Bed, margin_mm: float) -> Floats:

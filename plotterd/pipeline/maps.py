@@ -12,7 +12,7 @@ from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.optimize.simplify import simplify_together
 from plotterd.paths import Box, Paths, inverse
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.scatter import as_survey, read_options, wants_points
+from plotterd.pipeline.scatter import as_survey, wants_points
 from plotterd.pipeline.target import Target
 from plotterd.sheet.compose import compose
 from plotterd.sheet.cut import cut_to_box
@@ -44,7 +44,7 @@ class Map:
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
     from plotterd.readers.data import read_data
 
-    heights = read_data(path, read_options(request), report, untrusted=untrusted)
+    heights = read_data(path, request.reading, report, untrusted=untrusted)
     return make_map(heights, title_of(path), target, request, report)
 
 

@@ -1,7 +1,7 @@
 """The options that belong to no one stage, and all of them together."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from plotterd.contour.options import LevelOptions
@@ -32,6 +32,7 @@ class MethodOptions:
 @dataclass(frozen=True)
 class FitOptions:
     fit: bool = option(False, "Scale the drawing to fill the page, inside the margin.")
+    center: bool = option(False, "Move the drawing, at its own size, to the middle of the pen's reach.")
     clip: bool = option(False, "Cut off what the pen cannot reach.")
 
     def __post_init__(self) -> None:
@@ -60,6 +61,14 @@ class Request:
     link: LinkOptions = field(default_factory=LinkOptions)
     plot: PlotOptions = field(default_factory=PlotOptions)
     preview: PreviewOptions = field(default_factory=PreviewOptions)
+
+    @property
+    def reading(self) -> ReadOptions:
+        """`read`, with what the other options imply."""
+        read = self.read
+        if (self.survey.triangles or self.survey.boundary_points) and read.layout == "auto":
+            read = replace(read, layout="points")  # they number the points in the file's order
+        return replace(read, spikes=read.spikes or "keep") if self.sheet.plain else read
 
     @classmethod
     def from_flags(cls, values: Mapping[str, Any], *, strict: bool = False) -> "Request":

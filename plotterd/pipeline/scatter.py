@@ -8,18 +8,9 @@ from plotterd.errors import InputError, Report
 from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.paths import transform_points
 from plotterd.pipeline.options import GRID_METHODS, Request
-from plotterd.readers.options import ReadOptions
 from plotterd.surface.options import METHODS, SurveyOptions
 
 MOST_NODES = 4_000_000
-
-
-def read_options(request: Request) -> ReadOptions:
-    """Options that number the points need them in the file's order."""
-    numbered = request.survey.triangles or request.survey.boundary_points
-    return (
-        replace(request.read, layout="points") if numbered and request.read.layout == "auto" else request.read
-    )
 
 
 def wants_points(request: Request) -> bool:

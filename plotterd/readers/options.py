@@ -40,9 +40,9 @@ class ReadOptions:
         parse=_nodata,
         metavar="VALUES",
     )
-    spikes: str = option(
-        "repair",
-        "What to do with a grid's spikes: fill them from their surroundings, leave holes, or keep them.",
+    spikes: str | None = option(
+        None,
+        "Fill a grid's spikes in, leave holes, or keep them. Default: repair; with --plain, keep.",
         choices=("repair", "void", "keep"),
     )
     cell_size: tuple[float, ...] | None = option(

@@ -29,7 +29,7 @@ def despiked(z: NDArray[Any], source: Source) -> NDArray[Any]:
         return z
     spiky = np.zeros(z.shape, dtype=bool)
     spiky[rows, columns] = True
-    choice = source.options.spikes
+    choice = source.options.spikes or "repair"
     outcome = {
         "repair": "They were filled from their surroundings; --spikes keep leaves them in.",
         "void": "They were left blank.",

@@ -145,3 +145,13 @@ def test_a_scattered_method_takes_a_grids_nodes_as_points(hill):
     summary = facts(*words, "--method", "akima")
     assert summary["pen_down_mm"] == pytest.approx(np.pi * np.sqrt(8 * 41**2 * np.log(95 / 50)), rel=0.002)
     assert "cannot go with" in refusal(*words, "--method", "consys", "--draw-mesh")
+
+
+def test_plain_contours_keep_a_spike_and_point_it_out(hill):
+    with np.load(hill) as arrays:
+        z = arrays["z"]
+    z[5, 5] = 900
+    np.save("spiky.npy", z)
+    summary = facts("contour", "spiky.npy", "--plain", "--levels", 500)
+    assert (summary["paths"], "kept" in summary["warnings"][0]) == (1, True)
+    assert "No level" in refusal("contour", "spiky.npy", "--levels", 500)

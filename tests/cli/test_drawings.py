@@ -50,6 +50,21 @@ def test_what_does_not_fit_is_reported_and_clipped_or_scaled_only_on_request():
     assert fitted["pen_down_mm"] == pytest.approx(257, abs=0.05)
 
 
+def test_a_drawing_that_only_lies_wrong_can_be_centred():
+    cornered = save_svg('<line x1="0" y1="0" x2="100" y2="0"/>')
+    assert "--center" in refusal("export", cornered, "-d", "hp7475a", "-o", "a.hpgl")
+    x, y = 10 + 5520 * 0.02488, 4 + 3860.5 * 0.02488
+    assert hausdorff(ink_of(cornered, "hp7475a", "--center"), [[(x - 50, y), (x + 50, y)]]) < 0.02
+
+
+def test_an_enlarged_curve_keeps_the_tolerance():
+    run("export", save_svg('<circle cx="9" cy="9" r="1"/>'), "--fit", "-o", "a.svg")
+    circle = (148.5, 105) + 95 * np.column_stack(
+        [f(np.linspace(0, 2 * np.pi, 4000)) for f in (np.cos, np.sin)]
+    )
+    assert hausdorff(svg_lines("a.svg"), [circle]) < 0.015
+
+
 def test_the_summary_compares_before_and_after():
     xs = np.random.default_rng(0).permutation(np.arange(20, 220, 2))
     dashes = save_svg("".join(f'<line x1="{x}" y1="99" x2="{x + 2}" y2="99"/>' for x in xs))
