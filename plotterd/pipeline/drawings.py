@@ -63,8 +63,8 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
         raise InputError(
             f"The drawing does not fit: it is {x1 - x0:.1f} x {y1 - y0:.1f} mm and lies up to "
             f"{overhang_mm:.2f} mm outside the {reach[2] - reach[0]:.1f} x {reach[3] - reach[1]:.1f} mm that "
-            f"the pen reaches on {bed.paper} paper. "
-            f"Use {'--center to move it, ' * would_fit}--fit to scale it, --clip to cut it, or another --paper."
+            f"the pen reaches on {bed.paper} paper. Use {'--center to move it, ' * would_fit}"
+            "--fit to scale it, --clip to cut it, or another --paper."
         )
     if overhang_mm > slack_mm:
         whole_mm, laid = laid.paths().lengths().sum(), laid.map(lambda paths: cut_to_box(paths, page.reach))
