@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import statistics
 import tempfile
 import threading
 import time
@@ -38,16 +37,18 @@ CLIENTS = 20
 LOAD_S = 30.0
 
 _TIME_PREVIEW = """async (interval) => {
-    const [field, viewer] = [document.querySelector("[name=interval]"), document.getElementById("viewer")];
-    const painted = new Promise((done) => {
-        new MutationObserver(() => viewer.ariaBusy === "false" && done())
-            .observe(viewer, { attributeFilter: ["aria-busy"] });
-    });
     const began = performance.now();
+    const settled = (element) => new Promise((done) => {
+        const look = () => element.ariaBusy === "false" && done((performance.now() - began) / 1000);
+        new MutationObserver(look).observe(element, { attributeFilter: ["aria-busy"] });
+    });
+    const waits = ["viewer", "figures"].map((id) => settled(document.getElementById(id)));
+    const field = document.querySelector("[name=interval]");
     field.value = interval;
     field.dispatchEvent(new Event("input"));
-    await painted;
-    return (performance.now() - began) / 1000;
+    const seconds = await Promise.all(waits);
+    await new Promise((done) => setTimeout(done, 1000));
+    return seconds;
 }"""
 _TIME_PANNING = """async () => {
     const viewer = document.getElementById("viewer");
@@ -85,11 +86,11 @@ def _page(home: Path) -> Iterator[Row]:
             page.set_input_files("#file", {"name": "sheet.npy", "mimeType": "", "buffer": heights})
             page.wait_for_selector("#enqueue:enabled")
             _choose(page, SHEET_FLAGS)
-            seconds = statistics.median(
-                [page.evaluate(_TIME_PREVIEW, interval) for interval in ["25", "20"] * 5][1::2]
-            )
-            what = f"sheet: from a keystroke to the painted preview, {daemon.plotter(plotter)['model']}"
-            yield Row(what, duration(seconds), "", seconds, "s", at_most=1)
+            runs = [page.evaluate(_TIME_PREVIEW, interval) for interval in ["25", "20"] * 5][1::2]
+            picture_s, figures_s = np.median(runs, axis=0)
+            what = f"sheet for the {daemon.plotter(plotter)['model']}: from a keystroke to"
+            yield Row(f"{what} the painted preview", duration(picture_s), "", picture_s, "s", at_most=1)
+            yield Row(f"{what} its ink, lifts and time", duration(figures_s), "", figures_s, "s", at_most=1)
 
         flags = SHEET_FLAGS | {"interval": "10", "tolerance": "0.005mm"}
         points = daemon.preview("sheet.npy", heights, flags, plotter="axi")["summary"]["points"]

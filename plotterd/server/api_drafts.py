@@ -14,6 +14,7 @@ from plotterd.errors import InputError
 from plotterd.server.choices import CHOICES, Choice, Device, catalog, catalog_file
 from plotterd.server.daemon import Daemon
 from plotterd.server.drafts import Preview, Upload
+from plotterd.server.messages import Recipe
 from plotterd.server.shelf import stored_name
 
 BINARY = "application/octet-stream"
@@ -64,6 +65,16 @@ def download(path: Path, title: str, format: str) -> FileResponse:
     return FileResponse(path, media_type=BINARY, filename=name, background=BackgroundTask(path.unlink))
 
 
+def _recipe(wish: PreviewWish, daemon: Daemon) -> Recipe:
+    if wish.plotter is not None and wish.device is None:
+        device = daemon.plotter(wish.plotter).hookup.device
+    elif wish.device is not None and wish.plotter is None:
+        device = catalog_file(wish.device)
+    else:
+        raise InputError("Name either a plotter or a device.")
+    return daemon.drafts.recipe(wish.upload, device, wish.flags)
+
+
 @router.get("/setup")
 def setup(daemon: TheDaemon) -> Setup:
     """The daemon's limits, the catalog of devices, and the options that a preview takes."""
@@ -87,16 +98,17 @@ async def upload_sample(daemon: TheDaemon) -> Upload:
     return await daemon.drafts.sample()
 
 
+@router.post("/sketches", response_class=FileResponse)
+async def sketch(wish: PreviewWish, request: Request, daemon: TheDaemon) -> FileResponse:
+    """The geometry of a map of heights, in about half the time. Its preview goes on from there."""
+    path = await daemon.drafts.sketch(_recipe(wish, daemon), request.is_disconnected)
+    return FileResponse(path, media_type=BINARY, background=BackgroundTask(path.unlink))
+
+
 @router.post("/previews", status_code=201)
 async def preview(wish: PreviewWish, request: Request, daemon: TheDaemon) -> Preview:
     """Put an upload through the pipeline. Closing the connection withdraws the request."""
-    if wish.plotter is not None and wish.device is None:
-        device = daemon.plotter(wish.plotter).hookup.device
-    elif wish.device is not None and wish.plotter is None:
-        device = catalog_file(wish.device)
-    else:
-        raise InputError("Name either a plotter or a device.")
-    return await daemon.drafts.prepare(wish.upload, wish.plotter, device, wish.flags, request.is_disconnected)
+    return await daemon.drafts.prepare(_recipe(wish, daemon), wish.plotter, request.is_disconnected)
 
 
 @router.get("/previews/{preview}/geometry", response_class=FileResponse)

@@ -57,13 +57,19 @@ class Drafts:
             await self._ask(messages.WriteSample(str(path)))
             return self._uploads.put(folder, (Upload(folder.name, SAMPLE_NAME, "data"), path))[0]
 
-    async def prepare(
-        self, upload: str, plotter: str | None, device: str, flags: Mapping[str, Any], is_unwanted: IsUnwanted
-    ) -> Preview:
+    def recipe(self, upload: str, device: str, flags: Mapping[str, Any]) -> Recipe:
         file, path = self._uploads.get(upload)
-        recipe = Recipe(
+        return Recipe(
             str(path), file.name, device, checked_flags(flags, lambda name: self._uploads.get(name)[1])
         )
+
+    async def sketch(self, recipe: Recipe, is_unwanted: IsUnwanted) -> Path:
+        """The caller deletes the file."""
+        path = self._folder / secrets.token_hex(8)
+        await self._ask(messages.Sketch(recipe, str(path)), is_unwanted)
+        return path
+
+    async def prepare(self, recipe: Recipe, plotter: str | None, is_unwanted: IsUnwanted) -> Preview:
         with self._previews.new_folder() as folder:
             order = messages.Prepare(recipe, str(folder / geometry.FILE_NAME))
             summary, formats = await self._ask(order, is_unwanted)

@@ -4,7 +4,6 @@ Its main thread feeds the plotter and never waits on the daemon while it does. I
 the pen, writes the journal and exits.
 """
 
-import gc
 import queue
 import signal
 import sys
@@ -46,7 +45,6 @@ class Feeder(Operator):
 
     def serve(self) -> None:
         go_first()
-        gc.set_threshold(700, 10, 2**30)  # a full collection outlasts an AxiDraw's queue
         signal.signal(signal.SIGTERM, lambda *_: self._orphaned())
         self._parent.listen(FeederOrder, self._hear, self._orphaned)
         threading.Thread(target=self._keep_reporting, daemon=True).start()
@@ -145,7 +143,6 @@ class Feeder(Operator):
         """Afresh, since the machine may have been switched off since it was last used."""
         self._connection.close()
         self._station, self._pen_is_down, self._report = None, False, Report()
-        gc.collect()
         port = PacedLink(emulated(profile, bed), self._speed) if self._port == SIM else self._port
         self._station = self._connection.enter_context(connected(port, profile, bed, self._report, memo))
         return self._station

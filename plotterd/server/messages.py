@@ -63,6 +63,13 @@ class Classify(Order, frozen=True):
     path: str
 
 
+class Sketch(Order, frozen=True):
+    """Write a map's geometry as soon as it is composed, before it is ordered and timed."""
+
+    recipe: Recipe
+    target: str
+
+
 class Prepare(Order, frozen=True):
     """Write the sheet's geometry. The answer is the summary, and the formats in which it can be had."""
 
@@ -88,7 +95,7 @@ class Render(Order, frozen=True):
     target: str
 
 
-WorkerOrder = WarmUp | WriteSample | Classify | Prepare | Journal | Copy | Render
+WorkerOrder = WarmUp | WriteSample | Classify | Sketch | Prepare | Journal | Copy | Render
 
 
 class Withdraw(Order, frozen=True):

@@ -22,6 +22,7 @@ def serve_until_stopped(
 ) -> None:
     """The first line that it says is the page's address."""
     with _listening(*options.listen) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or every answer waits 40 ms
         asyncio.run(_serve(listener, options, hookups, names, say))
 
 

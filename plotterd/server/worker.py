@@ -5,19 +5,21 @@ import os
 import queue
 import sys
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.files import read_bytes, write_atomically
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.jobs.journal import LIMIT_BYTES, Job
-from plotterd.pipeline.maps import Heights, title_of
+from plotterd.pipeline.maps import Heights, Map, make_map, title_of
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import device_formats, render
-from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights
+from plotterd.pipeline.prepare import Prepared, _prepare_map, prepare_drawing_file, prepare_heights
 from plotterd.pipeline.summary import figures
 from plotterd.pipeline.target import aim
 from plotterd.readers.data import read_data
@@ -32,10 +34,11 @@ from plotterd.server.posix import give_way
 
 
 class Worker:
-    """Keeps the last file that it read and the last sheet that it made, which the next order may want."""
+    """Keeps the last result of each step, which the next order may want."""
 
     def __init__(self) -> None:
         self._read: tuple[tuple[Path, ReadOptions], Heights, Report] | None = None
+        self._mapped: tuple[Recipe, Map, Report] | None = None
         self._made: tuple[Recipe, Prepared, Report] | None = None
 
     def obey(self, order: WorkerOrder) -> Any:
@@ -46,9 +49,11 @@ class Worker:
                 write_atomically(Path(order.target), _ascii_grid(terrain()))
             case messages.Classify():
                 return "drawing" if is_drawing(Path(order.path)) else "data"
+            case messages.Sketch():
+                write_atomically(Path(order.target), geometry.drawing_bytes(self._sketch(order.recipe)))
             case messages.Prepare():
                 prepared, report = self._prepared(order.recipe)
-                write_atomically(Path(order.target), geometry.geometry_bytes(prepared.plan, prepared.drawing))
+                write_atomically(Path(order.target), geometry.plan_bytes(prepared.plan, prepared.drawing))
                 return prepared.summary(report), _formats(prepared) + ["geojson"] * bool(prepared.map)
             case messages.Journal():
                 return self._journal(order.recipe)
@@ -64,30 +69,39 @@ class Worker:
         return None
 
     def _journal(self, recipe: Recipe) -> tuple[str, list[str]]:
-        prepared, pause_after_m = (
-            self._prepared(recipe)[0],
-            Request.from_flags(recipe.flags).plot.pause_after_m,
-        )
-        job = Job.create(prepared.plan, recipe.name, prepared.figures.seconds, pause_after_m)
+        prepared, options = self._prepared(recipe)[0], Request.from_flags(recipe.flags).plot
+        job = Job.create(prepared.plan, recipe.name, prepared.figures.seconds, options.pause_after_m)
         write_atomically(
-            job.folder / geometry.FILE_NAME, geometry.geometry_bytes(prepared.plan, prepared.drawing)
+            job.folder / geometry.FILE_NAME, geometry.plan_bytes(prepared.plan, prepared.drawing)
         )
         return job.name, _formats(prepared)
 
+    def _sketch(self, recipe: Recipe) -> Drawing:
+        drawing, pens = self._map(recipe)[0].drawing, Request.from_flags(recipe.flags).device.pens
+        return replace(
+            drawing, layers=tuple(layer for layer in drawing.layers if not pens or layer.pen in pens)
+        )
+
     def _prepared(self, recipe: Recipe) -> tuple[Prepared, Report]:
         if self._made is None or self._made[0] != recipe:
-            self._made = None
-            self._made = recipe, *self._prepare(recipe)
+            path, request, self._made = Path(recipe.path), Request.from_flags(recipe.flags), None
+            target = aim(recipe.device, request)
+            if is_drawing(path):
+                self._read, self._mapped, report = None, None, Report()
+                prepared = prepare_drawing_file(path, target, request, report, untrusted=True)
+            else:
+                sheet, report = self._map(recipe)
+                prepared = _prepare_map(sheet, target, request, report)
+            self._made = recipe, prepared, report
         return self._made[1:]
 
-    def _prepare(self, recipe: Recipe) -> tuple[Prepared, Report]:
-        path, request = Path(recipe.path), Request.from_flags(recipe.flags)
-        target = aim(recipe.device, request)
-        if is_drawing(path):
-            self._read, report = None, Report()
-            return prepare_drawing_file(path, target, request, report, untrusted=True), report
-        heights, report = self._heights(path, request.read)
-        return prepare_heights(heights, title_of(Path(recipe.name)), target, request, report), report
+    def _map(self, recipe: Recipe) -> tuple[Map, Report]:
+        if self._mapped is None or self._mapped[0] != recipe:
+            request, self._mapped, self._made = Request.from_flags(recipe.flags), None, None
+            target, title = aim(recipe.device, request), title_of(Path(recipe.name))
+            heights, report = self._heights(Path(recipe.path), request.read)
+            self._mapped = recipe, make_map(heights, title, target, request, report), report
+        return self._mapped[1:]
 
     def _heights(self, path: Path, options: ReadOptions) -> tuple[Heights, Report]:
         if self._read is None or self._read[0] != (path, options):

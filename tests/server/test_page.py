@@ -55,6 +55,7 @@ def test_terrain_is_uploaded_plotted_paused_reloaded_continued_and_downloaded(br
         figures, dense = page.locator("#figures").text_content(), darkness(page)
         page.get_by_label("Interval", exact=True).fill("100")
         expect(page.locator("#figures")).not_to_have_text(figures)
+        expect(button(page, "Add to the queue")).to_be_enabled()
         assert 0 < darkness(page) < dense
 
         button(page, "Add to the queue").click()

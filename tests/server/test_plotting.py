@@ -1,3 +1,4 @@
+import json
 import struct
 from xml.etree import ElementTree
 
@@ -41,6 +42,15 @@ def test_the_geometry_lies_where_the_drawing_does(daemon):
     points = np.frombuffer(content, "<f4", offset=start + 8).reshape(-1, 2)
     assert struct.unpack_from("<2I", content, start) == (0, 5)
     assert [*points.min(axis=0), *points.max(axis=0)] == pytest.approx([40, 150, 60, 170], abs=0.02)
+
+
+def test_a_sketch_has_the_strokes_of_its_preview(daemon):
+    wish = {"upload": daemon.upload("hill.npy", hill()), "plotter": "desk", "flags": {"pens": "1,3"}}
+    content = daemon.api.post("sketches", json=wish).content
+    inks = json.loads(content[4 : 4 + struct.unpack_from("<I", content)[0]])["inks"]
+    summary = daemon.post("previews", **wish)["summary"]
+    assert [ink["pen"] for ink in inks] == summary["pens"] == [1, 3]
+    assert sum(ink["strokes"] for ink in inks) == summary["paths"]
 
 
 def test_each_job_waits_for_fresh_paper(daemon, machine):

@@ -35,8 +35,8 @@ export async function call(method, path, body, signal) {
   return response.status === 204 ? null : response.json();
 }
 
-export async function bytes(path, signal) {
-  return (await request("GET", path, undefined, signal)).arrayBuffer();
+export async function bytes(method, path, body, signal) {
+  return (await request(method, path, body, signal)).arrayBuffer();
 }
 
 export async function download(path) {

@@ -3,7 +3,7 @@
 import { call } from "./api.js";
 import { $, attempt, make, setLines } from "./dom.js";
 import { Settings } from "./settings.js";
-import { loadSheet } from "./sheet.js";
+import { loadSheet, loadSketch } from "./sheet.js";
 import { showFigures, showFiles } from "./words.js";
 
 const TYPING_MS = 60;
@@ -18,6 +18,7 @@ export class Draft {
   #preview = null;
   #inks = []; // of the drawing with all its pens
   #asking = new AbortController();
+  #isQueueing = false;
   #arriving = null; // the upload under way
 
   /** The listeners are `onChange()`, `onPlotter(name)` and `onQueued(job)`. */
@@ -105,12 +106,20 @@ export class Draft {
     const { flags } = this.settings;
     try {
       const machine = this.#device ? { device: this.#device } : { plotter: this.#plotter.name };
-      const preview = await call("POST", "previews", { upload: this.upload.id, ...machine, flags }, signal);
-      const sheet = await loadSheet(`previews/${preview.id}`, signal);
-      if (signal.aborted) return;
-      [this.#preview, this.sheet] = [preview, sheet];
-      if (!flags.pens) this.#inks = sheet.inks;
+      const wish = { upload: this.upload.id, ...machine, flags };
+      if (this.upload.kind === "data") {
+        this.sheet = { ...(await loadSketch(wish, signal)), isSketch: true };
+        this.#setWorking("Ordering the strokes…");
+      }
+      const preview = await call("POST", "previews", wish, signal);
+      if (!this.sheet?.isSketch) this.sheet = await loadSheet(`previews/${preview.id}`, signal);
+      this.#preview = preview;
+      if (!flags.pens) this.#inks = this.sheet.inks;
       this.settings.complain("", $("draft-error"));
+      if (this.sheet.isSketch) {
+        this.#setWorking("");
+        this.sheet = await loadSheet(`previews/${preview.id}`, signal); // rounded to the machine's steps
+      }
     } catch (error) {
       if (signal.aborted) return;
       this.#preview = null;
@@ -118,11 +127,13 @@ export class Draft {
       this.settings.complain(error.message, $("draft-error"));
     }
     sessionStorage.setItem("draft", JSON.stringify(this.upload && [this.upload, flags, this.#inks]));
-    this.#setWorking("");
+    if (this.#asking.signal === signal) this.#setWorking("");
   }
 
   /** The daemon keeps only its last few previews, so this one may have to be made again. */
   async #enqueue() {
+    if (this.#isQueueing) return;
+    this.#isQueueing = true;
     const enqueue = () => call("POST", "jobs", { preview: this.#preview.id });
     this.#setWorking("Adding it to the queue…");
     try {
@@ -135,6 +146,7 @@ export class Draft {
     } catch (error) {
       $("draft-error").textContent = error.message;
     }
+    this.#isQueueing = false;
     this.#setWorking("");
   }
 
@@ -147,6 +159,7 @@ export class Draft {
     $("enqueue").textContent = this.#device ? "This device is not here: download a file" : "Add to the queue";
     $("outcome").hidden = !this.upload && !$("draft-error").textContent;
     showFigures($("figures"), summary);
+    $("figures").ariaBusy = Boolean(working);
     showFiles($("draft-files"), `previews/${preview?.id}`, preview?.formats ?? [], $("draft-error"));
     $("draft-files").inert = Boolean(working);
     for (const kind of ["warnings", "notes"]) {

@@ -5,15 +5,18 @@ import { bytes } from "./api.js";
 const VERSION = 1;
 const FINEST_PX = 0.5; // points closer than this to the last one painted are passed over
 const GHOST_SHARE = 0.25; // of the ink's colour, for what is not drawn yet
+// A shadow and then the sheet, each with how far it stands out.
 const PAPER = [
   ["#00000008", 4],
   ["#0000000c", 2],
   ["#00000018", 1],
   ["#fff", 0],
-]; // a shadow, then the sheet
+];
 
-export async function loadSheet(path, signal) {
-  const buffer = await bytes(`${path}/geometry`, signal);
+export const loadSheet = (path, signal) => bytes("GET", `${path}/geometry`, undefined, signal).then(unpack);
+export const loadSketch = (wish, signal) => bytes("POST", "sketches", wish, signal).then(unpack);
+
+function unpack(buffer) {
   const size = new DataView(buffer).getUint32(0, true);
   const header = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)));
   if (header.version !== VERSION) throw new Error("This picture is from another version of plotterd.");

@@ -137,7 +137,8 @@ export class Viewer {
       this.#repaint = "begun";
     }
     if (this.#repaint === "no") {
-      return this.#sharp.advance(inked, POINTS_A_FRAME) && this.#whole.advance(inked, POINTS_A_FRAME / 2);
+      if (!this.#sharp.advance(inked, POINTS_A_FRAME)) return false;
+      return this.#sheet.isSketch || this.#whole.advance(inked, POINTS_A_FRAME / 2); // a sketch soon goes
     }
     const isNew = this.#movedAt === -Infinity; // nobody is dragging a sheet that has only just come
     if (this.#spare.advance(inked, (isNew ? 8 : 1) * POINTS_A_FRAME)) {
