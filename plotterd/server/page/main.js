@@ -83,6 +83,7 @@ function onQueued(job) {
   desk.pick(job.id);
   go(job.plotter, "plot");
   $("tab-plot").focus();
+  scrollTo(0, 0);
 }
 
 function listen() {
