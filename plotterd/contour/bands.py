@@ -7,17 +7,13 @@ A crossing is a line passing over a cell's side, packed as `node << 3 | last << 
 side's higher end, on the line's left; `last` marks the end of a line.
 """
 
-from typing import Any, TypeAlias
-
 import numpy as np
-from numpy import uint8, uint64
-from numpy.typing import NDArray
+from numpy import uint64
 
 from plotterd.contour.lattice import GREATEST_HEIGHT, Lattice, int64, require_point_count
+from plotterd.contour.storage import Bytes, Stored, copy_heights, height_at
 from plotterd.jit import in_threads, inline, inner, kernel, thread_count
 from plotterd.paths import Bools, Floats, Ints
-
-Bytes: TypeAlias = NDArray[np.uint8]
 
 VOID = 255
 LEVELS_PER_SCAN = VOID - 1
@@ -27,21 +23,22 @@ LAST = 4
 RUN = 128  # nodes classified together: few enough to span few levels
 BLOCK = 1 << 19
 NODES_PER_THREAD = 250_000
+CROWDED = 64  # with a start to every so many nodes, it is quicker to look up every saddle than to ask
 
 
 class Scan:
     """A grid's bands among at most `LEVELS_PER_SCAN` levels, and the crossings that their lines start from.
 
-    `saddles` has the band of the saddle point in each cell that some level crosses twice, at the index of
-    the cell's first node. Level k has the `starts` from `start_cuts[k]` to the next cut: first where its
-    lines come in from the edge or a void, then all its northward crossings, as every ring has one.
+    Level k has the `starts` from `start_cuts[k]` to the next cut: first where its lines come in from the edge
+    or a void, then all its northward crossings, as every ring has one. `saddles` is empty unless lines are
+    crowded. It then has the band of the saddle point in each cell that some level crosses twice, at the index
+    of the cell's first node.
     """
 
     def __init__(self, lattice: Lattice, levels: Floats) -> None:
         rows, columns = lattice.z.shape
         self.z, self.levels, self.stride = lattice.z, levels, columns + 1
         self.bands: Bytes = np.empty((rows + 2 * MARGIN) * self.stride, np.uint8)
-        self.saddles: Bytes = np.empty_like(self.bands)
         self._classify(lattice.mask)
         self._list_starts()
 
@@ -49,7 +46,12 @@ class Scan:
         z, table = self.z, self.bands.reshape(-1, self.stride)
         table[:MARGIN] = table[-MARGIN:] = table[:, -1] = VOID
         inside = table[MARGIN:-MARGIN]
-        in_threads(lambda rows: _classify_rows(z[rows], self.levels, inside[rows]), _shares(len(z), z.size))
+        fences = np.concatenate(([np.nan], self.levels, [np.nan]))
+
+        def classify(rows: slice) -> None:
+            _classify_rows(Stored.of(z[rows]), fences, np.empty(RUN), np.empty(RUN, np.int64), inside[rows])
+
+        in_threads(classify, _shares(len(z), z.size))
         if mask is not None:
             np.copyto(inside[:, :-1], VOID, where=mask)
 
@@ -62,13 +64,12 @@ class Scan:
         self.start_cuts: Ints = np.append(0, ends[1::2, -1])
         self.starts: Ints = np.empty(ends[-1, -1], np.int64)
         slots = (ends - counts).T.copy()
-        in_threads(
-            lambda n: _file_starts(self.bands, self.stride, strips[n][0], slots[n], self.starts),
-            range(len(strips)),
-        )
+        crowded = len(self.starts) * CROWDED > len(self.bands) * len(self.levels)
+        self.saddles: Bytes = np.empty(len(self.bands) if crowded else 0, np.uint8)
+        in_threads(lambda n: self._record(strips[n][0], slots[n]), range(len(strips)))
 
     def _survey(self, rows: slice) -> tuple[Ints, Ints]:
-        """Settle a strip's saddles. Returns its nodes that give starts, and the count for each bucket."""
+        """A strip's nodes that give starts, and the count for each bucket."""
         first, stop = ((row + MARGIN - 1) * self.stride for row in (rows.start, rows.stop))
         marks, found = np.empty(min(BLOCK, stop - first), np.bool_), []
         for block in range(first, stop, BLOCK):
@@ -76,8 +77,12 @@ class Scan:
             found.append(np.flatnonzero(marks[: stop - block]) + block)
         nodes, counts = np.concatenate(found), np.zeros(2 * len(self.levels), np.int64)
         _file_starts(self.bands, self.stride, nodes, counts, np.empty(0, np.int64))
-        _classify_saddles(self.z, self.levels, self.bands, nodes, self.saddles)
         return nodes, counts
+
+    def _record(self, nodes: Ints, slots: Ints) -> None:
+        _file_starts(self.bands, self.stride, nodes, slots, self.starts)
+        if len(self.saddles):
+            _classify_saddles(Stored.of(self.z), self.levels, self.bands, nodes, self.saddles)
 
 
 @inline
@@ -98,63 +103,74 @@ def _shares(rows: int, nodes: int) -> list[slice]:
 
 
 @kernel
-def _classify_rows(z: NDArray[Any], levels: Floats, bands: Bytes) -> None:
-    """Compares each run of nodes with just the levels that it spans, in loops that compile to vector code."""
+def _classify_rows(z: Stored, fences: Floats, heights: Floats, tallies: Ints, bands: Bytes) -> None:
+    """Band k lies between `fences` k and k + 1: the levels, with a NaN before and after."""
     guess = int64(0)
-    for j in range(z.shape[0]):
-        heights, row = z[j], bands[j]
-        for start in range(0, z.shape[1], RUN):
-            first, stop = uint64(start), uint64(min(start + RUN, z.shape[1]))
-            for i in range(first, stop):
-                row[i] = guess
-            for k in range(guess, len(levels)):
-                level, some = levels[k], False
-                for i in range(first, stop):
-                    above = heights[i] >= level
-                    row[i] += uint8(above)
-                    some |= above
-                if not some:
-                    break
-            for k in range(guess - 1, -1, -1):
-                level, some = levels[k], False
-                for i in range(first, stop):
-                    below = heights[i] < level
-                    row[i] -= uint8(below)
-                    some |= below
-                if not some:
-                    break
-            guess = int64(row[stop - uint64(1)])
-            for i in range(first, stop):
-                row[i] |= uint8(0 if abs(np.float64(heights[i])) <= GREATEST_HEIGHT else VOID)
+    for j in range(z.rows):
+        for start in range(0, z.columns, RUN):
+            run = bands[j, start : min(start + RUN, z.columns)]
+            copy_heights(z, j * z.columns + start, heights[: len(run)])
+            guess = _classify_run(heights, fences, guess, tallies, run)
+
+
+@inner
+def _classify_run(heights: Floats, fences: Floats, guess: int, tallies: Ints, bands: Bytes) -> int:
+    """Compares the heights with just the levels that they span, outward from the band `guess`, in loops that
+    compile to vector code. Returns the next guess."""
+    floor, ceiling, above, below = fences[guess], fences[guess + 1], 0, 0
+    for i in range(len(bands)):
+        tallies[i] = guess if abs(heights[i]) <= GREATEST_HEIGHT else 2 * VOID
+        above += heights[i] >= ceiling
+        below += heights[i] < floor
+    top = bottom = guess
+    while above:
+        top += 1
+        level, ceiling, above = ceiling, fences[top + 1], 0
+        for i in range(len(bands)):
+            tallies[i] += heights[i] >= level
+            above += heights[i] >= ceiling
+    while below:
+        bottom -= 1
+        level, floor, below = floor, fences[bottom], 0
+        for i in range(len(bands)):
+            tallies[i] -= heights[i] < level
+            below += heights[i] < floor
+    for i in range(len(bands)):
+        bands[i] = min(tallies[i], VOID)
+    return min(tallies[len(bands) - 1], top)
 
 
 @kernel
-def _classify_saddles(z: NDArray[Any], levels: Floats, bands: Bytes, nodes: Ints, saddles: Bytes) -> None:
+def _classify_saddles(z: Stored, levels: Floats, bands: Bytes, nodes: Ints, saddles: Bytes) -> None:
     """A saddle cell has just one side on which the band falls eastward, so `nodes` lead to them all."""
-    stride = z.shape[1] + 1
+    stride = z.columns + 1
     for node in nodes:
         for dj in (1, -1):
             opposite = node + dj * stride
             high, far_high = bands[uint64(node)], bands[uint64(opposite + 1)]
             band, top = max(bands[uint64(node + 1)], bands[uint64(opposite)]), min(high, far_high)
             if (band < top) & (max(high, far_high) != VOID):
-                j, i = node // stride - MARGIN, node % stride
-                datum = levels[band]
-                rise = _saddle_height(
-                    z[j, i] - datum, z[j + dj, i + 1] - datum, z[j, i + 1] - datum, z[j + dj, i] - datum
-                )
-                saddle = band
-                for k in range(band, top):
-                    saddle += uint8(levels[k] - datum <= rise)
-                saddles[uint64(min(node, opposite))] = saddle
+                first = min(node, opposite)
+                saddles[uint64(first)] = saddle_band(z, levels, first, int64(band), int64(top))
 
 
-@inline
-def _saddle_height(high: float, far_high: float, low: float, far_low: float) -> float:
-    """Where a cell's asymptotes meet. Scaling by a power of two is exact, and keeps the products in range."""
-    twist = high + far_high - low - far_low
-    scale = 2.0**-600 if twist > 1e100 else (2.0**600 if twist < 1e-100 else 1.0)
-    return (high * scale * (far_high * scale) - low * scale * (far_low * scale)) / (twist * scale) / scale
+@inner
+def saddle_band(z: Stored, levels: Floats, first: int, least: int, most: int) -> int:
+    """The band of the saddle point in the cell whose first node is `first`, held between `least` and `most`.
+    The levels between those must all cross the cell twice."""
+    index = first - int64(uint64(first) // uint64(z.columns + 1)) - MARGIN * z.columns
+    a, b = height_at(z, index), height_at(z, index + 1)
+    c, d = height_at(z, index + z.columns), height_at(z, index + z.columns + 1)
+    high, far_high, low, far_low = (a, d, b, c) if a > b else (b, c, a, d)
+    twist = (high - low) + (far_high - far_low)
+    scale = 2.0**-600 if twist > 1e100 else (2.0**600 if twist < 1e-100 else 1.0)  # keeps products in range
+    band = least
+    for k in range(least, most):
+        level = levels[k]
+        rises = (high - level) * scale * ((far_high - level) * scale)
+        falls = (level - low) * scale * ((level - far_low) * scale)
+        band += (rises >= falls) & (rises > 0)
+    return band
 
 
 @kernel

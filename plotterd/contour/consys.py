@@ -131,5 +131,6 @@ def _cross(cell: Floats, high: int, low: int, level: float, points: Floats, coun
     if len(points):
         t = (cell[high, Z] - level) / (cell[high, Z] - cell[low, Z])
         for axis in range(2):
-            points[count, axis] = cell[high, axis] + t * (cell[low, axis] - cell[high, axis])
+            start, stop = cell[high, axis], cell[low, axis]
+            points[count, axis] = stop if t == 1.0 else start + t * (stop - start)
     return count + 1

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from plotterd.contour.bands import LAST, NORTH, VOID, Bytes, Scan, east_of, north_of
+from plotterd.contour.bands import LAST, NORTH, VOID, Scan, east_of, north_of, saddle_band
 from plotterd.contour.lattice import int64
+from plotterd.contour.storage import Bytes, Stored, prefetch
 from plotterd.jit import inline, kernel
-from plotterd.paths import Ints
+from plotterd.paths import Floats, Ints
 
-CROWDED = 64  # with a start to every so many nodes, it is quicker to look up each cell's saddle than to ask
+ROWS_AHEAD = 4  # bands this far north and south are sent for before the line gets there
 
 
 class Followed(NamedTuple):
@@ -22,6 +23,8 @@ class Followed(NamedTuple):
 
 
 class _Board(NamedTuple):
+    z: Stored
+    levels: Floats
     bands: Bytes
     saddles: Bytes
     stride: int
@@ -30,7 +33,8 @@ class _Board(NamedTuple):
 
 def follow(scan: Scan, levels: range) -> Followed:
     """The crossings of some of the scan's levels."""
-    board = _Board(scan.bands, scan.saddles, scan.stride, np.empty(len(scan.bands) // 8 + 1, np.uint8))
+    flags = np.empty(len(scan.bands) // 8 + 1, np.uint8)
+    board = _Board(Stored.of(scan.z), scan.levels, scan.bands, scan.saddles, scan.stride, flags)
     start_cuts = scan.start_cuts[levels.start : levels.stop + 1]
     cuts = np.zeros((2, len(start_cuts)), np.int64)
     count = 5 * (start_cuts[-1] - start_cuts[0]) + 64  # a guess: a quarter of all crossings head north
@@ -47,12 +51,11 @@ def _follow(board: _Board, first_level: int, starts: Ints, start_cuts: Ints, fol
     count = lines = int64(0)
     for n in range(len(start_cuts) - 1):
         own = starts[start_cuts[n] : start_cuts[n + 1]]
-        crowded = len(own) * CROWDED > len(board.bands)
         for start in own:
             board.flags[uint64(start >> 6)] |= _flag(start)
         for start in own:
             if board.flags[uint64(start >> 6)] & _flag(start) == _flag(start):
-                stop = _follow_line(board, first_level + n, crowded, start, followed.crossings, count)
+                stop = _follow_line(board, first_level + n, start, followed.crossings, count)
                 if stop > count + 1:  # or else it was a side with voids both before and behind
                     count, lines = stop, lines + 1
         followed.crossing_cuts[n + 1], followed.line_cuts[n + 1] = count, lines
@@ -66,7 +69,7 @@ def _flag(crossing: int) -> int:
 
 
 @inline
-def _follow_line(board: _Board, k: int, crowded: bool, start: int, crossings: Ints, count: int) -> int:
+def _follow_line(board: _Board, k: int, start: int, crossings: Ints, count: int) -> int:
     """Follow level `k` to a void or back to `start`, erasing flags on the way.
 
     The turn in each cell is taken by masks of all ones or all zeros, since no processor can predict it.
@@ -76,6 +79,8 @@ def _follow_line(board: _Board, k: int, crowded: bool, start: int, crossings: In
     across = north_of(heading) - board.stride * east_of(heading)
     while True:
         board.flags[uint64(left >> 3)] &= ~_flag(crossing)
+        prefetch(board.bands, left + ROWS_AHEAD * board.stride)
+        prefetch(board.bands, left - ROWS_AHEAD * board.stride)
         far_left = int64(board.bands[uint64(left + forward)])
         far_right = int64(board.bands[uint64(left + forward + across)])
         if max(far_left, far_right) == VOID:
@@ -83,8 +88,15 @@ def _follow_line(board: _Board, k: int, crowded: bool, start: int, crossings: In
         crossings[uint64(min(count, spare))] = crossing
         count += 1
         to_left, to_right = (far_left - k - 1) >> 63, (k - far_right) >> 63
-        if crowded or to_left & to_right:  # keep to this side of a saddle, and so cross no asymptote
-            above = (k - int64(board.saddles[uint64(left + min(forward, 0) + min(across, 0))])) >> 63
+        if (
+            len(board.saddles) or to_left & to_right
+        ):  # keep to this side of a saddle, and so cross no asymptote
+            cell = left + min(forward, 0) + min(across, 0)
+            if len(board.saddles):
+                saddle = int64(board.saddles[uint64(cell)])
+            else:
+                saddle = saddle_band(board.z, board.levels, cell, k, k + 1)
+            above = (k - saddle) >> 63
             to_left, to_right = to_left & ~(to_right & above), to_right & ~(to_left & ~above)
         left += (forward & ~to_left) + (across & to_right)
         straight = ~(to_left | to_right)

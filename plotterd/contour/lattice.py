@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
@@ -55,7 +56,7 @@ class Axes:
             raise InputError(f"The tolerance must be a number greater than 0, not {wanted!r}.")
         if not self.has_cells:
             return 1.0
-        least = max(LEAST_TOLERANCE_CELLS * self.cell, 4 * self.rounding)
+        least = max(LEAST_TOLERANCE_CELLS * self.cell, 4 * self.rounding, sys.float_info.min)
         if wanted is None:
             return max(DEFAULT_TOLERANCE_CELLS * self.cell, least)
         if wanted < least:
@@ -76,7 +77,7 @@ class Axes:
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """`z` is contiguous, native and read-only, so that a kernel is compiled once for each dtype."""
+    """`z` is contiguous, aligned, and of a dtype that `Stored` can read."""
 
     z: NDArray[Any]
     mask: Bools | None
@@ -130,9 +131,7 @@ def _heights(z: ArrayLike) -> NDArray[Any]:
         dtype = np.dtype(np.uint8)
     elif dtype.kind == "f":
         dtype = np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
-    heights = np.require(heights, dtype, ["C", "A"]).view()
-    heights.flags.writeable = False
-    return heights
+    return np.require(heights, dtype, ["C", "A"])
 
 
 def _axis(name: str, values: ArrayLike | None, length: int, line: str) -> Floats:

@@ -6,16 +6,19 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from plotterd.contour.bands import LEVELS_PER_SCAN, Scan
+from plotterd.contour.bands import LEVELS_PER_SCAN, MARGIN, Scan
 from plotterd.contour.chords import interpolate
 from plotterd.contour.following import follow
-from plotterd.contour.lattice import Lattice, require_point_count
+from plotterd.contour.lattice import MAX_POINTS, Lattice, require_point_count
 from plotterd.contour.ties import untangle
 from plotterd.jit import in_threads, thread_count
 from plotterd.paths import Floats, Ints, Paths
 
 LEAST_STARTS_PER_THREAD = 4000
 STARTS_PER_BATCH = 25_000
+CROSSINGS_PER_START = 4
+TRIAL_CELLS = 500
+TRIAL_TOLERANCE_CELLS = 1e-4
 
 
 def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float) -> list[Paths]:
@@ -35,8 +38,9 @@ def wirth_lines(lattice: Lattice, levels: Floats, tolerance: float) -> list[Path
 def _scan_and_trace(lattice: Lattice, levels: Floats, tolerance: float, sizes: list[int]) -> list[Paths]:
     """`sizes` gathers the number of points in each batch, to hold their sum to the limit."""
     scan = Scan(lattice, levels)
-    chords_per_cell = max(1.0, math.sqrt(lattice.axes.cell / tolerance) / 16)  # on gently curved ground
-    require_point_count(sum(sizes) + 4 * chords_per_cell * len(scan.starts))
+    crossings, tolerance_cells = CROSSINGS_PER_START * len(scan.starts), tolerance / lattice.axes.cell
+    if crossings > MAX_POINTS * math.sqrt(tolerance_cells):
+        require_point_count(sum(sizes) + crossings * _chords_per_arc(scan, tolerance_cells))
 
     def trace(batch: range) -> list[Paths]:
         require_point_count(sum(sizes))
@@ -45,6 +49,22 @@ def _scan_and_trace(lattice: Lattice, levels: Floats, tolerance: float, sizes: l
         return [untangle(paths, lattice.axes) if tied else paths for paths, tied in traced]
 
     return [paths for traced in in_threads(trace, _batches(scan.start_cuts)) for paths in traced]
+
+
+def _chords_per_arc(scan: Scan, tolerance_cells: float) -> float:
+    """An estimate from a trial on some of the cells that lines cross, laid in a row with voids between."""
+    picks = np.arange(0, len(scan.starts), 1 + len(scan.starts) // TRIAL_CELLS)
+    row, column = np.divmod(scan.starts[picks] >> 3, scan.stride)
+    j, i = np.minimum(row - MARGIN, len(scan.z) - 2), np.minimum(column, scan.stride - 3)
+    levels = scan.levels[scan.start_cuts.searchsorted(picks, side="right") - 1]
+    cells = np.full((2, len(picks), 3), np.nan)
+    for dj, di in np.ndindex(2, 2):
+        cells[dj, :, di] = scan.z[j + dj, i + di] - levels
+    trial, level = Lattice.checked(cells.reshape(2, -1)), np.zeros(1)
+    coarse = max(tolerance_cells, TRIAL_TOLERANCE_CELLS)
+    arcs = interpolate(trial, follow(Scan(trial, level), range(1)), level, coarse)[0].paths
+    inner_points = (len(arcs.points) - 2 * len(arcs)) / max(len(arcs), 1)
+    return 1 + inner_points * math.sqrt(coarse / tolerance_cells)
 
 
 def _batches(start_cuts: Ints) -> list[range]:

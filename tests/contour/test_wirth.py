@@ -105,6 +105,35 @@ def test_levels_on_nodes_give_clean_whole_lines(seed, voids, tolerance):
 
 
 @given(seeds)
+def test_levels_a_rounding_error_from_nodes_give_clean_lines_inside_the_grid(seed):
+    rng = np.random.default_rng(seed)
+    z = (terraces(rng) - 2) * 0.1 + 0.3  # 0.19999999999999998, where 0.2 was meant
+    x, y = random_axes(rng, z.shape)
+    for lines in contour_grid(z, [0.2, 0.3], x=x, y=y).values():
+        assert_clean(lines)
+        assert ((lines.points >= [x.min(), y.min()]) & (lines.points <= [x.max(), y.max()])).all()
+
+
+def test_a_valley_too_narrow_for_the_coordinates_is_not_drawn_twice():
+    z = np.pad([[-1e-20] * 3], 1, constant_values=1.0)
+    assert len(lines_at(z, 0.0)) == 0
+
+
+def test_saddles_are_joined_alike_among_crowded_lines_and_sparse_ones():
+    z = np.random.default_rng(5).integers(0, 9, (12, 12)).astype(float)
+    alone = np.pad(z, (0, 300), constant_values=np.nan)
+    for crowded, sparse in zip(*(contour_grid(q, [3, 4.5]).values() for q in (z, alone)), strict=True):
+        assert chord_set(crowded) == chord_set(sparse)
+
+
+@given(seeds, st.sampled_from([0.003, 0.03]))
+def test_levels_whose_contours_lie_farther_apart_than_the_tolerance_never_cross(seed, tolerance):
+    z = np.random.default_rng(seed).random((6, 6))  # no slope exceeds the square root of 2
+    contours = contour_grid(z, np.arange(0, 1, 1.5 * tolerance)[::3], tolerance=tolerance)
+    assert shapely.MultiLineString([line for lines in contours.values() for line in lines]).is_simple
+
+
+@given(seeds)
 def test_rings_enclose_just_the_ground_at_or_above_the_level(seed):
     rng = np.random.default_rng(seed)
     z = np.pad(terraces(rng), 1)
@@ -177,8 +206,9 @@ def test_any_number_of_threads_gives_the_same_bytes(monkeypatch):
     assert results[0] == results[1]
 
 
-def test_memory_stays_within_twice_the_input_plus_the_output():
-    z, levels = hills(1500), np.linspace(-1, 2, 20)
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_memory_stays_within_twice_the_input_plus_the_output(dtype):
+    z, levels = hills(1500).astype(dtype), np.linspace(-1, 2, 20)
     contour_grid(z[:9, :9], levels)
     tracemalloc.start()
     contours = contour_grid(z, levels)

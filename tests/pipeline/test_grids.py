@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -42,6 +44,27 @@ def test_every_level_is_a_key_in_ascending_order(method):
 )
 def test_how_the_heights_are_stored_makes_no_difference(z, method):
     assert chords(z, method) == chords(Z, method)
+
+
+@pytest.mark.parametrize("dtype", ["i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"])
+def test_whole_numbers_are_read_over_their_whole_range(dtype):
+    least, most = np.iinfo(dtype).min, np.iinfo(dtype).max
+    z = np.random.default_rng(1).integers(least, most, (5, 300), dtype, endpoint=True)
+    level = 0.4 * least + 0.6 * most
+    ours, expected = (contour_grid(heights, [level])[level] for heights in (z, z.astype(float)))
+    assert len(ours) and np.array_equal(ours.points, expected.points)
+
+
+def test_a_fine_tolerance_is_refused_from_a_trial_and_only_where_lines_curve():
+    rough = np.random.default_rng(2).random((1000, 1000))
+    tracemalloc.start()
+    with pytest.raises(InputError, match="wider tolerance"):
+        contour_grid(rough, np.linspace(0.1, 0.9, 10), tolerance=1e-5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e8
+    plane = np.add.outer(np.arange(400.0), np.arange(400.0))
+    assert all(len(lines) == 1 for lines in contour_grid(plane, np.arange(0.5, 798), tolerance=2e-9).values())
 
 
 @both_methods
