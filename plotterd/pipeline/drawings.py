@@ -16,6 +16,7 @@ from plotterd.sheet.cut import cut_to_box
 from plotterd.units import paper_mm
 
 SAME_PAPER_MM = 2.0
+OVERHANG_MM = 60.0  # a sheet that passes the travel by more than this is not one for the machine
 FLATTENING_SHARE = 0.25  # of the tolerance, for turning a drawing's curves into chords
 
 
@@ -94,7 +95,8 @@ def _own_paper(drawing: Drawing, target: Target, standard_only: bool = False) ->
     size = sorted((drawing.width_mm, drawing.height_mm), reverse=True)
     names = target.profile.papers or ("a4", "a3", "a2", "a1", "a0", "letter", "tabloid")
     if match := next((name for name in names if _same_size(size, paper_mm(name))), None):
-        return match
+        is_too_large = max(np.subtract(size, target.profile.carriage.travel_mm or size)) > OVERHANG_MM
+        return None if standard_only and is_too_large else match
     lies_on_bed = not target.profile.papers and target.profile.carriage.margins_mm == (0, 0)
     return f"{size[0]:.10g}x{size[1]:.10g}mm" if lies_on_bed and size[1] >= 10 and not standard_only else None
 

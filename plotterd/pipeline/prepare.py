@@ -49,7 +49,7 @@ def prepare_data(
 ) -> Prepared:
     from plotterd.pipeline.maps import read_map
 
-    return _prepare_map(read_map(path, target, request, report, untrusted=untrusted), target, request, report)
+    return prepare_map(read_map(path, target, request, report, untrusted=untrusted), target, request, report)
 
 
 def prepare_heights(
@@ -57,7 +57,7 @@ def prepare_heights(
 ) -> Prepared:
     from plotterd.pipeline.maps import make_map
 
-    return _prepare_map(make_map(heights, title, target, request, report), target, request, report)
+    return prepare_map(make_map(heights, title, target, request, report), target, request, report)
 
 
 def prepare_drawing_file(
@@ -84,7 +84,7 @@ def prepare_drawing(
     return Prepared(title, drawing, plan, target.tolerance_mm, figures(plan), before)
 
 
-def _prepare_map(sheet: "Map", target: Target, request: Request, report: Report) -> Prepared:
+def prepare_map(sheet: "Map", target: Target, request: Request, report: Report) -> Prepared:
     # Contours come whole and simplified, and the ends of different levels must not be joined.
     ordering = replace(request, optimize=replace(request.optimize, merge_mm=None, dedupe=False))
     drawing = _optimized(_with_chosen_pens(sheet.drawing, target, report), sheet.bed, ordering, 0.0)

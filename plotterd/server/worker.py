@@ -19,7 +19,7 @@ from plotterd.jobs.journal import LIMIT_BYTES, Job
 from plotterd.pipeline.maps import Heights, Map, make_map, title_of
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import device_formats, render
-from plotterd.pipeline.prepare import Prepared, _prepare_map, prepare_drawing_file, prepare_heights
+from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
 from plotterd.pipeline.target import aim
 from plotterd.readers.data import read_data
@@ -91,7 +91,7 @@ class Worker:
                 prepared = prepare_drawing_file(path, target, request, report, untrusted=True)
             else:
                 sheet, report = self._map(recipe)
-                prepared = _prepare_map(sheet, target, request, report)
+                prepared = prepare_map(sheet, target, request, report)
             self._made = recipe, prepared, report
         return self._made[1:]
 
@@ -99,7 +99,7 @@ class Worker:
         if self._mapped is None or self._mapped[0] != recipe:
             request, self._mapped, self._made = Request.from_flags(recipe.flags), None, None
             target, title = aim(recipe.device, request), title_of(Path(recipe.name))
-            heights, report = self._heights(Path(recipe.path), request.read)
+            heights, report = self._heights(Path(recipe.path), request.reading)
             self._mapped = recipe, make_map(heights, title, target, request, report), report
         return self._mapped[1:]
 

@@ -57,6 +57,15 @@ def test_a_drawing_that_only_lies_wrong_can_be_centred():
     assert hausdorff(ink_of(cornered, "hp7475a", "--center"), [[(x - 50, y), (x + 50, y)]]) < 0.02
 
 
+def test_a_drawing_is_fitted_to_paper_that_the_machine_takes():
+    large = save_svg('<circle cx="99" cy="99" r="90"/>', 420, 297)
+    papers = [
+        facts("export", large, "--fit", "-d", name, "-o", "a.png")["paper"]
+        for name in ("axidraw-v3", "axidraw-a3")
+    ]
+    assert papers == ["a4", "a3"]
+
+
 def test_an_enlarged_curve_keeps_the_tolerance():
     run("export", save_svg('<circle cx="9" cy="9" r="1"/>'), "--fit", "-o", "a.svg")
     circle = (148.5, 105) + 95 * np.column_stack(
