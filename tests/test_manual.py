@@ -1,6 +1,6 @@
 """The manual's examples run, and its links lead somewhere.
 
-Blocks marked `console` and `python` are run, in the folder that the demo leaves. Those marked `sh` need a machine.
+Blocks marked `console` and `python` are run, in the folder that the demo leaves. `sh` blocks need a machine.
 """
 
 import os
