@@ -1,10 +1,12 @@
-"""`contour_grid`, curved and at tolerance, beside contourpy's straight chords; and its use of memory."""
+"""`contour_grid`, curved and at tolerance, beside contourpy's straight chords; its memory; its chords."""
 
 import tracemalloc
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import contourpy
+import numpy as np
 
 from benchmarks import workloads
 from benchmarks.timing import Row, best_seconds, duration
@@ -12,6 +14,7 @@ from benchmarks.workloads import TOLERANCE_MM, GridWorkload
 from plotterd.jit import thread_count
 from plotterd.paths import Paths
 from plotterd.pipeline.grids import contour_grid
+from tests.contour.bilinear import exact_arcs, fewest_chords
 
 
 def run() -> Iterator[Row]:
@@ -20,7 +23,10 @@ def run() -> Iterator[Row]:
     yield _race("terrain", terrain, runs=3, at_least=20)
     yield _race("noise", workloads.noise(), runs=5, at_least=2)
     yield _growth(workloads.terrain(1265), terrain)
-    yield _memory(terrain)
+    yield _memory("terrain", terrain)
+    yield _memory("terrain in 16 bits", replace(terrain, z=terrain.z.astype(np.int16)))
+    yield _memory("noise", workloads.noise())
+    yield _economy(workloads.sheet())
 
 
 def _ours(workload: GridWorkload) -> dict[float, Paths]:
@@ -59,7 +65,7 @@ def _growth(small: GridWorkload, large: GridWorkload) -> Row:
     )
 
 
-def _memory(workload: GridWorkload) -> Row:
+def _memory(name: str, workload: GridWorkload) -> Row:
     """The peak, with the input counted in, as a share of twice the input plus the output."""
     tracemalloc.start()
     contours = _ours(workload)
@@ -69,9 +75,21 @@ def _memory(workload: GridWorkload) -> Row:
         paths.points.nbytes + paths.offsets.nbytes for paths in contours.values()
     )
     return Row(
-        "contour_grid, peak memory on terrain",
+        f"contour_grid, peak memory on {name}",
         f"{peak / 1e6:.0f} MB",
         f"allowed {allowed / 1e6:.0f} MB",
         peak / allowed,
         at_most=1,
+    )
+
+
+def _economy(workload: GridWorkload, side: int = 60) -> Row:
+    """Chords in a corner of the grid, beside the fewest that a search of each cell's exact arcs finds."""
+    corner = GridWorkload(workload.z[:side, :side], workload.x[:side], workload.y[:side], workload.levels)
+    contours = {level: paths for level, paths in _ours(corner).items() if len(paths)}
+    ours = sum(len(paths.points) - len(paths) for paths in contours.values())
+    arcs = (arc for level in contours for arc in exact_arcs(corner.z, corner.x, corner.y, level))
+    fewest = sum(fewest_chords(arc, TOLERANCE_MM) for arc in arcs)
+    return Row(
+        "contour_grid, chords on part of sheet", f"{ours:,}", f"fewest {fewest:,}", ours / fewest, at_most=1.3
     )

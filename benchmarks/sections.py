@@ -1,10 +1,10 @@
-"""A tiled GeoTIFF of 20,000 x 20,000 whole metres, contoured at full resolution in a process of its own."""
+"""`plotterd contour --full-resolution` on a tiled GeoTIFF of 20,000 x 20,000 whole metres."""
 
-import multiprocessing
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -12,25 +12,26 @@ import rasterio
 
 from benchmarks import workloads
 from benchmarks.timing import Row, duration
-from plotterd.errors import Report
-from plotterd.heights import WindowedGrid
-from plotterd.pipeline.sections import contour_sections
-from plotterd.readers.data import read_data
-from plotterd.readers.options import ReadOptions
 
 SIDE = 20_000
 ZOOM = 5
-PEN_WIDTH_MM = 0.3
+COMMAND = "plotterd contour terrain.tif --full-resolution --interval 40 -d hp7475a --paper a3 -o map.hpgl"
+# A child's peak counts that of its parent, so the command gets a small parent of its own. Linux reports KB.
+WATCHER = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "terrain.tif")
-        _write_terrain(path)
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            seconds, points, peak_gb = fresh.submit(_contour, path).result()
-    ours = f"{points / 1e6:.1f} million points in {duration(seconds)}"
-    yield Row("20,000 x 20,000 GeoTIFF in sections, peak memory", ours, "", peak_gb, unit="GB", at_most=1.5)
+        _write_terrain(Path(folder, "terrain.tif"))
+        words = [sys.executable, "-c", WATCHER, sys.executable, "-m", *COMMAND.split()]
+        start = time.perf_counter()
+        peak_gb = int(subprocess.check_output(words, cwd=folder)) * 1024e-9
+        seconds = time.perf_counter() - start
+    what = "20,000 x 20,000 GeoTIFF at full resolution, peak memory"
+    yield Row(what, f"whole command {duration(seconds)}", "", peak_gb, "GB", at_most=1.5)
 
 
 def _write_terrain(path: Path) -> None:
@@ -46,26 +47,3 @@ def _write_terrain(path: Path) -> None:
             z = coarse[before[rows]] + share[rows, None] * (coarse[after[rows]] - coarse[before[rows]])
             z = z[:, before] + share * (z[:, after] - z[:, before]) + rng.random((len(z), SIDE), np.float32)
             raster.write(z.astype(np.int16), 1, window=((rows.start, rows.stop), (0, SIDE)))
-
-
-def _contour(path: Path) -> tuple[float, int, float]:
-    """Seconds, points, and the process's peak memory in GB as Linux reports it."""
-    start = time.perf_counter()
-    grid = read_data(path, ReadOptions(), Report())
-    assert isinstance(grid, WindowedGrid)
-    axis = np.linspace(0, workloads.WIDTH_MM, SIDE)
-    contours = contour_sections(
-        grid,
-        np.arange(40, 2000, 40),
-        x=axis,
-        y=axis[::-1],
-        tolerance=workloads.TOLERANCE_MM,
-        thinning=0.7,
-        pen_width=PEN_WIDTH_MM,
-    )
-    peak_kb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return (
-        time.perf_counter() - start,
-        sum(len(paths.points) for paths in contours.values()),
-        peak_kb * 1024e-9,
-    )
