@@ -41,7 +41,7 @@ class Board(LiftPlotter[Settings]):
     def __init__(self, profile: Profile[Settings], bed: Bed, design: Design) -> None:
         super().__init__(profile, bed, 0.5)
         settings, motion = profile.settings, profile.motion
-        self.corexy = profile.carriage.corexy
+        self.corexy = settings.corexy
         self.limits = Limits(
             (1 / profile.step_mm, 1 / profile.step_mm, settings.z_steps_per_mm),
             (motion.travel_mm_s, motion.travel_mm_s, settings.z_rate_mm_s),

@@ -75,6 +75,8 @@ class Marlin(Board):
             if not text:
                 continue
             text = text.lstrip(" ")
+            if self._is_repeat(text):
+                continue
             if text[:1] == "N" and (complaint := self._check_framing(text)):
                 self.fault(f"The line {text!r} was refused: {complaint}.")
                 self.flush_input()
@@ -87,6 +89,12 @@ class Marlin(Board):
                 self._kill()
                 return
             self._commands.append(text)
+
+    def _is_repeat(self, text: str) -> bool:
+        """A line with either of the last two numbers is dropped without a reply."""
+        numbered = _NUMBERED.match(text)
+        recent = str(self._last_number), str(self._last_number - 1)
+        return numbered is not None and numbered[1] in recent and "M110" not in text
 
     def _check_framing(self, text: str) -> str | None:
         renumbers = "M110" in text

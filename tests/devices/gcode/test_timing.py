@@ -19,6 +19,7 @@ DRAWINGS = {
         ("grbl-0.9", {}),
         ("grbl-solenoid", {"gcode": {"idle_lock_ms": 25}}),
         ("grbl-z", {"gcode": {"streaming": "one-line"}}),
+        ("grbl-z", {"gcode": {"corexy": True}}),
         ("grbl-servo", {"serial": {"baud": 57600}}),
         ("grblhal", {}),
         ("fluidnc", {}),

@@ -71,11 +71,10 @@ def test_a_board_that_boots_later_than_expected_is_greeted_again():
     assert_whole(bench)
 
 
-def test_the_number_that_asks_for_the_count_is_not_one_that_marlin_would_drop_as_a_repeat():
+def test_a_board_still_at_line_0_answers_the_question_for_its_count():
     bench = Bench("marlin", gcode={"reboots_on_open": False})
-    with bench.connected(tap := Tap(bench), {"series": 12}) as station:
+    with bench.connected(memo={"series": 12}) as station:
         assert station.driver.position is None
-    assert int(re.search(rb"N(\d+)", tap.sent)[1]) > 1
 
 
 def test_an_abort_does_not_wait_for_a_long_move_and_then_distrusts_the_position():
