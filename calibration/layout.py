@@ -62,3 +62,6 @@ class Layout:
         if not getattr(self.profile.settings, "sets_speed", True):
             return []
         return sorted({max(int(self.top_mm_s * share), 1) for share in (0.1, 0.2, 1 / 3, 0.5, 0.75, 1)})
+
+    def loses_acceleration(self, speed_mm_s: float) -> bool:
+        return speed_mm_s < self.top_mm_s and bool(getattr(self.profile.settings, "speed_accel_mm_s2", None))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
@@ -73,7 +74,7 @@ class Paths:
         return (self.points[start:stop] for start, stop in pairwise(self.offsets))
 
     def __getitem__(self, index: int) -> Floats:
-        k = range(len(self))[index]
+        k = range(len(self))[operator.index(index)]
         return self.points[self.offsets[k] : self.offsets[k + 1]]
 
     def __repr__(self) -> str:
@@ -127,7 +128,8 @@ class Paths:
 
     def take(self, which: ArrayLike) -> Paths:
         """The paths picked by a mask or by indices, in the indices' order."""
-        first, counts = self.offsets[:-1][np.asarray(which)], self.counts[np.asarray(which)]
+        picks = np.asarray(which) if np.size(which) else np.empty(0, np.int64)
+        first, counts = self.offsets[:-1][picks], self.counts[picks]
         index = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
         return Paths.from_counts(self.points.take(index, axis=0), counts)
 

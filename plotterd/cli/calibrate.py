@@ -49,7 +49,7 @@ def calibrate(name: str | None, **values: Any) -> None:
     from plotterd.devices.catalog import load_profile
     from plotterd.pipeline.target import aim
 
-    delivery = Delivery.taken_from(values)
+    delivery = replace(Delivery.taken_from(values), is_trial=True)
     assert delivery.device
     request, taken = Request.from_flags(given(values)), from_flags(Measurements, given(values))
     profile, voice = aim(delivery.device, request).profile, delivery.voice()
@@ -60,6 +60,10 @@ def calibrate(name: str | None, **values: Any) -> None:
         delivery.run(lambda _: prepare_sheet(layout), request, voice, is_map=False)
     if not (changes or delivery.outputs or delivery.yes or delivery.as_json):
         changes = fit(layout, _asked(layout, before), before)
+    if (taken_mm_s := changes.get("motion", {}).get("draw_mm_s")) and layout.loses_acceleration(taken_mm_s):
+        voice.report.warn(
+            f"Below its top speed the {profile.name} also accelerates less, so plots take longer."
+        )
     if changes:
         path = calibration.save(changes)
         rows = [f"  {key} = {value:g}" for table in changes.values() for key, value in table.items()]
@@ -83,6 +87,9 @@ def _asked(layout: "Layout", before: "Errors") -> Measurements:
     answers: dict[str, str | None] = {}
     while len(answers) < len(questions):
         spec = questions[len(answers)]
+        if spec.flag == "falling" and answers["rising"] is None:
+            answers[spec.flag] = None
+            continue
         click.echo(f"{spec.help.rstrip('.')} (--{spec.flag}): ", nl=False, err=True)
         if not (line := sys.stdin.readline()):
             break
@@ -94,6 +101,8 @@ def _asked(layout: "Layout", before: "Errors") -> Measurements:
             if not sys.stdin.isatty():
                 raise
             say(str(error), err=True, color="red")
-            for _ in range(4 if spec.flag == "falling" else 1):  # any of the four lengths may be at fault
-                answers.popitem()
+            answers.popitem()
+            if spec.flag == "falling":
+                say("Any of the four lengths may be at fault, so here they are again.", err=True)
+                answers.clear()
     return from_flags(Measurements, answers)

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import click
 
+from plotterd.errors import InputError
+from plotterd.files import check_writable
+
 FILE = click.Path(path_type=Path, readable=False)  # the readers explain what is wrong with one
 
 _DEVICE_HELP = "A profile's name (see `plotterd devices`), or its TOML file."
@@ -31,3 +34,9 @@ as_json = click.option(
 yes = click.option("-y", "--yes", is_flag=True, help="Go on at every prompt.")
 trace = click.option("--trace", is_flag=True, help="Only go round the bounds, with the pen up.")
 ink = click.option("--ink", type=FILE, metavar="FILE.svg", help="Save what the emulator draws.")
+
+
+def check_ink_file(path: Path) -> None:
+    if path.suffix.lower() != ".svg":
+        raise InputError(f"--ink writes SVG, so {path} must end in .svg.")
+    check_writable(path)

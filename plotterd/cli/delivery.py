@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from plotterd.cli.common import check_ink_file
 from plotterd.errors import InputError
-from plotterd.files import check_writable, write_atomically
+from plotterd.files import write_atomically
 from plotterd.pipeline.options import Request
 from plotterd.terminal.voice import Voice, announce_compiling
 
@@ -29,6 +30,7 @@ class Delivery:
     trace: bool = False
     ink: Path | None = None
     as_json: bool = False
+    is_trial: bool = False  # see `Plotter`
 
     def __post_init__(self) -> None:
         if self.trace and not self.port:
@@ -36,7 +38,7 @@ class Delivery:
         if self.ink and self.port != "sim":
             raise InputError("--ink saves the built-in emulator's sheet, so it needs --port sim.")
         if self.ink:
-            check_writable(self.ink)
+            check_ink_file(self.ink)
         if self.as_json and STDOUT in self.outputs:
             raise InputError("--json and -o - both need stdout. Give -o a file.")
 
@@ -73,7 +75,7 @@ class Delivery:
 
         from plotterd.terminal.plotting import Plotter
 
-        plotter = Plotter(self.port, voice, self.yes, self.ink)
+        plotter = Plotter(self.port, voice, self.yes, self.ink, self.is_trial)
         if self.trace:
             plotter.trace(prepared.plan, lambda: self._write(contents, voice))
         else:

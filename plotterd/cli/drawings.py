@@ -98,6 +98,7 @@ def _deliver(drawing: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
 
 def _send(file: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
     from plotterd.pipeline.target import aim
+    from plotterd.readers.drawings import is_drawing
     from plotterd.terminal.plotting import Plotter
 
     allowed = {"paper", *(spec.flag for *_, spec in specs(LinkOptions))}
@@ -110,5 +111,8 @@ def _send(file: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
         raise InputError(f"{file} is SVG, which no plotter reads. Leave out --raw.")
     assert delivery.port
     target = aim(delivery.device, Request.from_flags(chosen), delivery.port)
+    if is_drawing(file) != (target.profile.protocol == "hpgl"):
+        language = "is not" if target.profile.protocol == "hpgl" else "is"
+        raise InputError(f"{file} {language} HP-GL, so --raw cannot send it to the {target.profile.name}.")
     Plotter(delivery.port, voice, delivery.yes, delivery.ink).send(data, target.profile, target.bed())
     voice.close()

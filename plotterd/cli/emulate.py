@@ -12,7 +12,7 @@ import click
 from plotterd.cli import common
 from plotterd.devices.options import DeviceOptions, LinkOptions
 from plotterd.errors import InputError
-from plotterd.files import check_writable, write_atomically
+from plotterd.files import write_atomically
 from plotterd.flags import flags, given
 from plotterd.pipeline.options import Request
 from plotterd.terminal.text import counted, say
@@ -37,7 +37,7 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
     if not 0.01 <= speed <= 1e9:
         raise InputError(f"--speed must be from 0.01 to 1e9, not {speed:g}.")
     if ink:
-        check_writable(ink)
+        common.check_ink_file(ink)
 
     from plotterd.devices.pseudoterminal import PseudoTerminal
     from plotterd.jobs.station import emulated

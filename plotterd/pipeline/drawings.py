@@ -12,6 +12,7 @@ from plotterd.errors import InputError, Report
 from plotterd.paths import Box, Floats, affine
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.target import Target
+from plotterd.pipeline.unused import warn_for_drawing
 from plotterd.sheet.cut import cut_to_box
 from plotterd.units import paper_mm
 
@@ -46,6 +47,7 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
     box = drawing.paths().bounds()
     if box is None:
         raise InputError("The drawing has no lines.")
+    warn_for_drawing(request, report, has_page=bool(drawing.width_mm))
     bed = _bed(drawing, box, target, request.fit.fit)
     page, slack_mm = bed.page, target.profile.step_mm / 2
     if page.height_mm > page.width_mm and not (target.is_generic or request.device.portrait):

@@ -14,6 +14,7 @@ from plotterd.paths import Box, Paths, inverse
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.scatter import as_survey, wants_points
 from plotterd.pipeline.target import Target
+from plotterd.pipeline.unused import warn_for_map
 from plotterd.sheet.compose import compose
 from plotterd.sheet.cut import cut_to_box
 from plotterd.sheet.placement import Placement, place
@@ -55,9 +56,11 @@ def title_of(path: Path) -> str:
 def make_map(heights: Heights, title: str, target: Target, request: Request, report: Report) -> Map:
     if wants_points(request) and not isinstance(heights, Survey):
         heights = as_survey(heights, report)
+    is_survey = isinstance(heights, Survey)
+    warn_for_map(request, report, is_survey=is_survey)
     source = _source(heights, request, report)
     bed, placement = _placed(source.extent, heights, target, request, report)
-    is_survey = isinstance(heights, Survey)  # a grid is first narrowed to the part that is shown
+    # A grid is first narrowed to the part that is shown.
     low, high = source.z_range if is_survey else source.z_range(placement.window, placement.to_paper)
     levels = choose_levels(low, high, request.levels, report)
 
@@ -120,4 +123,7 @@ def _placed(
             extent, heights.ground, bed.page, replace(request.sheet, scale=None), Report()
         ).frame
         bed = target.bed(tall=y1 - y0 > TALL_RATIO * (x1 - x0))
+    x0, y0, x1, y1 = bed.page.reach
+    if min((x1 - x0) / bed.page.width_mm, (y1 - y0) / bed.page.height_mm) < 0.8:
+        report.warn(f"The {target.profile.name} reaches only {x1 - x0:.0f} x {y1 - y0:.0f} mm of this paper.")
     return bed, place(extent, heights.ground, bed.page, request.sheet, report)

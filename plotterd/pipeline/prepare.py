@@ -132,5 +132,7 @@ def _speeds(drawing: Drawing, target: Target, report: Report) -> dict[int, float
     top_mm_s = max(profile.motion.draw_mm_s, profile.motion.travel_mm_s)
     if any(speed > top_mm_s for speed in asked.values()):
         raise InputError(f"--pen-speed is above the {top_mm_s:g} mm/s at which the {profile.name} can move.")
+    if idle := sorted(set(asked) - {EVERY_PEN, *(layer.pen for layer in drawing.layers)}):
+        report.warn(f"--pen-speed names pen {idle[0]}, which draws nothing.")
     usual_mm_s = asked.get(EVERY_PEN, profile.motion.draw_mm_s)
     return {layer.pen: asked.get(layer.pen, usual_mm_s) for layer in drawing.layers}

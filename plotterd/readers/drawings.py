@@ -56,7 +56,10 @@ def read_drawing(
     source = Source.open(path, report=report, untrusted=untrusted)
     reader = reader_of(source)
     if reader is None:
-        raise source.error("is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`.")
+        raise source.error(
+            "is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`; for G-code or another "
+            "machine's own language, `plotterd plot --raw`."
+        )
     options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
         drawing = reader.read(source, options, tolerance_mm / (_USUAL_ENLARGEMENT if fit_mm else 1))
@@ -64,7 +67,9 @@ def read_drawing(
         if 0 < (side_mm := max(right - left, top - bottom)) < fit_mm / _USUAL_ENLARGEMENT:
             drawing = reader.read(source, options, tolerance_mm * side_mm / fit_mm)
     if not drawing.layers:
-        raise source.error(f"has nothing that a pen can draw. {' '.join(report.warnings[-1:])}".strip())
+        raise source.error(
+            f"has nothing that a pen can draw. {report.warnings.pop() if report.warnings else ''}".strip()
+        )
     if not all((np.abs(layer.paths.points) < MAX_COORDINATE_MM).all() for layer in drawing.layers):
         raise source.error("has coordinates past any plotter's range. It may be damaged.")
     if options.pens_by == "none":

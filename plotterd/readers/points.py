@@ -111,8 +111,9 @@ def _point_out_spikes(x: Floats, y: Floats, z: Floats, source: Source) -> None:
     few = min(len(z) // 20, 5 + len(z) // 1000)
     low, high = np.partition(z, (few, -few - 1))[[few, -few - 1]]
     excess = np.maximum(low - z, z - high)
-    count, worst = int((excess > _SPIKE_RELIEFS * (high - low)).sum()), excess.argmax()
-    if count and high > low:
+    spiky, worst = excess > _SPIKE_RELIEFS * (high - low), excess.argmax()
+    if spiky.any() and high > low:
+        count, low, high = int(spiky.sum()), z[~spiky].min(), z[~spiky].max()
         source.report.warn(
             f"{source.name} has {counted(count, 'spike')} far from the other heights ({low:g} to {high:g}); "
             f"the worst is {z[worst]:.10g}, at {x[worst]:.10g}, {y[worst]:.10g}. To leave it out, give "

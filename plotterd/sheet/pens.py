@@ -62,10 +62,8 @@ def choose_pens(held: int, options: SheetOptions, report: Report) -> Pens:
     asked = {
         pen for pen in (options.index_pen, options.text_pen, options.coast_pen, options.depth_pen) if pen
     }
-    if max(asked, default=0) > held:
-        report.warn(
-            f"Pen {max(asked)} was asked for, but the machine holds {held}: it must be changed by hand."
-        )
+    if max(asked, default=0) > held == 1:
+        report.warn(f"Pen {max(asked)} was asked for, but the machine holds 1: it must be changed by hand.")
     free = (pen for pen in range(2, held + 1) if pen not in asked)
     index = options.index_pen or next(free, 1)
     text = options.text_pen or next(free, 1)

@@ -115,7 +115,7 @@ def check_region(
     import shapely
 
     if not isinstance(region, shapely.Polygon | shapely.MultiPolygon) or region.is_empty:
-        raise InputError(f"{name} must be a polygon or a multipolygon that is not empty.")
+        raise InputError(f"{name} must be a shapely Polygon or MultiPolygon that is not empty.")
     if not region.is_valid:
         reason = shapely.is_valid_reason(region)
         fault = (

@@ -18,16 +18,17 @@ from plotterd.terminal.text import duration, say
 JOG_SIZES_MM = {"1": 0.1, "2": 1.0, "3": 10.0}
 ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
 PLOTTING_KEYS = "Space: pause.  S: pause at the stroke's end.  Q: stop."
-PROMPT_KEYS = "Enter: go on.  Q: stop.  D, U: pen down, up.  Arrows: move by 0.1, 1 or 10 mm (1, 2, 3)."
+PROMPT_KEYS = "Enter: go on.  Q: stop.  D, U: pen down, up.  Arrows: move (1, 2, 3: how far)."
 
 
 class TerminalOperator(Operator):
     """With `yes`, every prompt is answered at once, but for a pause that a key asked for."""
 
-    def __init__(self, *, yes: bool) -> None:
+    def __init__(self, *, yes: bool, can_pause: bool = True) -> None:
         super().__init__()
         self.unanswered: Prompt | None = None  # it came when there was nobody to ask
-        self._yes = yes
+        self._yes, self._can_pause = yes, can_pause
+        self._by_hand = ""  # what the keys at a prompt have done
         self._has_keys = has_keyboard()
         self._has_bar = False
         self._progress: Progress | None = None
@@ -49,6 +50,10 @@ class TerminalOperator(Operator):
                 stack.enter_context(Live(console=console, get_renderable=self._display, transient=True))
             yield
 
+    def pause(self, when: Stop = Stop.NOW) -> None:
+        if self._can_pause:
+            super().pause(when)
+
     def show(self, progress: Progress) -> None:
         self._progress = progress
 
@@ -62,7 +67,7 @@ class TerminalOperator(Operator):
             else:
                 self._read_line(prompt)
         finally:
-            self._prompt = None
+            self._prompt, self._by_hand = None, ""
 
     def _follow_keys(self, prompt: Prompt, station: Station) -> None:
         if not self._has_bar:
@@ -76,10 +81,16 @@ class TerminalOperator(Operator):
             if key in ("d", "u") or (is_down and (key in ARROWS or key == "enter" or self.cancelled)):
                 is_down = key == "d"
                 station.driver.set_pen(is_down)
+            remark = ""
             if key in ARROWS:
-                with suppress(InputError):  # at the limit
+                try:
                     station.jog_on_page(size_mm * ARROWS[key][0], size_mm * ARROWS[key][1])
+                except InputError:
+                    remark = " That move is past the limit."
                 self._keys = queue.SimpleQueue()  # a held key must not run on
+            if key:
+                place = " at x {:.1f}, y {:.1f} mm".format(*at) if (at := station.driver.position) else ""
+                self._by_hand = f"Pen {'down' if is_down else 'up'}{place}; moves of {size_mm:g} mm.{remark}"
 
     def _read_line(self, prompt: Prompt) -> None:
         say(f"{prompt.message} Press Enter to go on, or Q and Enter to stop.", err=True)
@@ -131,9 +142,10 @@ class TerminalOperator(Operator):
             row.add_row(ProgressBar(1, progress.share, width=40), words)
             lines.append(row)
         if self._prompt:
-            lines.append(Text(self._prompt.message, style="bold"))
+            lines += [Text(self._prompt.message, style="bold"), *filter(None, [Text(self._by_hand)])]
         elif self.stop:
             lines.append(Text("Stopping..." if self.cancelled else "Pausing..."))
         if self._has_keys:
-            lines.append(Text(PROMPT_KEYS if self._prompt else PLOTTING_KEYS, style="dim"))
+            plotting_keys = PLOTTING_KEYS if self._can_pause else "Q: stop."
+            lines.append(Text(PROMPT_KEYS if self._prompt else plotting_keys, style="dim"))
         return Group(*lines)

@@ -27,6 +27,7 @@ class Plotter:
     voice: Voice
     yes: bool = False
     ink: Path | None = None  # where the built-in emulator's sheet is to go
+    is_trial: bool = False  # the plot goes past the machine's limits on purpose, so emulator faults only warn
 
     def plot(
         self,
@@ -64,7 +65,7 @@ class Plotter:
 
     def send(self, data: bytes, profile: Profile[Any], bed: Bed) -> None:
         """A file in the machine's own language, unchanged."""
-        operator = self._operator()
+        operator = self._operator(can_pause=False)
         with connected(self.port, profile, bed, self.voice.report) as station:
             began_s = station.driver.link.now_s()
             with operator.present():
@@ -74,8 +75,8 @@ class Plotter:
         if not finished:
             raise _stopped(operator, "Stopped, with the pen up. A raw file cannot be resumed.")
 
-    def _operator(self) -> TerminalOperator:
-        return TerminalOperator(yes=self.yes or self.port == SIM)
+    def _operator(self, *, can_pause: bool = True) -> TerminalOperator:
+        return TerminalOperator(yes=self.yes or self.port == SIM, can_pause=can_pause)
 
     def _run(self, job: Job, plan: Plan, station: Station) -> TerminalOperator:
         operator, began_s = self._operator(), station.driver.link.now_s()
@@ -109,7 +110,10 @@ class Plotter:
             write_atomically(self.ink, svg_bytes(emulator.pen.drawing(driver.bed)))
         if emulator.faults:
             count = counted(len(emulator.faults), "fault")
-            self.voice.report.warn(f"The emulator found {count}. The first: {emulator.faults[0]}")
+            message = f"The emulator found {count}. The first: {emulator.faults[0]}"
+            if not self.is_trial:
+                raise DeviceError(message)
+            self.voice.report.warn(message)
         facts["emulator_faults"] = len(emulator.faults)
         where = f" Its ink is in {self.ink}." if self.ink else ""
         self.voice.tell(
@@ -120,7 +124,9 @@ class Plotter:
 
 def _way_on(job: Job) -> str:
     share = 100 * job.standing.points // job.ticket.points
-    return f"{share}% is on paper. Leave the sheet in place: `plotterd resume {job.name}` finishes it."
+    return (
+        f"{share}% is on paper. Leave the sheet in place, and finish it with:\n  plotterd resume {job.name}"
+    )
 
 
 def _stopped(operator: TerminalOperator, message: str) -> Exception:

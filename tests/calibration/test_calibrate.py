@@ -82,7 +82,7 @@ def test_corrections_reach_files_too(tmp_path):
 
 
 def test_prompts_take_the_same_measurements_and_later_ones_keep_the_rest():
-    run("calibrate", "-d", "axidraw-v3", stdin="272,7\n19cm\n\n\n\n\n0.1\n\n50\n\n30\n")
+    run("calibrate", "-d", "axidraw-v3", stdin="272,7\n19cm\n\n\n\n0.1\n\n50\n\n30\n")
     run("calibrate", "-d", "axidraw-v3-calibrated", "--backlash-y", "0.05")
     run("calibrate", "-d", "axidraw-v3", "--lift-delay", "100")
     profile = load_profile("axidraw-v3-calibrated")

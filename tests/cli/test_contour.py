@@ -155,3 +155,16 @@ def test_plain_contours_keep_a_spike_and_point_it_out(hill):
     summary = facts("contour", "spiky.npy", "--plain", "--levels", 500)
     assert (summary["paths"], "kept" in summary["warnings"][0]) == (1, True)
     assert "No level" in refusal("contour", "spiky.npy", "--levels", 500)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("--plain --title Hi --index-pen 2", "--title, --index-pen have no effect with --plain"),
+        ("--no-optimize --effort 5", "--effort has no effect with --no-optimize"),
+        ("--pen-speed 9=10", "pen 9, which draws nothing"),
+        ("-d axidraw-v3 --paper a3", "reaches only 300 x 218 mm"),
+    ],
+)
+def test_an_option_that_cannot_act_gets_a_warning(arguments, words, hill):
+    assert words in run("contour", hill, *arguments.split()).stderr

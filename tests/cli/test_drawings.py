@@ -99,6 +99,9 @@ def test_the_input_is_never_replaced():
 def test_raw_refuses_what_it_cannot_honour():
     Path("a.hpgl").write_text("IN;SP1;PD100,100;PU;")
     assert "--fit" in refusal("plot", "a.hpgl", "--raw", "--fit", "-d", "hp7475a", "--port", "sim")
+    assert "is HP-GL" in refusal("plot", "a.hpgl", "--raw", "-d", "grbl-z", "--port", "sim")
+    Path("a.gcode").write_text("G21\nG90\nG0 X5 Y5\n")
+    assert "is not HP-GL" in refusal("plot", "a.gcode", "--raw", "-d", "hp7475a", "--port", "sim")
     assert "is SVG" in refusal("plot", save_svg(""), "--raw", "-d", "hp7475a", "--port", "sim")
 
 

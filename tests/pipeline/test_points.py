@@ -144,7 +144,7 @@ def test_rows_without_a_height_are_left_out():
         ({"method": "akima", "neighbours": 3.5}, "from 2 to 25"),
         ({"curved": "all"}, "need a boundary"),
         ({"max_edge": 1e-4}, "leaves no triangle"),
-        ({"boundary": [(0, 0), (1, 0), (0, 1)]}, "must be a polygon"),
+        ({"boundary": [(0, 0), (1, 0), (0, 1)]}, "must be a shapely Polygon"),
     ],
 )
 def test_bad_arguments_are_refused(options, message):

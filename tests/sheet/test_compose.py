@@ -48,7 +48,7 @@ def test_one_pen_doubles_the_index_stroke():
 
 def test_only_the_pens_that_the_machine_holds_are_used_unless_asked():
     assert [layer.pen for layer in make_sheet(ISLAND, 10, pens=2).drawing.layers] == [1, 2]
-    assert "holds 2" in make_sheet(ISLAND, 10, pens=2, coast_pen=3).report.warnings[0]
+    assert "by hand" in make_sheet(ISLAND, 10, pens=1, coast_pen=3).report.warnings[0]
 
 
 def test_a_list_of_levels_takes_its_index_from_the_roundest():

@@ -42,7 +42,7 @@ def test_undrawn_segments_are_numbered_through_all_rings():
     ("region", "options", "message"),
     [
         (shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]), {}, r"crosses itself at \(1, 1\)"),
-        (shapely.LineString([(0, 0), (1, 1)]), {}, "must be a polygon"),
+        (shapely.LineString([(0, 0), (1, 1)]), {}, "must be a shapely Polygon"),
         (FRAME, {"curved": "1-2"}, "between its ends"),
         (FRAME, {"curved": "2-6"}, "different rings"),
         (DIAL, {"curved": "1-5,4-8"}, "overlap"),

@@ -19,6 +19,7 @@ Action: TypeAlias = Callable[[list[float]], None]
 MAX_NUMBER = 2.0**30  # HP-GL/2's range
 MAX_PEN = 255
 
+_RESETS = ("LT", b""), ("VS", b""), ("SM", b";")  # of what is never set here
 _FILLS = {"RA": "EA", "RR": "ER", "WG": "EW", "FP": "EP"}
 _LEAST_NUMBERS = {"CI": 1, "EA": 2, "ER": 2, "AA": 3, "AR": 3, "EW": 3, "AT": 4, "RT": 4, "BZ": 6, "BR": 6}
 
@@ -46,7 +47,7 @@ class Interpreter:
                 self._plot_encoded(argument)
             elif mnemonic == "LB":
                 self._lettering.write(argument)
-            elif mnemonic != "DT" and (mnemonic, argument) not in (("LT", b""), ("SM", b";")):
+            elif mnemonic != "DT" and (mnemonic, argument) not in _RESETS:
                 self._act(mnemonic, syntax.numbers(argument))
 
     def _act(self, mnemonic: str, values: list[float]) -> None:
