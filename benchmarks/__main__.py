@@ -5,7 +5,7 @@ from importlib import import_module
 
 from benchmarks.timing import Row
 
-TOPICS = ("grids", "optimizer", "scattered", "readers", "machines", "commands", "daemon")
+TOPICS = ("grids", "sections", "optimizer", "scattered", "readers", "machines", "commands", "daemon")
 
 
 def table_line(row: Row) -> str:

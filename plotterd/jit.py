@@ -4,9 +4,12 @@ Kernels release the interpreter lock and run on plain threads, which compile in 
 `prange` takes.
 """
 
+import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
@@ -18,6 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
 
+_POOL_NAME = "plotterd-kernel"
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -69,7 +73,12 @@ def thread_count() -> int:
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """`work` on each item, spread over the cores; the results keep the items' order."""
     tasks = list(items)
-    if len(tasks) < 2 or thread_count() == 1:
+    if len(tasks) < 2 or thread_count() == 1 or threading.current_thread().name.startswith(_POOL_NAME):
         return [work(task) for task in tasks]
-    with ThreadPoolExecutor(thread_count()) as pool:
-        return list(pool.map(work, tasks))
+    return list(_pool(os.getpid(), thread_count()).map(work, tasks))
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """Starting threads takes a fifth as long as contouring a sheet. A forked process needs its own."""
+    return ThreadPoolExecutor(threads, _POOL_NAME)

@@ -1,4 +1,4 @@
-"""Numba's cache of machine code, with two changes. The one module that touches numba's insides.
+"""Numba's cache of machine code, with two changes.
 
 Numba judges a cached kernel by its own file alone, so an upgrade could leave one that has stale code from
 another file compiled in. And before it loads a kernel it imports its whole compiler and scipy.linalg, which
