@@ -78,9 +78,7 @@ class SerialLink(Link):
             raise DeviceError(
                 f"{self.name} took no bytes for {WRITE_TIMEOUT_S:.0f} s. Check the cable and the handshake."
             ) from None
-        except (
-            Exception
-        ) as error:  # pyserial lets through whatever its platform raises, such as termios.error
+        except Exception as error:  # pyserial lets its platform's own through, such as termios.error
             raise DeviceError(
                 f"Lost the link on {self.name} ({error}). Check the cable and the power."
             ) from None
@@ -93,6 +91,8 @@ def open_link(name: str, profile: Profile[Any]) -> Link:
         lock.acquire(blocking=False)
     except Timeout:
         raise DeviceError(f"{name} is busy: another plotterd has it. Let that finish, or stop it.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write {lock.lock_file}: {error.strerror}.") from None
     try:
         return SerialLink(name, _open_port(name, profile), lock)
     except BaseException:
@@ -163,6 +163,8 @@ def _open_port(name: str, profile: Profile[Any]) -> serial.Serial:
         raise DeviceError(_why_not(name, error)) from None
     except (ValueError, TypeError) as error:
         raise InputError(f"Cannot use the port {name}: {error}.") from None
+    except Exception as error:  # termios.error
+        raise DeviceError(f"{name} cannot be set to {line.baud} baud {line.framing} ({error}).") from None
     if connection := getattr(port, "_socket", None):  # one-byte queries must not wait for company
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return port

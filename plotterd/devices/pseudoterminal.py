@@ -4,6 +4,7 @@ A pseudo-terminal has no modem lines and no baud rate. So the flow control that 
 read from the terminal's settings and carried out by the `Wire`, as a serial chip would.
 """
 
+import math
 import os
 import select
 import termios
@@ -15,6 +16,8 @@ from plotterd.devices.wire import Wire
 
 LONGEST_WAIT_S = 0.05
 LOW_WATER_BYTES = 256
+LULL_S = 20.0  # of emulated time with nothing to do; well under any machine's idle timer
+GRACE_S = 0.25  # of real time, for which a lull passes at real speed
 
 
 class PseudoTerminal:
@@ -26,11 +29,13 @@ class PseudoTerminal:
         os.set_blocking(self._master, False)
         self.path = os.ttyname(self._slave)
         self._last_s = time.monotonic()
+        self._lull_ends_s, self._grace_ends_s = math.inf, 0.0
 
     def step(self) -> None:
         """Wait briefly for bytes or for the emulator's next event, and bring the emulator up to date."""
         wire = self.wire
-        wait_s = min((wire.next_event_s() - wire.emulator.now_s) / self._speed, LONGEST_WAIT_S)
+        speed = 1.0 if self._in_grace() else self._speed
+        wait_s = min((wire.next_event_s() - wire.emulator.now_s) / speed, LONGEST_WAIT_S)
         wanted = [self._master] if len(wire.to_device) < LOW_WATER_BYTES else []
         readable = select.select(wanted, [], [], max(wait_s - (time.monotonic() - self._last_s), 0))[0]
         input_flags, _, control_flags, *_ = termios.tcgetattr(self._slave)
@@ -38,7 +43,7 @@ class PseudoTerminal:
 
         now_s = time.monotonic()
         elapsed_s, self._last_s = min(now_s - self._last_s, 2 * LONGEST_WAIT_S), now_s
-        wire.run_until(wire.emulator.now_s + elapsed_s * self._speed, stop_at_reply=self._speed > 1)
+        self._run_until(wire.emulator.now_s + elapsed_s * speed)
         if wire.to_host:
             with suppress(BlockingIOError):  # nobody is reading
                 os.write(self._master, wire.to_host)
@@ -46,6 +51,25 @@ class PseudoTerminal:
         if readable:
             with suppress(BlockingIOError):  # the sender took its bytes back
                 wire.to_device += os.read(self._master, 4 * LOW_WATER_BYTES)
+
+    def _run_until(self, time_s: float) -> None:
+        """In stretches, so as to stop where a lull begins."""
+        wire = self.wire
+        while True:
+            is_idle = wire.next_event_s() == math.inf
+            stretch_s = time_s if is_idle else wire.emulator.now_s + LULL_S
+            wire.run_until(min(stretch_s, time_s), stop_at_reply=self._speed > 1)
+            if stretch_s >= time_s or wire.to_host or self._in_grace():
+                return
+
+    def _in_grace(self) -> bool:
+        """At a high speed, a sender's moment of delay would look like minutes, and set off idle timers."""
+        event_s = self.wire.next_event_s()
+        if self._speed <= 1 or not LULL_S < event_s - self.wire.emulator.now_s < math.inf:
+            return False
+        if event_s != self._lull_ends_s:
+            self._lull_ends_s, self._grace_ends_s = event_s, time.monotonic() + GRACE_S
+        return time.monotonic() < self._grace_ends_s
 
     def close(self) -> None:
         os.close(self._master)

@@ -101,9 +101,13 @@ class Job:
         job = cls(
             subfolder(f"jobs/{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"), ticket, Standing()
         )
-        write_atomically(job.folder / "plan.npz", arrays.getvalue())
-        job.save()
-        write_atomically(job.folder / "job.json", msgspec.json.encode(ticket))  # last: now the job exists
+        try:
+            write_atomically(job.folder / "plan.npz", arrays.getvalue())
+            job.save()
+            write_atomically(job.folder / "job.json", msgspec.json.encode(ticket))  # last: now the job exists
+        except BaseException:
+            shutil.rmtree(job.folder, ignore_errors=True)  # nothing would ever list or prune it
+            raise
         return job
 
     @classmethod
@@ -194,6 +198,8 @@ def _claimed(folder: Path) -> Iterator[None]:
         lock.acquire(blocking=False)
     except Timeout:
         raise InputError(f"Job {folder.name} is being plotted by another process.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
     try:
         yield
     finally:

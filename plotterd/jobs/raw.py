@@ -6,6 +6,8 @@ from plotterd.jobs.operator import Operator, Progress
 from plotterd.jobs.runner import find_origin
 from plotterd.jobs.station import Station
 
+RAW_JOB = "a raw file"
+
 
 class _Transfer:
     def __init__(self, size: int, station: Station, operator: Operator) -> None:
@@ -27,12 +29,13 @@ def send_raw(data: bytes, station: Station, operator: Operator) -> bool:
     if not find_origin(station, operator):
         return False
     transfer = _Transfer(len(data), station, operator)
-    was_astray, station.astray = station.astray, True
+    before = station.astray, station.last_job
+    station.astray, station.last_job = True, RAW_JOB
     station.remember()
     try:
         station.driver.send_raw(data, transfer)
     except InputError:  # the file was refused before anything moved
-        station.astray = was_astray
+        station.astray, station.last_job = before
         raise
     station.astray = station.driver.position != (0.0, 0.0)
     return transfer.sent == len(data)

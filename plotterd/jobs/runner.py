@@ -30,9 +30,7 @@ def run_job(job: Job, plan: Plan, station: Station, operator: Operator) -> bool:
     station.check_reach(outline(plan))
     with job.claimed():
         job.standing = Job.open(job.name).standing
-        if not job.standing.finished and find_origin(
-            station, operator, must_ask=job.standing.port is not None
-        ):
+        if not job.standing.finished:
             _Run(job, plan, station, operator).run()
     if job.standing.finished:
         prune()
@@ -44,13 +42,18 @@ def find_origin(station: Station, operator: Operator, *, must_ask: bool = False)
     driver = station.driver
     if driver.position is None and not driver.seek_origin():
         if must_ask or station.astray:
-            operator.attend(ORIGIN_PROMPT, station)
+            _prompt(ORIGIN_PROMPT, station, operator)
             if operator.cancelled:
                 return False
             if station.wire:
                 station.wire.emulator.push_to_origin()
         station.set_origin()
     return True
+
+
+def _prompt(prompt: Prompt, station: Station, operator: Operator) -> None:
+    operator.attend(prompt, station)
+    station.driver.set_pen(False)  # the operator may have lowered it, to set its height
 
 
 def outline(plan: Plan) -> list[Point]:
@@ -68,7 +71,7 @@ class _Run:
     def __init__(self, job: Job, plan: Plan, station: Station, operator: Operator) -> None:
         self.job, self.plan, self.station, self.operator = job, plan, station, operator
         self.driver = station.driver
-        self.done = job.standing.points
+        self.done, self._finished, self._saved = job.standing.points, False, job.standing
         self._shares = _time_shares(plan)
         self._starts = np.cumsum([0, *(len(leg.paths.points) for leg in plan.legs)])
         self._pen = plan.legs[self._leg_index(max(self.done - 1, 0))].pen  # the one last used
@@ -85,18 +88,29 @@ class _Run:
             self._show()
 
     def run(self) -> None:
-        self.station.astray = True
+        if not self._get_ready():
+            return
+        self._save()
+        self.station.astray, self.station.last_job = True, self.job.name
         self.station.remember()
         with _undisturbed(), self._journalled():
             self._show()
             while self.done < self._starts[-1] and not self.operator.cancelled:
                 self._go_on()
             finished = bool(self.done == self._starts[-1])
-            if finished or not self.driver.can_recover_position:
+            if self.driver.position is not None and (finished or not self.driver.can_recover_position):
                 self.driver.finish()
                 self.station.astray = False
-        self.job.update(finished=finished)
-        self.job.save()
+            self._finished = finished
+
+    def _get_ready(self) -> bool:
+        """Whether to begin. If another plot has come between, the paper must be put back first."""
+        has_begun = self.job.standing.port is not None
+        if not has_begun or self.station.last_job in (None, self.job.name):
+            return find_origin(self.station, self.operator, must_ask=has_begun)
+        pen = f", and put in pen {self._pen}" * (self.plan.profile.pens == 1)
+        message = f"Another plot has used the machine since. Put this job's sheet back as it lay{pen}."
+        return self._attend(Prompt("pen", message))
 
     def _go_on(self) -> None:
         """Draw up to the next reason to stop, and deal with that."""
@@ -126,7 +140,7 @@ class _Run:
         operator = self.operator
         operator.stop = None
         if not operator.cancelled:
-            operator.attend(prompt, self.station)
+            _prompt(prompt, self.station, operator)
         return not operator.cancelled and find_origin(self.station, operator, must_ask=True)
 
     def _next_refill(self, leg: Leg, start: int) -> int:
@@ -145,10 +159,11 @@ class _Run:
         self.operator.show(Progress(self.done, share, (1 - share) * self.job.ticket.seconds, self._pen))
 
     def _save(self) -> None:
-        before = self.job.standing
-        self.job.update(points=self.done, memo=dict(self.driver.memo), port=self.driver.link.name)
-        if self.job.standing != before:
+        memo, port = dict(self.driver.memo), self.driver.link.name
+        self.job.update(points=self.done, memo=memo, port=port, finished=self._finished)
+        if (standing := self.job.standing) != self._saved:
             self.job.save()
+            self._saved = standing
 
     @contextmanager
     def _journalled(self) -> Iterator[None]:
@@ -160,7 +175,6 @@ class _Run:
                 with suppress(InputError):  # a full disk is no reason to spoil the plot
                     self._save()
 
-        self._save()
         scribe = threading.Thread(target=keep, daemon=True)
         scribe.start()
         try:
@@ -168,7 +182,10 @@ class _Run:
         finally:
             ended.set()
             scribe.join()
-            self._save()
+            try:
+                self._save()
+            except InputError as error:  # in place of a device's fault, it would keep the pen from its lift
+                self.driver.report.warn(f"{error} The journal is behind, so resuming would draw more twice.")
 
 
 @contextmanager

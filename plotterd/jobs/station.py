@@ -1,5 +1,6 @@
 """A machine on a port: reaching it, finding its origin, and leaving it safe."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ class Whereabouts(msgspec.Struct, frozen=True):
     version: int = VERSION
     memo: Memo = {}
     astray: bool = False  # a plot may have left the carriage away from the origin
+    last_job: str | None = None
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Station:
     driver: Driver[Any]
     astray: bool
     wire: Wire | None  # the cable to the emulator, if the machine is one in this process
+    last_job: str | None = None  # the one whose sheet and pen it was last given
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
         """Where the position is unknown, only the size of the move can be checked."""
@@ -54,8 +57,11 @@ class Station:
     def tour(self, points: list[Point]) -> None:
         """Visit points with the pen up."""
         self.check_reach(points)
+        self.astray = True
+        self.remember()
         for point in points:
             self.driver.move_to(point)
+        self.astray = points[-1] != (0.0, 0.0)
 
     def home(self) -> None:
         if self.driver.position is None and not self.driver.seek_origin():
@@ -86,8 +92,9 @@ class Station:
 
     def remember(self) -> None:
         if self.wire is None:
-            record = Whereabouts(memo=self.driver.memo, astray=self.astray)
-            write_atomically(_record_path(self.driver.link.name), msgspec.json.encode(record))
+            record = Whereabouts(memo=self.driver.memo, astray=self.astray, last_job=self.last_job)
+            for path in _record_paths(self.driver.link.name):
+                write_atomically(path, msgspec.json.encode(record))
 
 
 def emulated(profile: Profile[Any], bed: Bed) -> Wire:
@@ -108,13 +115,17 @@ def connected(
     station = _first_to_answer(port, profile, bed, report, memo)
     try:
         yield station
-    except BaseException as error:
-        if not isinstance(error, InputError):  # which is raised only with the machine at rest
-            _abort(station.driver)
+    except InputError:  # the machine is at rest, and an abort could cost it its position
+        _lift(station.driver)
+        raise
+    except BaseException:
+        _abort(station.driver)
         raise
     finally:
         try:
             station.remember()
+        except InputError as error:  # must not hide how the work ended
+            report.warn(str(error))
         finally:
             station.driver.link.close()
 
@@ -144,7 +155,14 @@ def _connect(link: Link, profile: Profile[Any], bed: Bed, report: Report, memo: 
     except BaseException:
         link.close()
         raise
-    return Station(driver, known.astray, wire)
+    return Station(driver, known.astray, wire, known.last_job)
+
+
+def _lift(driver: Driver[Any]) -> None:
+    try:
+        driver.set_pen(False)
+    except DeviceError:
+        _abort(driver)
 
 
 def _abort(driver: Driver[Any]) -> None:
@@ -152,15 +170,19 @@ def _abort(driver: Driver[Any]) -> None:
         driver.abort()
 
 
-def _record_path(port: str) -> Path:
-    return subfolder("ports") / f"{ports.port_key(port)}.json"
+def _record_paths(port: str) -> set[Path]:
+    """A symbolic link outlasts replugging, and its target is shared by all the port's names: use both."""
+    names = {port, os.path.realpath(port)} if os.path.islink(port) else {port}
+    return {subfolder("ports") / f"{ports.port_key(name)}.json" for name in names}
 
 
 def _whereabouts(port: str) -> Whereabouts:
     try:
-        known = msgspec.json.decode(_record_path(port).read_bytes(), type=Whereabouts)
-    except FileNotFoundError:
-        return Whereabouts()
+        paths = [path for path in _record_paths(port) if path.exists()]
+        if not paths:
+            return Whereabouts()
+        newest = max(paths, key=lambda path: path.stat().st_mtime_ns)
+        known = msgspec.json.decode(newest.read_bytes(), type=Whereabouts)
     except (OSError, ValueError):
         return Whereabouts(astray=True)
     return known if known.version == VERSION else Whereabouts(astray=True)

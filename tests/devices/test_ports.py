@@ -60,3 +60,14 @@ def test_a_port_that_will_not_open_says_why(number, words, monkeypatch):
     monkeypatch.setattr(serial.Serial, "open", refuse)
     with pytest.raises(DeviceError, match=words):
         ports.open_link("port", load_profile("hpgl"))
+
+
+def test_a_framing_that_the_port_refuses_is_named(monkeypatch):
+    termios = pytest.importorskip("termios", reason="POSIX only")
+
+    def refuse(self):
+        raise termios.error(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(serial.Serial, "open", refuse)
+    with pytest.raises(DeviceError, match="9600 baud 8N1"):
+        ports.open_link("port", load_profile("hpgl"))

@@ -40,3 +40,17 @@ def test_resume_leaves_no_gap(machine):
         assert bench.inked_mm() - whole.inked_mm() <= most_twice_mm, case
         assert not bench.pen.is_down, case
     assert resumed >= 0.4 * seeds
+
+
+@pytest.mark.parametrize("machine", ["hpgl", "calcomp-pci", "calcomp-steps"])
+def test_two_mishaps_and_a_stale_journal_leave_no_gap_on_a_machine_with_backlash(machine):
+    device, changes, *_ = MACHINES[machine]
+    for seed in range(6):
+        bench = Bench(device, calibration={"backlash_x_mm": 0.1, "backlash_y_mm": 0.1}, **changes).load()
+        for mishap in (seed, 7 * seed + 1):
+            bench.interrupt(mishap)
+            job = Job.open(bench.job.name)
+            job.update(points=max(job.standing.points - 3 * seed, 0), finished=False)
+            job.save()
+        assert bench.plot()
+        assert max(bench.gap_mm(), bench.stray_mm()) <= bench.rounding_mm + bench.profile.tolerance_mm + 0.05

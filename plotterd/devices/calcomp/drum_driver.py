@@ -6,6 +6,7 @@ driver keeps time itself, and progress is recorded only when a leg ends or is st
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,8 @@ class DrumDriver(RelativeDriver):
         slowest_s = max(self.profile.motion.lift_s, self.profile.motion.drop_s)
         if self._echoes:  # let an earlier sender's steps run out
             self.link.drain(2 * slowest_s + 0.1)
+            self.link.write(drum.coded([drum.PEN_UP], self.settings))  # lost on a board that opening reboots
+            self.link.read(PATIENCE_S)
         else:
             self.link.sleep(self.settings.queue_bytes * slowest_s)
         self.set_pen(down=False)
@@ -96,18 +99,23 @@ class DrumDriver(RelativeDriver):
             self._await_block()
 
     def _feed(self, commands: NDArray[np.uint8]) -> Iterator[int]:
-        """Send in blocks of half the queue, two at a time, and yield the count sent after each."""
+        """Send in blocks of half the queue, two at a time, and yield the count sent after each.
+
+        The pen is lowered only once every step before is echoed, so that a lost one draws nothing astray.
+        """
         text, seconds = drum.coded(commands, self.settings), command_seconds(commands, self.profile)
         size, blocks = max(self.settings.queue_bytes // 2, 1), min(self.settings.queue_bytes, 2)
-        for start in range(0, len(text), size):
-            while len(self._queue) >= blocks:
+        drops = np.flatnonzero((commands == drum.PEN_DOWN) & self._echoes)
+        cuts = np.unique(np.concatenate([np.arange(0, len(text), size), drops, drops + 1, [len(text)]]))
+        for start, stop in pairwise(cuts.tolist()):
+            while len(self._queue) >= (1 if self._echoes and commands[start] == drum.PEN_DOWN else blocks):
                 self._await_block()
-            block = text[start : start + size]
+            block = text[start:stop]
             self.link.write(block)
             arrives_s = self.link.now_s() + len(block) * self.profile.serial.byte_s
             begins_s = max(arrives_s, self._queue[-1][1] if self._queue else 0.0)
-            self._queue.append((block, begins_s + float(seconds[start : start + size].sum())))
-            yield start + len(block)
+            self._queue.append((block, begins_s + float(seconds[start:stop].sum())))
+            yield stop
 
     def _await_block(self) -> None:
         block, due_s = self._queue.popleft()

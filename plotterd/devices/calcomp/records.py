@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.devices.calcomp.settings import Settings
+from plotterd.errors import InputError
 from plotterd.jit import inner, kernel
 from plotterd.paths import Ints
 
@@ -103,6 +104,8 @@ def next_record(commands: Commands, sent: int, most: int, settings: Settings) ->
     """The values of as many points after `sent` as fit a record, up to point `most`, and where they stop."""
     filled = int(commands.ends[sent - 1]) if sent else 0
     stop = min(int(commands.ends.searchsorted(filled + capacity(settings), "right")), most)
+    if stop == sent:
+        raise InputError("A single move is too long for one record. Set buffer_bytes = 1024 in the profile.")
     return commands.values[filled : commands.ends[stop - 1]], stop
 
 

@@ -58,4 +58,5 @@ def _steps_s(plan: Plan) -> float:
     steps = to_steps(paths.points, plan.profile)
     step_count = np.abs(np.diff(steps, axis=0, prepend=0, append=0)).max(axis=1).sum()
     each_s = command_seconds(np.array([0, drum.PEN_DOWN, drum.PEN_UP], np.uint8), plan.profile)
+    each_s[1] += 2 * plan.profile.serial.byte_s * (plan.profile.settings.pacing == "echo")  # a round trip
     return float(each_s @ [step_count, len(paths), len(paths)])

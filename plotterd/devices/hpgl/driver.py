@@ -6,6 +6,7 @@ drawn, and must give the batch's last point; OS and ESC.E must show no reset and
 batch confirmed.
 """
 
+import re
 from collections.abc import Callable
 
 from plotterd.devices.bed import Bed
@@ -15,7 +16,7 @@ from plotterd.devices.hpgl.handshakes import HANDSHAKES
 from plotterd.devices.hpgl.raw import without_talk
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.hpgl.timing import batches
-from plotterd.devices.hpgl.transfer import Transfer
+from plotterd.devices.hpgl.transfer import HELD_BY_OPERATOR, Transfer
 from plotterd.devices.hpgl.write_only import WriteOnlyDriver
 from plotterd.devices.lattice import from_steps, to_steps
 from plotterd.devices.link import Link
@@ -26,10 +27,16 @@ from plotterd.paths import Bools, Box, Floats, Point
 
 WAS_RESET, HAS_ERROR = 8, 32  # bits of OS
 RAW_STRETCH_S = 60.0  # what a bufferful of an unknown file may take to draw
+PANEL_REPLY_S = 1.5
+SLOW_VECTOR_S = 150.0  # ESC.K lets the vector under way finish: an A3 diagonal, at the least speed
 
 
 def create(link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> Driver[Settings]:
     return (WriteOnlyDriver if profile.settings.write_only else HpglDriver)(link, profile, bed, report)
+
+
+def _is_name(reply: str) -> bool:
+    return reply.isascii() and reply.isprintable() and any(map(str.isalpha, reply))
 
 
 class HpglDriver(Driver[Settings]):
@@ -48,7 +55,7 @@ class HpglDriver(Driver[Settings]):
             self.report.warn(f'The plotter calls itself "{self.identity}", which is no {self.profile.name}.')
         self.transfer = self._transfer(max(self.ask.number(queries.BUFFER_BYTES), 32))
         self.link.write(self.transfer.handshake.setup() + encoder.preamble(self.profile, self.bed))
-        self._await_rest()
+        self._locate()
         for clearing in (b"OS;", b"OE;", queries.LINE_ERROR):
             self.ask.number(clearing)
         if self.settings.reports_limits:
@@ -56,7 +63,7 @@ class HpglDriver(Driver[Settings]):
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         assert self.position is not None
-        self.link.write(encoder.speed(leg, self.profile))
+        self.link.write(encoder.setting(leg, self.profile))
         for start, stop, seconds in batches(leg, self.profile, self.position):
             first = leg.restart(start)
             if watch.stop is Stop.NOW or (watch.stop and first == start):
@@ -68,7 +75,9 @@ class HpglDriver(Driver[Settings]):
                 return
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
-        self._do(encoder.travel((dx_mm, dy_mm), self.profile, relative=True))
+        """To the point that was checked, even if the panel's keys have moved the pen since."""
+        assert self.position is not None
+        self.move_to((self.position[0] + dx_mm, self.position[1] + dy_mm))
 
     def move_to(self, point: Point) -> None:
         self._do(encoder.travel(point, self.profile))
@@ -83,8 +92,7 @@ class HpglDriver(Driver[Settings]):
         self._do(b"PU;" + encoder.PUT_AWAY)
 
     def abort(self) -> None:
-        self.transfer.drop()
-        self.link.write(encoder.LIFT + encoder.PUT_AWAY)
+        self.transfer.handshake.abort()
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
         text, sent = without_talk(data, self.report) + encoder.LIFT, 0
@@ -141,21 +149,47 @@ class HpglDriver(Driver[Settings]):
     def _lift_and_identify(self, timeout_s: float) -> str:
         """The reply to OI has a letter in it, which tells it from any stale reply before it."""
         self.link.write(encoder.LIFT + b"OI;")
-        deadline_s = self.link.now_s() + timeout_s
-        while (left_s := deadline_s - self.link.now_s()) > 0 and (reply := self.ask.line(left_s)) is not None:
-            if reply.isascii() and reply.isprintable() and any(map(str.isalpha, reply)):
-                return reply[:40]
+        if name := self._hear_name(timeout_s):
+            return name
+        self.link.write(queries.PANEL)  # answered at once by a plotter that is there, though busy
+        panel = self.ask.line(PANEL_REPLY_S) or ""
+        if _is_name(panel):
+            self.ask.line(PANEL_REPLY_S)
+            return panel[:40]
+        if re.fullmatch("[0-9]{1,2}", panel):
+            if int(panel) & HELD_BY_OPERATOR:
+                raise DeviceError(
+                    "The plotter is on hold. Release its VIEW button, and lower its paper lever."
+                )
+            if name := self._hear_name(SLOW_VECTOR_S):
+                return name
         line, wiring = self.profile.serial, " with its pin 20 wired to CTS" * self.transfer.handshake.rtscts
         raise DeviceError(
             f"No answer from a plotter on {self.link.name}. Check that it is on, set to {line.baud} baud "
             f"{line.framing}, and on the right cable{wiring}. For one that cannot reply, use --write-only."
         )
 
+    def _hear_name(self, timeout_s: float) -> str | None:
+        deadline_s = self.link.now_s() + timeout_s
+        while (left_s := deadline_s - self.link.now_s()) > 0 and (reply := self.ask.line(left_s)) is not None:
+            if _is_name(reply):
+                return reply[:40]
+        return None
+
     def _do(self, instructions: bytes) -> None:
         self.transfer.expect(self.profile.motion.pen_change_s)
         self.transfer.send(instructions)
-        self._await_rest()
+        self._locate()
         self._check()
+
+    def _locate(self) -> None:
+        """Wait for rest. A reply has no checksum, so a new position is believed only when it is repeated."""
+        for _ in range(4):
+            before = self.position
+            self._await_rest()
+            if self.position == before:
+                return
+        raise DeviceError("The plotter gives a new position each time. Check the cable.")
 
     def _await_rest(self, interrupted: Callable[[], bool] = bool) -> bool:
         steps = self.transfer.await_rest(interrupted)
@@ -167,7 +201,7 @@ class HpglDriver(Driver[Settings]):
     def _halt(self) -> None:
         self.transfer.drop()
         self._lift_and_identify(self.transfer.patience_s)
-        self._await_rest()
+        self._locate()
 
     def _check(self) -> None:
         status = self.ask.number(b"OS;")

@@ -62,6 +62,11 @@ def select_pen(pen: int) -> bytes:
     return b"SP%d;" % pen
 
 
+def setting(leg: Leg, profile: Profile[Settings]) -> bytes:
+    """What comes before a live leg. No job selects the pen of a one-pen machine, but it starts with none."""
+    return select_pen(1) * (profile.pens == 1) + speed(leg, profile)
+
+
 def travel(point: Point, profile: Profile[Settings], *, relative: bool = False) -> bytes:
     x, y = to_steps(point, profile)[0].tolist()
     return b"PU;%s%d,%d;" % (b"PR" if relative else b"PA", x, y)

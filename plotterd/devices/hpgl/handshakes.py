@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from plotterd.devices.hpgl.queries import FREE_BYTES, Queries
+from plotterd.devices.hpgl.encoder import LIFT, PUT_AWAY
+from plotterd.devices.hpgl.queries import DROP_BUFFER, FREE_BYTES, Queries
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError
@@ -10,6 +11,7 @@ from plotterd.motion.streaming import Feed
 
 ENQ, ACK = b"\x05", b"\x06"
 POLL_S = 0.05
+ABORT_WAIT_S = 1.0
 
 
 class Handshake(ABC):
@@ -37,6 +39,18 @@ class Handshake(ABC):
     def forget(self) -> None:
         """ESC.J has cancelled any reply that was due."""
         return
+
+    def abort(self) -> None:
+        """Drop all that is undrawn and put the pen away. A full plotter holds the line, but obeys ESC.K."""
+        link = self.link
+        link.discard_unsent()
+        link.write(DROP_BUFFER + LIFT + PUT_AWAY)
+        self.forget()
+        deadline_s = link.now_s() + ABORT_WAIT_S
+        while link.unsent() and link.now_s() < deadline_s:
+            link.sleep(POLL_S)
+        if link.unsent():
+            link.set_flow()
 
 
 class Software(Handshake):

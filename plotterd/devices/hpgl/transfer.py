@@ -74,7 +74,9 @@ class Transfer:
             )
         self.link.write(queries.ABANDON_REPLY)
         self.handshake.forget()
-        if not self._ask_aside(queries.PANEL) & HELD_BY_OPERATOR:
+        if self._ask_aside(queries.PANEL) & HELD_BY_OPERATOR:
+            self._free_when_stalled = -1
+        else:
             free = self._ask_aside(queries.FREE_BYTES)
             if free == self._free_when_stalled and not self._late_position:
                 raise self.ask.silence()

@@ -1,7 +1,8 @@
 """Streaming HP-GL to a plotter that cannot reply.
 
 The plotter holds back the port with CTS or Xoff. It confirms nothing, so progress is recorded only when a leg
-ends or is stopped in good order, and a stop lets the plotter's buffer run out first.
+ends or is stopped in good order. Even then its end may lie in the plotter's buffer, which the next `connect`
+or `abort` would drop. So it is first pushed through with a bufferful of instructions that do nothing.
 """
 
 from plotterd.devices.bed import Bed
@@ -18,6 +19,7 @@ from plotterd.errors import DeviceError, Report
 from plotterd.paths import Point
 
 BLOCK_BYTES = 128
+ADAPTER_BYTES = 512  # what a USB adapter may hold that the system counts as sent
 
 
 class WriteOnlyDriver(Driver[Settings]):
@@ -32,23 +34,29 @@ class WriteOnlyDriver(Driver[Settings]):
         self.link.set_flow(rtscts=self.handshake.rtscts, xonxoff=self.handshake.xonxoff)
         self.link.write(queries.START_AFRESH + self.handshake.setup())
         self._send(b";" + encoder.preamble(self.profile, self.bed))
-        self.position = (0.0, 0.0)  # nominal: strokes start with absolute moves, and the plotter clips a jog
-        self.report.note("Write-only: the plotter confirms nothing, and may still be drawing when this ends.")
+        self.report.note("Write-only: the plotter confirms nothing, so check the sheet yourself.")
+
+    def seek_origin(self) -> bool:
+        self.move_to((0.0, 0.0))
+        return True
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         text, ends = encoder.strokes(leg, self.profile)
-        self._send(encoder.speed(leg, self.profile))
+        self._send(encoder.setting(leg, self.profile))
         count, sent = len(ends), self._send_until_stopped(text, watch)
         if sent < len(text):
             count = min(int(ends.searchsorted(sent)) + 2, count)
             count = count if watch.stop is Stop.NOW else leg.stroke_end(count)
             self._send(encoder.strokes(leg.part(0, count), self.profile)[0][sent:])
-        self._await_queue(0)
+        self._push_through()
         self.position = leg.part(0, count).end
         watch.confirm(count)
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
-        self._send(encoder.travel((dx_mm, dy_mm), self.profile, relative=True))
+        if self.position is None:  # the plotter clips it
+            self._send(encoder.travel((dx_mm, dy_mm), self.profile, relative=True))
+        else:
+            self.move_to((self.position[0] + dx_mm, self.position[1] + dy_mm))
 
     def move_to(self, point: Point) -> None:
         self._send(encoder.travel(point, self.profile))
@@ -64,16 +72,20 @@ class WriteOnlyDriver(Driver[Settings]):
         self._send(b"PU;" + encoder.PUT_AWAY)
 
     def abort(self) -> None:
-        self.link.discard_unsent()
-        self.link.write(queries.DROP_BUFFER + encoder.LIFT + encoder.PUT_AWAY)
+        self.position = None
+        self.handshake.abort()
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
-        text = without_talk(data, self.report)
+        text, self.position = without_talk(data, self.report), None
         if self._send_until_stopped(text, watch) < len(text):
             self.abort()
             return
         self._send(encoder.LIFT)
+        self._push_through()
         watch.confirm(len(data))
+
+    def _push_through(self) -> None:
+        self._send(b"PU;" * ((self.settings.buffer_bytes + ADAPTER_BYTES) // 3 + 1))
 
     def _send(self, text: bytes) -> None:
         self._send_until_stopped(text, None)

@@ -3,10 +3,14 @@ import random
 import numpy as np
 import pytest
 
-from plotterd.devices.calcomp.records import strokes
+from plotterd.devices.calcomp import records as pci
+from plotterd.devices.calcomp.encoder import encode
 from plotterd.devices.lattice import to_steps
-from plotterd.errors import DeviceError
+from plotterd.drawing import Drawing, Layer
+from plotterd.errors import DeviceError, InputError
 from plotterd.jobs.journal import Job
+from plotterd.jobs.raw import send_raw
+from plotterd.paths import Paths
 from tests.devices.bench import Bench, doodle
 
 
@@ -70,7 +74,9 @@ def test_at_most_17_records_are_drawn_twice(seed):
     bench.load(doodle(bench.bed.page, strokes=400, size_mm=90, pens=[1])).interrupt(seed, "kill")
     confirmed, leg = Job.open(bench.job.name).standing.points, bench.plan.legs[0]
     bench.wait(60)
-    ends = strokes(to_steps(leg.paths.points, bench.profile), leg.paths.offsets, np.zeros(2, int), 64).ends
+    ends = pci.strokes(
+        to_steps(leg.paths.points, bench.profile), leg.paths.offsets, np.zeros(2, int), 64
+    ).ends
     assert 0 <= ends[bench.pen.marks - 1] - ends[max(confirmed - 1, 0)] <= 17 * 125
 
 
@@ -81,3 +87,54 @@ def test_at_most_three_queues_of_steps_and_a_chord_are_drawn_twice(seed):
     assert whole.plot() and bench.plot()
     most_mm = 3 * 32 * 0.254 * 2**0.5 + 1.1 * bench.plan.paths().chord_lengths().max()
     assert bench.inked_mm() - whole.inked_mm() <= most_mm
+
+
+def test_a_refusal_that_is_not_repeated_stops_the_plot():
+    bench = Bench("calcomp-1043").load()
+    with pytest.raises(DeviceError, match="both refused and accepted"):
+        bench.plot(bench.cue(2, lambda link: setattr(link, "spoil", lambda _: pci.BAD)))
+
+
+def test_an_abort_waits_for_a_buffer_to_put_its_lift_in():
+    bench = Bench("calcomp-1043")
+    zigzag = Paths.from_lines([[(10 + 700 * (k % 2), 10 + k / 2) for k in range(700)]])
+    with pytest.raises(ZeroDivisionError):
+        bench.load(Drawing((Layer(1, zigzag),), 0, 0)).plot(bench.cue(10, lambda _: 1 / 0))
+    bench.wait(3600)
+    assert not bench.pen.is_down and bench.emulator.faults == []
+
+
+def test_a_raw_file_is_checked_against_the_limits_and_ends_with_the_pen_up():
+    bench = Bench("calcomp-1043").load()
+    settings = bench.profile.settings
+
+    def file(values):
+        return pci.frame(pci.header(settings), settings) + pci.frame(values, settings)
+
+    with bench.connected() as station:
+        for values, words in [(pci.travel(np.array([0, 70_000]), 64), "reaches only"), (b"\x05", "unknown")]:
+            with pytest.raises(InputError, match=words):
+                send_raw(file(values), station, bench.operator)
+        assert send_raw(encode(bench.plan), station, bench.operator)
+        assert max(bench.gap_mm(), bench.stray_mm()) <= bench.rounding_mm
+        assert send_raw(
+            file(bytes([pci.PEN_DOWN]) + pci.travel(np.array([80, 0]), 64)), station, bench.operator
+        )
+    assert (bench.pen.x_mm, bench.pen.is_down, bench.emulator.faults) == (1, False, [])
+
+
+def test_an_interface_that_reboots_when_its_port_opens_is_waited_for():
+    bench = Bench("calcomp-565").load()
+    receive = bench.emulator.receive
+    bench.emulator.receive = lambda data: bench.emulator.now_s > 2 and receive(data)
+    assert bench.plot()
+
+
+def test_steps_lost_on_the_way_to_a_stroke_keep_the_pen_off_the_paper():
+    bench = Bench("calcomp-565")
+    bench.load(Drawing((Layer(1, Paths.from_lines([[(20, 0), (40, 0)]])),), 0, 0))
+    receive, lost = bench.emulator.receive, []
+    bench.emulator.receive = lambda data: lost.append(data) if len(data) > 9 and not lost else receive(data)
+    with pytest.raises(DeviceError):
+        bench.plot()
+    assert not bench.pen.marks

@@ -169,3 +169,78 @@ def test_at_most_a_checkpoints_worth_and_a_stroke_are_drawn_twice(seed):
     confirmed = Job.open(bench.job.name).standing.points
     seconds = bench.plan.legs[0].vector_seconds((0, 0))
     assert 0 < seconds[confirmed : bench.pen.marks].sum() <= 10 + 1
+
+
+def test_a_plotter_on_hold_is_not_taken_for_a_bad_cable():
+    bench = Bench("hp7475a").load()
+    bench.emulator.view_pressed = True
+    with pytest.raises(DeviceError, match="VIEW"):
+        bench.plot()
+
+
+def test_a_slow_vector_of_an_earlier_sender_is_waited_for():
+    bench = Bench("hp7475a").load()
+    bench.emulator.receive(b"SP1;VS0.4;PD10000,0;")
+    bench.wait(5)
+    assert bench.plot()
+
+
+@pytest.mark.parametrize("handshake", ["hardwire", "xonxoff"])
+def test_an_abort_gets_through_to_a_plotter_that_holds_the_line(handshake):
+    bench = Bench("hp7475a", hpgl={"handshake": handshake})
+    bench.load(scribble(bench.bed.page, 500), speeds={1: 10.0})
+    with pytest.raises(ZeroDivisionError), bench.connected(bench.cue(8, lambda _: 1 / 0)) as station:
+        send_raw(encode(bench.plan), station, bench.operator)
+    bench.wire.to_device.clear()  # as closing a real port does
+    bench.wait(30)
+    assert not bench.pen.is_down
+
+
+def test_write_only_confirms_nothing_that_the_next_connection_would_drop():
+    bench = Bench("hp7475a", hpgl={"write_only": True})
+    bench.load(scribble(bench.bed.page, 400))
+    assert not bench.plot(bench.cue(20, lambda _: bench.operator.cancel()))
+    bench.operator.__post_init__()
+    assert bench.plot()
+    with bench.connected() as station:
+        assert station.driver.position is None
+        station.jog(-1, 0)
+    assert bench.gap_mm() <= bench.rounding_mm
+
+
+def test_a_one_pen_machine_is_given_its_pen():
+    bench = Bench("hp7470a", pens=1).load()
+    assert bench.plot()
+    assert_exact(bench)
+
+
+def test_a_jog_may_be_longer_than_a_number_can_be():
+    bench = Bench("hp-large", paper="a0")
+    with bench.connected() as station:
+        station.jog(-500, 0)
+        station.jog(1000, 0)
+    assert (bench.pen.x_mm, bench.emulator.faults) == (pytest.approx(500), [])
+
+
+def test_a_fast_emulator_does_not_take_a_moments_delay_for_idleness():
+    pytest.importorskip("termios", reason="pseudo-terminals are POSIX only")
+    from plotterd.devices.pseudoterminal import PseudoTerminal
+
+    bench = Bench("hp7475a")
+    terminal = PseudoTerminal(bench.wire, speed=1e9)
+    bench.emulator.receive(b"SP1;PD100,0;")
+    terminal.step()
+    assert bench.pen.is_down and bench.pen.marks == 2
+    while bench.pen.is_down:
+        terminal.step()
+    terminal.close()
+
+
+def test_a_misheard_position_is_not_believed():
+    bench = Bench("hp7475a")
+    link = bench.cue(1e9, None)
+    with bench.connected(link) as station:
+        link.spoil = lambda _: b"900,0,0\r"
+        station.driver.transfer.send = link.write  # so that the first reply is the position
+        station.driver.set_pen(False)
+        assert link.spoil is None and station.driver.position == (0, 0)
