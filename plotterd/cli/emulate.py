@@ -39,7 +39,7 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
     if ink:
         common.check_ink_file(ink)
 
-    from plotterd.devices.pseudoterminal import PseudoTerminal
+    from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
     from plotterd.jobs.station import emulated
     from plotterd.pipeline.target import aim
     from plotterd.writers.svg import svg_bytes

@@ -47,7 +47,7 @@ def resume(
         raise InputError(f"Job {job.name} is on real paper: finishing it on sim would lose its place.")
     voice, plan = Delivery(None, port=port, ink=ink, as_json=as_json).voice(), job.plan()
     plan = replace(plan, profile=adjusted(plan.profile, from_flags(LinkOptions, given(values))))
-    voice.tell(f"Resuming {job.ticket.title} at {_percent(job)}%, on {port}.", resumed_at=job.standing.points)
+    voice.tell(f"Resuming {job.ticket.title} at {job.percent}%, on {port}.", resumed_at=job.standing.points)
     Plotter(port, voice, yes, ink).resume(job, plan)
     voice.close()
 
@@ -70,7 +70,7 @@ def jobs(doomed: tuple[str, ...], as_json: bool) -> None:
             "title": job.ticket.title,
             "device": job.ticket.profile.get("name", ""),
             "port": job.standing.port,
-            "percent": _percent(job),
+            "percent": job.percent,
             "finished": job.standing.finished,
         }
         for job in found
@@ -90,7 +90,3 @@ def _latest(port: str | None) -> "Job":
     if not begun:
         raise InputError(" ".join(["There is no unfinished plot.", *problems]))
     return next((job for job in begun if job.standing.port == port), begun[0])
-
-
-def _percent(job: "Job") -> int:
-    return 100 * job.standing.points // job.ticket.points

@@ -31,6 +31,13 @@ class Watch(Protocol):
         """The device vouches that the first `count` points of the leg are on paper."""
 
 
+class RawWatch(Watch, Protocol):
+    """It counts a file's bytes, where a `Watch` counts points."""
+
+    def hold(self) -> None:
+        """The file stops for the operator, and the machine is at rest. Returns when they have answered."""
+
+
 class Driver(ABC, Generic[S]):
     """A method returns once the machine has done what was asked and is at rest, or raises `DeviceError`.
 
@@ -102,6 +109,6 @@ class Driver(ABC, Generic[S]):
         """Free the carriage, so that it can be moved by hand. The position is then unknown."""
         raise InputError(f"The {self.profile.name} has no command that frees its motors.")
 
-    def send_raw(self, data: bytes, watch: Watch) -> None:
-        """Send a file in the machine's own language, with flow control. `watch` counts its bytes."""
+    def send_raw(self, data: bytes, watch: RawWatch) -> None:
+        """Send a file in the machine's own language, with flow control."""
         raise InputError(f"The {self.profile.name} takes no raw files. Plot the drawing without --raw.")

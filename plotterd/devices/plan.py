@@ -94,7 +94,8 @@ def check_bounds(paths: Paths, profile: Profile[Any], bed: Bed) -> None:
     paths.require_finite()
     box, (x0, y0, x1, y1) = paths.bounds(), bed.limits
     if box and max(x0 - box[0], y0 - box[1], box[2] - x1, box[3] - y1) > profile.step_mm / 2:
+        start = f"from ({box[0]:.1f}, {box[1]:.1f}) " if box[:2] != box[2:] else ""
         raise InputError(
-            f"The pen would go from ({box[0]:.1f}, {box[1]:.1f}) to ({box[2]:.1f}, {box[3]:.1f}) mm, but the "
+            f"The pen would go {start}to ({box[2]:.1f}, {box[3]:.1f}) mm, but the "
             f"{profile.name} reaches only from ({x0:.1f}, {y0:.1f}) to ({x1:.1f}, {y1:.1f}) mm."
         )

@@ -68,6 +68,7 @@ class Standing(msgspec.Struct, frozen=True):
 
     version: int = VERSION
     points: Count = 0
+    share: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0  # of the plotting time
     port: str | None = None  # None until the job first meets a machine
     memo: Memo = {}
     finished: bool = False
@@ -121,6 +122,10 @@ class Job:
     @property
     def name(self) -> str:
         return self.folder.name
+
+    @property
+    def percent(self) -> int:
+        return int(100 * self.standing.share)
 
     def plan(self) -> Plan:
         ticket = self.ticket

@@ -9,9 +9,9 @@ from plotterd.jobs.station import Station
 
 @dataclass(frozen=True)
 class Prompt:
-    """Why a job stands still, with the pen up."""
+    """Why a job stands still. The machine may be worked by hand, unless it is in the middle of a "file"."""
 
-    reason: Literal["paused", "pen", "ink", "origin"]
+    reason: Literal["paused", "pen", "ink", "origin", "file"]
     message: str
 
 
@@ -43,7 +43,7 @@ class Operator:
         self.stop = Stop.NOW
 
     def attend(self, prompt: Prompt, station: Station) -> None:
-        """Return when the job is to go on, or is cancelled. The machine may be jogged meanwhile."""
+        """Return when the job is to go on, or is cancelled."""
 
     def show(self, progress: Progress) -> None:
         """Called from the loop that feeds the plotter, so it must not block."""

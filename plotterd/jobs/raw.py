@@ -2,7 +2,7 @@
 
 from plotterd.devices.driver import Stop
 from plotterd.errors import InputError
-from plotterd.jobs.operator import Operator, Progress
+from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.jobs.runner import find_origin
 from plotterd.jobs.station import Station
 
@@ -12,11 +12,16 @@ RAW_JOB = "a raw file"
 class _Transfer:
     def __init__(self, size: int, station: Station, operator: Operator) -> None:
         self.size, self.link, self.operator = size, station.driver.link, operator
-        self.sent, self._began_s = 0, self.link.now_s()
+        self.station, self.sent, self._began_s = station, 0, self.link.now_s()
 
     @property
     def stop(self) -> Stop | None:
         return self.operator.stop
+
+    def hold(self) -> None:
+        self.operator.attend(
+            Prompt("file", "The file stops here, perhaps for a change of pen."), self.station
+        )
 
     def confirm(self, count: int) -> None:
         if count > self.sent:

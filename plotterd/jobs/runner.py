@@ -18,7 +18,7 @@ from plotterd.jobs.station import Station
 from plotterd.paths import Floats, Point
 
 JOURNAL_INTERVAL_S = 0.25
-STROKE_OVERHEAD_S = 0.3  # a typical lift and drop, with the braking for them
+USUAL_PEN_S = 0.35  # to lift and drop, where the profile gives no times
 ORIGIN_PROMPT = Prompt(
     "origin",
     "The plotter cannot tell where its carriage is. Put it at the origin, and leave the paper as it lies.",
@@ -72,7 +72,7 @@ class _Run:
         self.job, self.plan, self.station, self.operator = job, plan, station, operator
         self.driver = station.driver
         self.done, self._finished, self._saved = job.standing.points, False, job.standing
-        self._shares = _time_shares(plan)
+        self._shares = _time_shares(plan, job.ticket.seconds)
         self._starts = np.cumsum([0, *(len(leg.paths.points) for leg in plan.legs)])
         self._pen = plan.legs[self._leg_index(max(self.done - 1, 0))].pen  # the one last used
         self._first, self._inked = 0, np.zeros(1, np.int64)  # from the driver's counts to the plan's
@@ -159,10 +159,13 @@ class _Run:
         self.operator.show(Progress(self.done, share, (1 - share) * self.job.ticket.seconds, self._pen))
 
     def _save(self) -> None:
-        memo, port = dict(self.driver.memo), self.driver.link.name
-        self.job.update(points=self.done, memo=memo, port=port, finished=self._finished)
+        memo, port, done = dict(self.driver.memo), self.driver.link.name, self.done
+        share = float(self._shares[done])
+        self.job.update(points=done, share=share, memo=memo, port=port, finished=self._finished)
         if (standing := self.job.standing) != self._saved:
             self.job.save()
+            if memo != self._saved.memo:  # after a kill, `jog` must know how the pen was left
+                self.station.remember()
             self._saved = standing
 
     @contextmanager
@@ -201,14 +204,19 @@ def _undisturbed() -> Iterator[None]:
         sys.setswitchinterval(interval_s)
 
 
-def _time_shares(plan: Plan) -> Floats:
-    """For each count of points, roughly the share of the plotting time that they take."""
+def _time_shares(plan: Plan, total_s: float) -> Floats:
+    """For each count of points, roughly the share of the plotting time that they take.
+
+    What speeds and lifts do not account for is braking and wire time, which go by the point.
+    """
     paths, motion = plan.paths(), plan.profile.motion
     moves_mm = np.hypot(*np.diff(paths.points, axis=0, prepend=0.0).T)
     seconds = moves_mm / np.repeat(
         [leg.motion.draw_mm_s for leg in plan.legs], [len(leg.paths.points) for leg in plan.legs]
     )
     firsts = paths.offsets[:-1]
-    seconds[firsts] = moves_mm[firsts] / motion.travel_mm_s + STROKE_OVERHEAD_S
+    pen_s = max(motion.lift_s + motion.drop_s, motion.lift_delay_s + motion.drop_delay_s) or USUAL_PEN_S
+    seconds[firsts] = moves_mm[firsts] / motion.travel_mm_s + pen_s
+    seconds += max(total_s - seconds.sum(), 0.0) / len(seconds)
     elapsed_s = np.concatenate(([0.0], seconds.cumsum()))
     return elapsed_s / elapsed_s[-1]

@@ -12,11 +12,11 @@ import msgspec
 from plotterd.devices import ports
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo
+from plotterd.devices.emulation.wire import SimLink, Wire
 from plotterd.devices.link import Link
 from plotterd.devices.plan import check_bounds
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import part
-from plotterd.devices.wire import SimLink, Wire
 from plotterd.errors import DeviceError, InputError, Report
 from plotterd.files import subfolder, write_atomically
 from plotterd.paths import Paths, Point

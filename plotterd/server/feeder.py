@@ -105,7 +105,7 @@ class Feeder(Operator):
                 run_job(job, plan, station, self)
                 if station.wire and station.wire.emulator.faults:
                     self._report.warn(f"The emulator found a fault. {station.wire.emulator.faults[0]}")
-                return self._gauge and self._gauge.share
+                return None
             station.check_reach(outline(plan))
             if find_origin(station, self, must_ask=has_begun):
                 self._tour(station, [*outline(plan), (0.0, 0.0)])

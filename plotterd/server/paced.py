@@ -2,7 +2,7 @@
 
 import time
 
-from plotterd.devices.wire import SimLink, Wire
+from plotterd.devices.emulation.wire import SimLink, Wire
 
 LEAST_SLEEP_S = 0.01
 MOST_LAG_S = 0.5

@@ -64,7 +64,7 @@ class Plotter:
         self._why_stopped = ""
         for entry in queue.entries(hookup.name):
             if entry.state in ("plotting", "interrupted"):
-                self._settle(entry, None, entry.message or "The daemon stopped in the middle of this plot.")
+                self._settle(entry, entry.message or "The daemon stopped in the middle of this plot.")
         self.announce()
 
     def status(self) -> Status:
@@ -203,7 +203,7 @@ class Plotter:
         if answer.fault == "fatal":
             why = "The process that fed the plotter has died. The pen may still be down: lift it."
         try:
-            self._settle(entry, answer.value, why)
+            self._settle(entry, why)
         finally:
             self._rest()
 
@@ -212,16 +212,14 @@ class Plotter:
         self._board.withdraw("progress", self.hookup.name)
         self.announce()
 
-    def _settle(self, entry: Entry, share: float | None, why: str) -> None:
+    def _settle(self, entry: Entry, why: str) -> None:
         """Bring an entry into line with the journal, which alone knows what is on paper."""
         try:
             job = Job.open(entry.id)
         except InputError as error:
             self._queue.update(replace(entry, state="interrupted", message=str(error)))
             return
-        points = job.standing.points
-        if share is None:
-            share = entry.share if points == entry.points else points / job.ticket.points
+        points, share = job.standing.points, job.standing.share
         if job.standing.finished:
             entry = replace(entry, state="done", points=points, share=1.0, message="")
         else:

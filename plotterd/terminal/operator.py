@@ -17,8 +17,8 @@ from plotterd.terminal.text import duration, say
 
 JOG_SIZES_MM = {"1": 0.1, "2": 1.0, "3": 10.0}
 ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
-PLOTTING_KEYS = "Space: pause.  S: pause at the stroke's end.  Q: stop."
-PROMPT_KEYS = "Enter: go on.  Q: stop.  D, U: pen down, up.  Arrows: move (1, 2, 3: how far)."
+PAUSE_KEYS = "Space: pause.  S: pause at the stroke's end.  "
+HAND_KEYS = "  D, U: pen down, up.  Arrows: move (1, 2, 3: how far)."
 
 
 class TerminalOperator(Operator):
@@ -71,7 +71,7 @@ class TerminalOperator(Operator):
 
     def _follow_keys(self, prompt: Prompt, station: Station) -> None:
         if not self._has_bar:
-            say(f"{prompt.message} {PROMPT_KEYS}", err=True)
+            say(f"{prompt.message} {self._key_help()}", err=True)
         size_mm, key, is_down = 1.0, "", False
         while key != "enter" and not self.cancelled:
             key = ""
@@ -106,9 +106,9 @@ class TerminalOperator(Operator):
     def _on_key(self, key: str) -> None:
         if key == "q":
             self.cancel()
-        elif self._prompt:
+        elif self._prompt and (self._prompt.reason != "file" or key in (" ", "enter")):
             self._keys.put("enter" if key == " " else key)
-        elif key in (" ", "p", "s"):
+        elif not self._prompt and key in (" ", "p", "s"):
             self.pause(Stop.STROKE_END if key == "s" else Stop.NOW)
 
     def _catch_signals(self, stack: ExitStack) -> None:
@@ -146,6 +146,10 @@ class TerminalOperator(Operator):
         elif self.stop:
             lines.append(Text("Stopping..." if self.cancelled else "Pausing..."))
         if self._has_keys:
-            plotting_keys = PLOTTING_KEYS if self._can_pause else "Q: stop."
-            lines.append(Text(PROMPT_KEYS if self._prompt else plotting_keys, style="dim"))
+            lines.append(Text(self._key_help(), style="dim"))
         return Group(*lines)
+
+    def _key_help(self) -> str:
+        if prompt := self._prompt:
+            return "Enter: go on.  Q: stop." + HAND_KEYS * (prompt.reason != "file")
+        return PAUSE_KEYS * self._can_pause + "Q: stop."

@@ -46,7 +46,8 @@ class Plotter:
         self._conclude(job, operator)
 
     def resume(self, job: Job, plan: Plan) -> None:
-        with connected(self.port, plan.profile, plan.bed, self.voice.report, job.standing.memo) as station:
+        memo = job.standing.memo if job.standing.port else None
+        with connected(self.port, plan.profile, plan.bed, self.voice.report, memo) as station:
             operator = self._run(job, plan, station)
         self._conclude(job, operator)
 
@@ -123,10 +124,7 @@ class Plotter:
 
 
 def _way_on(job: Job) -> str:
-    share = 100 * job.standing.points // job.ticket.points
-    return (
-        f"{share}% is on paper. Leave the sheet in place, and finish it with:\n  plotterd resume {job.name}"
-    )
+    return f"It is {job.percent}% done. Leave the sheet in place, and run:\n  plotterd resume {job.name}"
 
 
 def _stopped(operator: TerminalOperator, message: str) -> Exception:

@@ -9,8 +9,8 @@ import numpy as np
 
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile, profile_from_tables, profile_tables
+from plotterd.devices.emulation.wire import SimLink
 from plotterd.devices.plan import make_plan
-from plotterd.devices.wire import SimLink
 from plotterd.drawing import Drawing, Layer
 from plotterd.errors import DeviceError, Report
 from plotterd.jobs.journal import Job

@@ -7,9 +7,11 @@ import pytest
 
 from plotterd.devices.catalog import load_profile
 from plotterd.errors import InputError
+from plotterd.jobs import station
 from plotterd.jobs.journal import KEPT_FINISHED, Job, all_jobs
-from tests.commands import facts, refusal, run
+from tests.commands import refusal, run, svg_lines
 from tests.devices.bench import Bench, doodle
+from tests.geometry import farthest
 
 STORED = Path(__file__).parent / "stored"
 
@@ -25,17 +27,25 @@ def test_a_job_opens_as_it_was_planned():
 @pytest.mark.parametrize(
     "job", sorted(STORED.glob("*/jobs/*")), ids=lambda job: f"{job.parts[-3]}-{job.name}"
 )
-def test_a_job_stored_by_any_release_can_be_finished(job, home, tmp_path):
+def test_a_job_stored_by_any_release_can_be_finished(job, home):
     shutil.copytree(job.parents[1], home, dirs_exist_ok=True)
     before = Job.open(job.name)
     assert 0 < before.standing.points < before.ticket.points
-    assert facts("resume", job.name, "--port", "sim")["emulator_faults"] == 0
+    run("resume", job.name, "--port", "sim", "--ink", home / "ink.svg")
+    plan = before.plan()
+    rest = plan.legs[-1].paths.transformed(plan.bed.to_sheet)
+    assert farthest(rest, svg_lines(home / "ink.svg")) < 0.01
     assert Job.open(job.name).standing.finished
 
 
-def test_a_calibration_stored_by_any_release_opens():
-    for file in STORED.glob("*/profiles/*.toml"):
-        assert load_profile(str(file)).calibration.scale_x == 1.01
+@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda stored: stored.name)
+def test_a_calibration_and_a_ports_record_stored_by_any_release_open(stored, home):
+    shutil.copytree(stored, home, dirs_exist_ok=True)
+    profile = load_profile("axidraw-v3-calibrated")
+    assert (profile.calibration.scale_x, profile.calibration.backlash_x_mm) == (1.01, 0.1)
+    assert (profile.motion.drop_delay_s, profile.motion.draw_mm_s) == (0.05, 40)
+    known = station._whereabouts("COM3")
+    assert (known.astray, known.last_job) == (True, "axidraw-v3")
 
 
 def test_finished_jobs_are_pruned_and_unfinished_ones_kept():

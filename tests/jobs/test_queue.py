@@ -43,7 +43,7 @@ def test_names_stay_text(path):
 
 
 def test_a_version_1_queue_is_read_and_added_to(path):
-    write(path, Path(__file__).with_name("queue-v1.sql").read_text(encoding="utf-8"))
+    write(path, Path(__file__).parent.joinpath("stored", "v1", "queue.sql").read_text(encoding="utf-8"))
     with closing(Queue(path)) as queue:
         queue.add(entry("new"))
         hill, drawing, new = queue.entries()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plotterd.devices.wire import SimLink
+from plotterd.devices.emulation.wire import SimLink
 from plotterd.errors import DeviceError, InputError
 from plotterd.jobs import journal
 from plotterd.jobs.journal import Job

@@ -14,7 +14,9 @@ PLOTTERS = ["desk=hp7475a@sim", "axi=axidraw-v3@sim", "grbl=grbl-servo@sim", "dr
 @contextmanager
 def on_terminal(device, speed):
     """An emulator that outlasts any daemon, and whose pen a test can look at."""
-    terminals = pytest.importorskip("plotterd.devices.pseudoterminal", reason="no pseudo-terminals here")
+    terminals = pytest.importorskip(
+        "plotterd.devices.emulation.pseudoterminal", reason="no pseudo-terminals here"
+    )
     profile, ended = load_profile(device), threading.Event()
     terminal = terminals.PseudoTerminal(emulated(profile, mount(profile)), speed)
 

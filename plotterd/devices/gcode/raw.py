@@ -31,23 +31,29 @@ _UNSAFE = re.compile(rb"[^\t -~]|[?!~@]")  # GRBL acts on these wherever they st
 _WORD = re.compile(r"([A-Z])([-+]?(?:\d+(?:\.\d*)?|\.\d+))?")
 _WORDS = re.compile(f"(?:{_WORD.pattern})+")
 _SYSTEM = re.compile(r"\$(H[XYZ]?|X|\d+=[\d.]+)")
+_STOP = re.compile(r"(N\d+)?M0+( .*)?", re.IGNORECASE)  # in Marlin, a message may follow
 _MESSAGE = re.compile(r"M(0|1|117|118)(?!\d)")  # in Marlin, free text may follow these
 
 
-def raw_program(data: bytes, profile: Profile[Settings], bed: Bed, start: Point, report: Report) -> Program:
-    """Raises `InputError`, before anything is sent, for a line that cannot go or a move out of bounds."""
+def raw_programs(
+    data: bytes, profile: Profile[Settings], bed: Bed, start: Point, report: Report
+) -> list[Program]:
+    """The file, cut at each M0: many boards have no button with which to go on from one.
+
+    Raises `InputError`, before anything is sent, for a line that cannot go or a move out of bounds.
+    """
     if len(data) > LIMIT_BYTES:
         raise InputError(f"The file has more than {LIMIT_BYTES // 10**6} MB of G-code. Split it.")
     settings = profile.settings
     path = Toolpath((*start, settings.z_up_mm), marlin=settings.firmware == "marlin")
     wait = commands.sync(settings)
-    text, rows, done = bytearray(), array("d"), 0
-
-    def add(line: str, role: Role, wait_s: float, done: int) -> None:
-        text.extend(line.encode() + b"\n")
-        rows.extend((role, wait_s, done, path.feed_mm_s, *path.place))
-
+    parts, done, works_pen = [_Part(path)], 0, False
+    pen_words = "Z" if settings.pen == "z" else re.split(r"(?<=\d)\D", settings.pen_down[0])[0].upper()
     for line, begin, end in _lines(data, path.marlin):
+        if _STOP.fullmatch(line):
+            parts[-1].add(wait.words, wait.role, wait.wait_s, done)
+            parts.append(_Part(path))
+            continue
         try:
             role, wait_s = _follow(line, path, settings, report)
         except ValueError as problem:
@@ -55,26 +61,42 @@ def raw_program(data: bytes, profile: Profile[Settings], bed: Bed, start: Point,
                 f"Line {_line_number(data, begin)} of the file, {quoted(line)}, {problem}"
             ) from None
         if role is Role.ALONE:
-            add(wait.words, wait.role, wait.wait_s, done)
-        add(line, role, wait_s, done := end)
-    if not text:
+            parts[-1].add(wait.words, wait.role, wait.wait_s, done)
+        parts[-1].add(line, role, wait_s, done := end)
+        works_pen = works_pen or pen_words in line.upper().replace("M0", "M")
+    if not done:
         raise InputError("The file has no G-code in it.")
-    add(wait.words, wait.role, wait.wait_s, len(data))
+    parts[-1].add(wait.words, wait.role, wait.wait_s, len(data))
     _check_reach(path, profile, bed, report)
+    if not works_pen:
+        report.warn(f"The file has no {pen_words}, which lowers this machine's pen. Is it for another?")
+    return [part.program() for part in parts]
 
-    roles, waits_s, marks, speeds_mm_s, *place = np.array(rows).reshape(-1, 7).T.copy()
-    places = np.vstack([(*start, settings.z_up_mm), np.column_stack(place)])
-    return Program(
-        bytes(text),
-        line_cuts(bytes(text)),
-        places,
-        roles.astype(np.int64),
-        speeds_mm_s,
-        waits_s,
-        np.append(0, marks).astype(np.int64),
-        np.empty(0, dtype=np.int64),
-        raw=True,
-    )
+
+class _Part:
+    """Lines as they are gathered, each with the place to which it takes `path`."""
+
+    def __init__(self, path: Toolpath) -> None:
+        self._path, self._start = path, tuple(path.place)
+        self._text, self._rows = bytearray(), array("d")
+
+    def add(self, line: str, role: Role, wait_s: float, done: int) -> None:
+        self._text.extend(line.encode() + b"\n")
+        self._rows.extend((role, wait_s, done, self._path.feed_mm_s, *self._path.place))
+
+    def program(self) -> Program:
+        roles, waits_s, marks, speeds_mm_s, *place = np.array(self._rows).reshape(-1, 7).T.copy()
+        return Program(
+            bytes(self._text),
+            line_cuts(bytes(self._text)),
+            np.vstack([self._start, np.column_stack(place)]),
+            roles.astype(np.int64),
+            speeds_mm_s,
+            waits_s,
+            np.append(0, marks).astype(np.int64),
+            np.empty(0, dtype=np.int64),
+            raw=True,
+        )
 
 
 def _lines(data: bytes, marlin: bool) -> Iterator[tuple[str, int, int]]:
@@ -103,7 +125,7 @@ def _follow(line: str, path: Toolpath, settings: Settings, report: Report) -> tu
     if path.marlin and words.get("M") == 110:
         raise ValueError("would change the line numbers, which the driver keeps. Remove it.")
     if not path.marlin and words.get("M") == 0:
-        report.note("The file has an M0: the machine will wait there for its own start button.")
+        report.note("An M0 shares its line, so the machine waits there for its own start button.")
     codes = {value for letter, value in pairs if letter == "G"}
     moved = path.follow(codes, words)
     if "Z" in words and settings.pen == "z":

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from typing import Literal
 
 from plotterd.devices.bed import Bed
-from plotterd.devices.driver import Driver, Memo, Watch
+from plotterd.devices.driver import Driver, Memo, RawWatch, Watch
 from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.commands import Command
 from plotterd.devices.gcode.program import Program, errand, leg_program
 from plotterd.devices.gcode.progress import Progress, Unwatched
-from plotterd.devices.gcode.raw import raw_program
+from plotterd.devices.gcode.raw import raw_programs
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.lattice import from_steps, to_steps
 from plotterd.devices.link import Link
@@ -42,7 +42,7 @@ class Sender(Driver[Settings]):
         """Send lines up to the goal. False if it has instead stopped the machine and lifted the pen."""
 
     @abstractmethod
-    def _after_raw(self, program: Program) -> bool:
+    def _after_raw(self, ran: list[Program]) -> bool:
         """Undo what a file may have done to the board's modes and coordinates, and lift the pen.
 
         Returns whether the origin has survived.
@@ -71,18 +71,23 @@ class Sender(Driver[Settings]):
         self._track(self._errand(self._pen_commands(down)), Unwatched())
         self._note_pen("down" if down else "up")
 
-    def send_raw(self, data: bytes, watch: Watch) -> None:
-        program = raw_program(data, self.profile, self.bed, self._place, self.report)
+    def send_raw(self, data: bytes, watch: RawWatch) -> None:
+        programs = raw_programs(data, self.profile, self.bed, self._place, self.report)
         self._raise_pen()
         self._note_pen("unsure")
-        self._track(program, watch)
+        known, self.position = self.position is not None, None
+        ran = [self._run(programs[0], watch)]
+        for program in programs[1:]:
+            if not watch.stop:
+                watch.hold()
+            if not watch.stop:
+                ran.append(self._run(program, watch))
+        self.position = self._place if self._after_raw(ran) and known else None
 
     def _track(self, program: Program, watch: Watch) -> None:
         """Run a program, with `position` unknown until it has ended well."""
         known, self.position = self.position is not None, None
-        ran = self._run(program, watch)
-        if program.raw:
-            known &= self._after_raw(ran)
+        self._run(program, watch)
         self.position = self._place if known else None
 
     def _run(self, program: Program, watch: Watch) -> Program:

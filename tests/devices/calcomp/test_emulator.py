@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from plotterd.devices.bed import mount
 from plotterd.devices.calcomp.emulator import create
 from plotterd.devices.catalog import load_profile
-from plotterd.devices.emulated_machine import MOST_FAULTS
-from plotterd.devices.wire import Wire
+from plotterd.devices.emulation.machine import MOST_FAULTS
+from plotterd.devices.emulation.wire import Wire
 
 # What the UNICAD driver sends for a one-inch square, and what MAPGEN's sends for one line.
 UNICAD_HEADER = bytes.fromhex("02 20 21 20 20 21 27 7E 28 2D 24 21 29 21 03")

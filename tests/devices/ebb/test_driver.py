@@ -8,7 +8,7 @@ import pytest
 
 from plotterd.devices import ports
 from plotterd.devices.catalog import load_profile
-from plotterd.devices.wire import SimLink
+from plotterd.devices.emulation.wire import SimLink
 from plotterd.errors import DeviceError
 from plotterd.jobs.journal import Job
 from tests.devices.ebb.rig import (

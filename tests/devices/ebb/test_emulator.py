@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile
-from plotterd.devices.ebb.emulated_axis import Axis, Drive
 from plotterd.devices.ebb.emulator import create
+from plotterd.devices.ebb.emulator.axis import Axis, Drive
 from tests.geometry import hausdorff
 
 M = 2**31

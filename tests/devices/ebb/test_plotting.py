@@ -6,7 +6,7 @@ import pytest
 from benchmarks.ebb_audit import Replay
 from plotterd.devices.driver import Stop
 from plotterd.devices.ebb import program
-from plotterd.devices.wire import SimLink
+from plotterd.devices.emulation.wire import SimLink
 from tests.devices.bench import Bench
 from tests.devices.ebb.rig import (
     GENERATIONS,

@@ -2,7 +2,7 @@
 
 import re
 
-from plotterd.devices.wire import SimLink
+from plotterd.devices.emulation.wire import SimLink
 from plotterd.drawing import Drawing, Layer
 from plotterd.paths import Paths
 from tests.devices.bench import Bench, doodle

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from plotterd.devices.emulated_machine import MOST_FAULTS
+from plotterd.devices.emulation.machine import MOST_FAULTS
 from tests.devices.gcode.emulated_bench import board, ink, send, status
 
 BANNER = ["", "Grbl 1.1h ['$' for help]"]

@@ -23,7 +23,7 @@ def send(bench, data, link=None):
 
 def check(data, device="grbl-z"):
     bench = Bench(device)
-    raw.raw_program(data, bench.profile, bench.bed, (0.0, 0.0), bench.report)
+    raw.raw_programs(data, bench.profile, bench.bed, (0.0, 0.0), bench.report)
     return bench.report
 
 
@@ -33,6 +33,19 @@ def test_an_exported_file_plots_raw(device):
     assert send(bench, encode(bench.plan)) == (True, (0, 0))
     assert_whole(bench)
     assert bench.emulator.faults == []
+
+
+@pytest.mark.parametrize("device", ["grbl-z", "marlin"])
+def test_the_operator_is_asked_at_each_change_of_pen(device):
+    bench = Bench(device).load()
+    assert send(bench, encode(bench.plan)) == (True, (0, 0))
+    assert bench.operator.prompts == ["file"]
+    assert_whole(bench)
+
+
+def test_a_file_for_another_kind_of_pen_gets_a_warning():
+    assert "no M3" in check(b"G1 Z-1 F500\nG1 X5", "grbl-servo").warnings[0]
+    assert check(b"m03 s80\nG1 X5 F500", "grbl-servo").warnings == []
 
 
 def test_comments_and_line_ends_never_reach_the_board():
@@ -105,7 +118,7 @@ def test_a_file_that_leaves_the_limits_moves_nothing(text):
 
 
 def test_an_arc_that_bulges_inwards_is_allowed():
-    assert check(b"G0 X10 Y5\nG2 X30 Y5 I10 F900\nG3 X10 Y5 R10").warnings == []
+    assert check(b"G0 X10 Y5 Z0\nG2 X30 Y5 I10 F900\nG3 X10 Y5 R10").warnings == []
 
 
 @pytest.mark.parametrize(
@@ -157,4 +170,4 @@ def test_any_file_is_taken_or_refused_in_words(device):
     for _ in range(1500):
         text = "".join(rng.choices(scraps, k=rng.randint(1, 14))).encode()
         with suppress(InputError):
-            raw.raw_program(text, bench.profile, bench.bed, (0.0, 0.0), bench.report)
+            raw.raw_programs(text, bench.profile, bench.bed, (0.0, 0.0), bench.report)

@@ -36,7 +36,7 @@ def assert_exact(bench):
 @pytest.mark.parametrize("handshake", HANDSHAKES)
 def test_a_megabyte_through_a_pseudo_terminal_never_overruns(handshake, buffer_bytes):
     pytest.importorskip("termios", reason="pseudo-terminals are POSIX only")
-    from plotterd.devices.pseudoterminal import PseudoTerminal
+    from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
 
     bench = Bench("hp7475a", hpgl={"handshake": handshake, "buffer_bytes": buffer_bytes, "checkpoint_s": 600})
     bench.load(scribble(bench.bed.page, 98_000))
@@ -224,7 +224,7 @@ def test_a_jog_may_be_longer_than_a_number_can_be():
 
 def test_a_fast_emulator_does_not_take_a_moments_delay_for_idleness():
     pytest.importorskip("termios", reason="pseudo-terminals are POSIX only")
-    from plotterd.devices.pseudoterminal import PseudoTerminal
+    from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
 
     bench = Bench("hp7475a")
     terminal = PseudoTerminal(bench.wire, speed=1e9)

@@ -6,9 +6,9 @@ import pytest
 
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile
-from plotterd.devices.emulated_machine import MOST_FAULTS
+from plotterd.devices.emulation.machine import MOST_FAULTS
+from plotterd.devices.emulation.wire import Wire
 from plotterd.devices.hpgl.emulator import create
-from plotterd.devices.wire import Wire
 
 STEP_MM = 0.02488
 SLOW = b"SP1;"  # keeps the parser busy for seconds

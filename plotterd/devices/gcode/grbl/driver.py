@@ -156,8 +156,8 @@ class GrblDriver(Sender):
         if not progress.program.raw:
             progress.reach(progress.line_at(self._place, self._origin.tolerance_mm) or 0)
 
-    def _after_raw(self, program: Program) -> bool:
-        if b"$H" in program.text:  # the machine coordinates have moved under the origin
+    def _after_raw(self, ran: list[Program]) -> bool:
+        if any(b"$H" in part.text for part in ran):  # the machine coordinates have moved under the origin
             self._ready, self._origin.token_mm = False, 0.0
             self._start_afresh()
             return False

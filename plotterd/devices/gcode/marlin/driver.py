@@ -99,7 +99,7 @@ class MarlinDriver(Sender):
         times_s = lengths / speeds + 2 * np.sqrt(lengths / motion.draw_accel_mm_s2) + program.waits_s
         return np.append(0.0, np.cumsum(times_s))
 
-    def _after_raw(self, program: Program) -> bool:
+    def _after_raw(self, ran: list[Program]) -> bool:
         """A file's G92 has been followed, so the place in our own coordinates is known unless it homed."""
         known = not math.isnan(sum(self._place))
         if not known:
@@ -108,8 +108,8 @@ class MarlinDriver(Sender):
             self._board.start_series(0)
         self._set_modes()
         self._count_from(self._place)
-        height_mm = program.places[-1, 2]
-        if b"G92" in program.text and self.settings.pen == "z" and not math.isnan(height_mm):
+        height_mm, is_shifted = ran[-1].places[-1, 2], any(b"G92" in part.text for part in ran)
+        if is_shifted and self.settings.pen == "z" and not math.isnan(height_mm):
             self._board.ask(f"G92 Z{number(height_mm)}")
         self.set_pen(False)
         return known

@@ -1,0 +1,98 @@
+"""A 565 or 563 drum plotter, behind an interface that queues one byte for each step."""
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.calcomp.settings import Settings
+from plotterd.devices.emulation.machine import INSTANT_S, WAIT, Machine, Routine
+from plotterd.devices.profile import Profile
+
+CLOCKWISE = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1))
+_BITS = {  # +x, -x, +y, -y, pen down, pen up
+    "ibm1130": (16, 8, 2, 4, 32, 1),
+    "pdp10": (2, 1, 4, 8, 16, 32),
+    "elliott803": (1, 2, 4, 8, 32, 16),
+}
+
+
+def _code_table(codes: str | tuple[int, ...]) -> tuple[int, ...]:
+    """The bytes for the eight directions, pen down and pen up."""
+    if not isinstance(codes, str):
+        return codes
+    if codes == "ibm1620":
+        return tuple(b"1234567809")
+    forth, back, left, right, down, up = _BITS[codes]
+    return *((0, forth, back)[dx] | (0, left, right)[dy] for dx, dy in CLOCKWISE), down, up
+
+
+class DrumPlotter(Machine[Settings]):
+    """Steps in one direction are inked as one line, when the direction changes or the queue is empty."""
+
+    def __init__(self, profile: Profile[Settings], bed: Bed) -> None:
+        super().__init__(profile, bed)
+        *moves, down, up = _code_table(self.settings.codes)
+        self._directions = dict(zip(moves, CLOCKWISE, strict=True))
+        self._pen_codes = {down: True, up: False}
+        self._stops = round(bed.limits[1] / profile.step_mm), round(bed.limits[3] / profile.step_mm)
+        self._queue = bytearray()  # the first byte is being carried out
+        self._x = self._y = 0
+
+    def receive(self, data: bytes) -> None:
+        room = self.settings.queue_bytes - len(self._queue)
+        if len(data) > room:
+            self.fault("The queue overflowed and steps were lost.")
+        self._queue += data[:room]
+        self.wake()
+
+    def power_cycle(self) -> None:
+        self._ink()
+        self.pen.lift()
+        self._queue.clear()
+        self._routine, self._resume_s = self._firmware(), WAIT
+
+    def push_to_origin(self) -> None:
+        self._ink()
+        self._x = self._y = 0
+        super().push_to_origin()
+
+    def _ink(self) -> None:
+        self.put_carriage(self._x * self.profile.step_mm, self._y * self.profile.step_mm)
+
+    def _firmware(self) -> Routine[None]:
+        queue, directions, (lowest, highest) = self._queue, self._directions, self._stops
+        step_s, echoes = 1 / self.settings.steps_per_s, self.settings.pacing == "echo"
+        heading = None
+        while True:
+            if not queue:
+                self._ink()
+                rested_s = self.now_s
+                while not queue:
+                    yield WAIT
+                in_stroke = self.pen.is_down and heading is not None and queue[0] in directions
+                self.starvations += in_stroke and self.now_s > rested_s + INSTANT_S
+            code = queue[0]
+            direction = directions.get(code)
+            if direction is not heading:
+                self._ink()
+                heading = direction
+            if direction:
+                yield self.now_s + step_s
+                if lowest <= self._y + direction[1] <= highest:
+                    self._y += direction[1]
+                else:
+                    self._ink()
+                    self.fault("A step was lost against the stop at the carriage's limits.")
+                self._x += direction[0]
+            else:
+                yield from self._work_pen(code)
+            del queue[0]
+            if echoes:
+                self.output.append(code)
+
+    def _work_pen(self, code: int) -> Routine[None]:
+        if code not in self._pen_codes:
+            self.fault(f"The byte {code:02X} is not in the code table.")
+        elif self._pen_codes[code]:
+            self.pen.lower()
+            yield self.now_s + self.profile.motion.drop_s
+        else:
+            self.pen.lift()
+            yield self.now_s + self.profile.motion.lift_s

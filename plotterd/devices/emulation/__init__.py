@@ -1,0 +1,1 @@
+"""What the emulators of all protocols share: the pen, the machine, and the ways to reach one."""

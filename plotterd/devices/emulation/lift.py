@@ -1,0 +1,77 @@
+"""Emulated machines whose firmware knows nothing of the pen: the host must wait for a servo or a solenoid."""
+
+from abc import abstractmethod
+from typing import TypeVar
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.emulation.machine import WAIT, Machine
+from plotterd.devices.profile import Profile
+
+S = TypeVar("S")
+SLACK_S = 0.001  # hosts wait in whole milliseconds
+
+
+class LiftPlotter(Machine[S]):
+    """The lift moves at a steady speed between heights, of which 0 is pen down and 1 is pen up.
+
+    The tip is on the paper below `clearance`. To move the carriage while it is there and the lift has not
+    stopped is a fault.
+    """
+
+    def __init__(self, profile: Profile[S], bed: Bed, clearance: float) -> None:
+        super().__init__(profile, bed)
+        self.clearance = min(max(clearance, 0.01), 0.99)
+        self.unsettled = False  # the tip is landing, or has not yet cleared the paper
+        self._sweep = 0.0, 0.0, 1.0, 1.0  # start and end, as times and then as heights
+        self._stages: list[tuple[float, bool, bool]] = []  # when, whether on the paper, whether unsettled
+
+    @abstractmethod
+    def catch_up(self) -> None:
+        """Bring the carriage to where the move in progress has taken it by now."""
+
+    @property
+    def lift_height(self) -> float:
+        start_s, end_s, start, end = self._sweep
+        if self.now_s >= end_s:
+            return end
+        return start + (end - start) * (self.now_s - start_s) / (end_s - start_s)
+
+    def move_lift(self, height: float, duration_s: float) -> None:
+        if height == self._sweep[3]:
+            return
+        self.catch_up()
+        start, end_s, lands = self.lift_height, self.now_s + duration_s, height < self.clearance
+        share = min(max((start - self.clearance) / (start - height), 0.0), 1.0) if start != height else 0.0
+        crossing_s = self.now_s + share * duration_s
+        self._sweep, self.unsettled = (self.now_s, end_s, start, height), self.pen.is_down
+        self._stages = [(end_s - SLACK_S, True, False)] if lands else []
+        if lands != self.pen.is_down:
+            self._stages.insert(0, (crossing_s + (SLACK_S if lands else -SLACK_S), lands, lands))
+        self._pass_stages()
+
+    def stop_lift(self) -> None:
+        self.move_lift(self.lift_height, 0.0)
+
+    def shift_carriage(self, dx_mm: float, dy_mm: float) -> None:
+        if dx_mm or dy_mm:
+            if self.unsettled:
+                rising = self._sweep[3] > self._sweep[2]
+                self.fault(
+                    f"The carriage moved before the pen had {'cleared the paper' if rising else 'landed'}."
+                )
+            self.put_carriage(round(self.pen.x_mm + dx_mm, 10), round(self.pen.y_mm + dy_mm, 10))
+
+    def push_to_origin(self) -> None:
+        self.catch_up()
+        self._sweep, self._stages, self.unsettled = (0.0, 0.0, 1.0, 1.0), [], False
+        super().push_to_origin()
+
+    @property
+    def _lift_due_s(self) -> float:
+        return self._stages[0][0] if self._stages else WAIT
+
+    def _pass_stages(self) -> None:
+        while self._lift_due_s <= self.now_s:
+            self.catch_up()
+            _, down, self.unsettled = self._stages.pop(0)
+            (self.pen.lower if down else self.pen.lift)()

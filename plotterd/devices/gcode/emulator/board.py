@@ -1,0 +1,213 @@
+"""What every emulated G-code machine has: a receive buffer, three motors, and a pen on Z or on an output."""
+
+import math
+import re
+from abc import abstractmethod
+
+from plotterd.devices.bed import Bed
+from plotterd.devices.emulation.lift import LiftPlotter
+from plotterd.devices.emulation.machine import WAIT, Routine
+from plotterd.devices.gcode.emulator.planner import Design, Limits, Planner, Triple
+from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.profile import Profile
+
+BOOT_S = 1.5
+HOMING_MM_S, HOMING_SETTLE_S = 25.0, 2.0
+SLIP_MM_S, SLIP_STEPS = 10.0, 16
+LINE_END = re.compile(rb"[\r\n]")
+LONGEST_RAW_LINE = 65_536
+_OUTPUTS = {3: "spindle", 4: "spindle", 5: "spindle", 8: "coolant", 9: "coolant", 106: "fan", 107: "fan"}
+_SWITCHES = {5: 0.0, 8: 1.0, 9: 0.0, 107: 0.0}
+
+
+def output_of(code: int, index: float | None, level: float | None) -> tuple[str, float]:
+    """The output that an M code sets with these P and S words, and its level."""
+    name = _OUTPUTS.get(code) or f"M{code} P{index or 0:g}"
+    return name, _SWITCHES.get(code, 255.0 if level is None else level)
+
+
+def _wiring(commands: tuple[str, ...]) -> tuple[str, float]:
+    """The output that a profile's pen commands work, and the level at which they leave it."""
+    output, level = ("", 0.0), None
+    for command in commands:
+        words = {letter: float(number) for letter, number in re.findall(r"([MPS])([\d.]+)", command)}
+        if "M" in words:
+            level = words.get("S", level)
+            output = output_of(int(words["M"]), words.get("P"), level)
+    return output
+
+
+class Board(LiftPlotter[Settings]):
+    def __init__(self, profile: Profile[Settings], bed: Bed, design: Design) -> None:
+        super().__init__(profile, bed, 0.5)
+        settings, motion = profile.settings, profile.motion
+        self.corexy = settings.corexy
+        self.limits = Limits(
+            (1 / profile.step_mm, 1 / profile.step_mm, settings.z_steps_per_mm),
+            (motion.travel_mm_s, motion.travel_mm_s, settings.z_rate_mm_s),
+            (motion.draw_accel_mm_s2, motion.draw_accel_mm_s2, settings.z_accel_mm_s2),
+            motion.cornering_mm,
+        )
+        self.planner = Planner(self, design)
+        self.placed: Triple = (0, 0, 0)  # the step counts that the carriage has followed
+        self.z_mm = 0.0 if settings.z_springs_back else settings.z_up_mm  # the true height
+        self.rx = bytearray()
+        self.listening = True
+        self.line_s = 1 / settings.lines_per_s
+        self._line = bytearray()
+        self._pen_output, self._down_level = _wiring(settings.pen_down)
+        self._up_level = _wiring(settings.pen_up)[1]
+        self.outputs_off()
+
+    @abstractmethod
+    def _boot(self) -> Routine[None]:
+        """Start the firmware afresh, and greet."""
+
+    def port_opened(self) -> None:
+        if self.settings.reboots_on_open:
+            self.power_cycle()
+
+    def power_cycle(self) -> None:
+        self.planner.halt()
+        self.planner.recount((0, 0, 0))
+        self.outputs_off()
+        self.release_motors()
+        self.interrupt(self._boot(), BOOT_S)
+
+    def interrupt(self, first: Routine[None], deaf_s: float) -> None:
+        """Abandon what the firmware is doing. After a while it runs `first`, and then starts over."""
+        self._routine, self._resume_s = self._start_over(first), self.now_s + deaf_s
+        self.listening = False
+
+    def push_to_origin(self) -> None:
+        super().push_to_origin()
+        if not self.settings.z_springs_back or self._depth(self.z_mm) > 0:
+            self.z_mm = self.settings.z_up_mm
+
+    def next_event_s(self) -> float:
+        return min(self._resume_s, self.planner.due_s, self._stages[0][0] if self._stages else WAIT)
+
+    def catch_up(self) -> None:
+        self.place(self.planner.position())
+
+    def store(self, data: bytes) -> None:
+        """Put bytes in the receive buffer, as far as they fit."""
+        while data and self.listening:
+            room = self.settings.rx_bytes - len(self.rx)
+            if room <= 0:
+                self.fault("The receive buffer overflowed and bytes were lost.")
+                return
+            self.rx += data[:room]
+            data = data[room:]
+            self._bytes_arrived()
+
+    def take_line(self) -> bytes | None:
+        """The next line with its end. Without one, the bytes so far leave the receive buffer all the same."""
+        rx = self.rx
+        end = LINE_END.search(rx)
+        size = end.end() if end else len(rx)
+        if len(self._line) < LONGEST_RAW_LINE:
+            self._line += rx[:size]
+        del rx[:size]
+        if not end:
+            return None
+        line = bytes(self._line)
+        self._line.clear()
+        return line
+
+    def flush_input(self) -> None:
+        self.rx.clear()
+        self._line.clear()
+
+    def set_output(self, name: str, level: float) -> None:
+        """A servo's height follows the level, between those of the profile's two commands."""
+        if name == self._pen_output and self._up_level != self._down_level:
+            self._send_lift((level - self._down_level) / (self._up_level - self._down_level))
+
+    def outputs_off(self) -> None:
+        if self.settings.pen != "z":
+            self._send_lift(0.0 if self.settings.pen == "inverted-servo" else 1.0)
+
+    def release_motors(self) -> None:
+        if self.settings.z_springs_back:
+            self._move(0.0, 0.0, 0.0)
+
+    def stop_dead(self) -> None:
+        """Stop without braking. From any speed the motors slip, so that their counts are wrong."""
+        slips = self.planner.speed_mm_s > SLIP_MM_S
+        self.planner.halt()
+        if slips:
+            x, y, z = self.planner.target
+            self.planner.recount((x - SLIP_STEPS, y - SLIP_STEPS, z))
+
+    def seek_switches(self) -> Routine[bool]:
+        """Home Z and then x and y, and tell whether the switches were found. The caller sets the counts."""
+        (x, y), pen = self.settings.home_mm, self.pen
+        self._move(0.0, 0.0, self.settings.z_up_mm)
+        yield self.now_s + HOMING_SETTLE_S + math.hypot(x - pen.x_mm, y - pen.y_mm) / HOMING_MM_S
+        if self.settings.homing:
+            pen.move(x, y)
+        else:
+            self.fault("Homing ran the carriage into the frame, as the machine has no switches.")
+        return self.settings.homing
+
+    def place(self, steps: Triple) -> None:
+        """Take the carriage straight to where these counts put it."""
+        (x0, y0, z0), (x, y, z), step_mm = self.placed, steps, self.profile.step_mm
+        self.placed = steps
+        if z == z0:
+            self.shift_carriage((x - x0) * step_mm, (y - y0) * step_mm)
+        else:
+            z_mm = self.z_mm + (z - z0) / self.settings.z_steps_per_mm
+            self._move((x - x0) * step_mm, (y - y0) * step_mm, z_mm)
+
+    def _move(self, dx_mm: float, dy_mm: float, z_mm: float) -> None:
+        before, after = self._depth(self.z_mm), self._depth(z_mm)
+        against_stop = self.settings.z_springs_back and after < min(self._depth(0.0), -0.5)
+        self.z_mm = 0.0 if against_stop else z_mm
+        if self.settings.pen == "z":
+            if after > 1 >= before:
+                self.fault(f"Z drove the pen into the table, to a height of {z_mm:.3f} mm.")
+            if (after > 0) != (before > 0):
+                share = before / (before - after)
+                self.shift_carriage(share * dx_mm, share * dy_mm)
+                (self.pen.lower if after > 0 else self.pen.lift)()
+                dx_mm, dy_mm = (1 - share) * dx_mm, (1 - share) * dy_mm
+        self.shift_carriage(dx_mm, dy_mm)
+
+    def _depth(self, z_mm: float) -> float:
+        """-0.5 at the pen-up height, 0 on the paper and 0.5 at the pen-down height."""
+        up, down = self.settings.z_up_mm, self.settings.z_down_mm
+        return (z_mm - up) / (down - up or 1.0) - 0.5
+
+    def _send_lift(self, height: float) -> None:
+        height, motion = min(max(height, 0.0), 1.0), self.profile.motion
+        change = height - self.lift_height
+        self.move_lift(height, abs(change) * (motion.lift_s if change > 0 else motion.drop_s))
+
+    def _start_over(self, first: Routine[None]) -> Routine[None]:
+        self.flush_input()
+        self.listening = True
+        yield from first
+        yield from self._firmware()
+
+    def _bytes_arrived(self) -> None:
+        self.wake()
+
+    def _motors_stopped(self) -> None:
+        """The last segment has run."""
+
+    def _fall_due(self) -> None:
+        planner = self.planner
+        if self._stages and self._stages[0][0] <= self.now_s:
+            self._pass_stages()
+        elif planner.due_s <= self.now_s:
+            queued = len(planner.blocks)
+            planner.advance()
+            if planner.due_s == WAIT:
+                self._motors_stopped()
+                self.wake()
+            elif len(planner.blocks) < queued:
+                self.wake()
+        else:
+            self._resume()
