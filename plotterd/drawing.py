@@ -37,6 +37,7 @@ class Drawing:
     layers: tuple[Layer, ...]
     width_mm: float
     height_mm: float
+    has_curves: bool = False  # which a reader has cut into chords
 
     def paths(self) -> Paths:
         """Every layer's paths as one."""

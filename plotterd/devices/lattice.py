@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plotterd.devices.profile import Profile
-from plotterd.paths import Box, Floats, Ints, Paths
+from plotterd.paths import Bools, Box, Floats, Ints, Paths
 
 
 def to_steps(points: ArrayLike, profile: Profile[Any]) -> Ints:
@@ -36,7 +36,25 @@ def snapped(paths: Paths, profile: Profile[Any], limits: Box) -> Paths:
     points = nearest_within(paths.points, profile, limits)
     keep = Paths(points, paths.offsets).chord_lengths() > 0
     keep[paths.offsets[:-1]] = True
-    return Paths(points[keep], np.concatenate(([0], np.cumsum(keep)))[paths.offsets])
+    keep &= ~_needless(paths, points, keep)
+    return Paths(points.compress(keep, axis=0), np.concatenate(([0], np.cumsum(keep)))[paths.offsets])
+
+
+def _needless(planned: Paths, rounded: Floats, moves: Bools) -> Bools:
+    """Slight bends that the chord between their rounded neighbours passes as near as rounding does.
+
+    No two are adjacent, and none is beside a move of no steps, so every chord that is left has been checked.
+    """
+    exact, near = (points.view(np.complex128)[:, 0] for points in (planned.points, rounded))
+    chord, miss = near[2:] - near[:-2], exact[1:-1] - near[1:-1]
+    seen = (exact[1:-1] - near[:-2]) * chord.conj()  # along and across the chord, times its length
+    square = chord.real**2 + chord.imag**2
+    is_near = seen.imag**2 < (miss.real**2 + miss.imag**2) * square
+    needless = np.zeros(len(exact), dtype=np.bool_)
+    needless[1:-1] = is_near & (seen.real > 0) & (seen.real < square) & moves[1:-1] & moves[2:]
+    needless[planned.offsets[:-1]] = needless[planned.offsets[1:] - 1] = False
+    needless[1:] &= ~needless[:-1]
+    return needless
 
 
 def _mixed(pairs: Floats) -> Floats:

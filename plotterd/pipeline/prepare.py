@@ -66,7 +66,7 @@ def prepare_drawing_file(
     from plotterd.pipeline.drawings import FLATTENING_SHARE, read_for
 
     drawing = read_for(path, target, request, report, untrusted=untrusted)
-    spent_mm = FLATTENING_SHARE * target.tolerance_mm
+    spent_mm = FLATTENING_SHARE * target.tolerance_mm * drawing.has_curves
     return prepare_drawing(drawing, path.name, target, request, report, spent_mm=spent_mm)
 
 

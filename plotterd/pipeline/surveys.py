@@ -41,7 +41,7 @@ class SurveySource:
         method: str | None,
         boundary: Any,
         report: Report,
-        crop: Box | None = None,
+        crop: tuple[float, ...] | None = None,
     ) -> None:
         self._options = options if method else replace(options, smooth=True)
         points = np.column_stack([survey.x, survey.y])
@@ -186,7 +186,7 @@ def _credible(heights: Floats, measured: Floats, report: Report) -> tuple[float,
     return float(least), float(most)
 
 
-def _disjoint(points: Floats, boundary: Boundary | None, crop: Box | None) -> str:
+def _disjoint(points: Floats, boundary: Boundary | None, crop: tuple[float, ...] | None) -> str:
     def where(places: Floats) -> str:
         return f"from {place(places.min(axis=0))} to {place(places.max(axis=0))}"
 

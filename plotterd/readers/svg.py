@@ -56,7 +56,8 @@ def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawin
     mm_per_px = 1 / (96 * 0.0393701) if is_metric else MM_PER_PX
     paths = without_repeats(paths.transformed(affine(mm_per_px, -mm_per_px, 0.0, height * mm_per_px)))
     layers = [_layer(pen, members, paths) for pen, members in _by_pen(shapes, options.pens_by, source)]
-    return Drawing(tuple(layers), round(width * mm_per_px, 9), round(height * mm_per_px, 9))
+    has_curves = any(_is_curved(element) for *_, element in _elements(svg))
+    return Drawing(tuple(layers), round(width * mm_per_px, 9), round(height * mm_per_px, 9), has_curves)
 
 
 def _extent(paths: Paths) -> tuple[float, float]:
@@ -105,6 +106,14 @@ def _elements(svg: Any) -> Iterator[tuple[int, str, Any]]:
             is_shape = isinstance(element, svgelements.Shape)
             if is_shape and element.values.get("visibility") not in ("hidden", "collapse"):
                 yield layer, name, element
+
+
+def _is_curved(element: Any) -> bool:
+    import svgelements
+
+    if isinstance(element, svgelements.Polyline | svgelements.Polygon | svgelements.SimpleLine):
+        return False
+    return any(isinstance(segment, svgelements.Curve) for segment in element.segments(transformed=False))
 
 
 def _paints(element: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """An HP-GL file as a drawing in machine coordinates."""
 
+import re
 from collections import Counter
 from itertools import islice
 
@@ -58,7 +59,7 @@ def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawin
         color = machine.colors.get(pen, PEN_COLORS[(max(pen, 1) + 1) % len(PEN_COLORS)])
         width_mm = machine.widths_mm.get(pen, machine.widths_mm.get(None, Layer.width_mm))
         layers.append(Layer(pen or 1, Paths(paths.points * unit_mm, paths.offsets), "", color, width_mm))
-    return Drawing(tuple(layers), 0.0, 0.0)
+    return Drawing(tuple(layers), 0.0, 0.0, has_curves=bool(re.search(rb"(?i)B[ZR]", content)))
 
 
 def _plain(content: bytes) -> bytes:
