@@ -58,10 +58,15 @@ def _whole_path(folder: Path, name: str, workload: GridWorkload, runs: int, at_m
     if shutil.which("gdal_contour"):
         fixed = ["-q", "-a", "level", "-fl", *levels.split(",")]
         gdal = _seconds(folder, "gdal_contour", *fixed, "z.tif", "/vsimem/z.shp", runs=runs, warm=False)
-        yield Row(what, duration(ours), f"gdal_contour, contours alone, {duration(gdal)}", ours / gdal, "")
+        what = f"The same, beside a compiled tool that only contours, {name}"
+        yield Row(what, duration(ours), f"gdal_contour {duration(gdal)}", ours / gdal, "")
     finished = _seconds(folder, *contour, runs=3)
     yield Row(
-        f"Finished sheet, {name}", duration(finished), f"--plain {duration(ours)}", finished / ours, at_most=3
+        f"The finished map of {name}, time",
+        duration(finished),
+        f"--plain {duration(ours)}",
+        finished / ours,
+        at_most=3,
     )
 
 

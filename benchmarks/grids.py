@@ -1,5 +1,6 @@
 """`contour_grid`, curved and at tolerance, beside contourpy's straight chords; its memory; its chords."""
 
+import math
 import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,11 +17,13 @@ from plotterd.paths import Paths
 from plotterd.pipeline.grids import contour_grid
 from tests.contour.bilinear import exact_arcs, fewest_chords
 
+ROUNDS = 4  # taken in turn with the peer, so that a busy spell slows both
+
 
 def run() -> Iterator[Row]:
     terrain = workloads.terrain()
     yield _race("sheet", workloads.sheet(), runs=30, at_least=5)
-    yield _race("terrain", terrain, runs=3, at_least=20)
+    yield _race("terrain", terrain, runs=2, at_least=20)
     yield _race("noise", workloads.noise(), runs=5, at_least=2)
     yield _growth(workloads.terrain(1265), terrain)
     yield _memory("terrain", terrain)
@@ -47,8 +50,10 @@ def _peer(workload: GridWorkload, name: str, chunks: int) -> object:
 
 def _race(name: str, workload: GridWorkload, runs: int, at_least: float) -> Row:
     modes = [("serial", 1), ("threaded", thread_count()), ("threaded", 8 * thread_count())]
-    peer = min(best_seconds(partial(_peer, workload, *mode), runs, warm=False) for mode in modes)
-    ours = best_seconds(partial(_ours, workload), runs)
+    peer = ours = math.inf
+    for _ in range(ROUNDS):
+        peer = min(peer, *(best_seconds(partial(_peer, workload, *mode), runs, warm=False) for mode in modes))
+        ours = min(ours, best_seconds(partial(_ours, workload), runs))
     return Row(
         f"contour_grid, {name}", duration(ours), f"contourpy {duration(peer)}", peer / ours, at_least=at_least
     )
