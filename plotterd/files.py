@@ -2,9 +2,15 @@
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from plotterd.errors import InputError
+from plotterd.errors import InputError, PlotterdError
+
+if TYPE_CHECKING:
+    from filelock import FileLock
 
 
 def home() -> Path:
@@ -71,3 +77,26 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def take_lock(path: Path, if_taken: PlotterdError) -> "FileLock":
+    """A lock that is already held. The system frees it if this process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path, thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise if_taken from None
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    return lock
+
+
+@contextmanager
+def locked(path: Path, if_taken: PlotterdError) -> Iterator[None]:
+    lock = take_lock(path, if_taken)
+    try:
+        yield
+    finally:
+        lock.release()

@@ -11,11 +11,11 @@ import click
 
 from plotterd.cli import common
 from plotterd.devices.options import DeviceOptions, LinkOptions
-from plotterd.errors import InputError
+from plotterd.errors import InputError, counted
 from plotterd.files import write_atomically
 from plotterd.flags import flags, given
 from plotterd.pipeline.options import Request
-from plotterd.terminal.text import counted, say
+from plotterd.terminal.text import say
 
 IDLE_S = 0.5  # of real time without new ink, after which the ink file is brought up to date
 

@@ -9,13 +9,13 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 import serial
-from filelock import FileLock, Timeout
+from filelock import FileLock
 from serial.tools import list_ports
 
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, InputError
-from plotterd.files import subfolder
+from plotterd.files import subfolder, take_lock
 
 READ_SLICE_S = 0.02  # pyserial sets the port up afresh when its timeout changes, so it keeps this one
 WRITE_TIMEOUT_S = 60.0
@@ -86,13 +86,8 @@ class SerialLink(Link):
 
 def open_link(name: str, profile: Profile[Any]) -> Link:
     """Open a serial port or a pyserial URL for this process alone."""
-    lock = FileLock(subfolder("ports") / f"{port_key(name)}.lock", thread_local=False)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise DeviceError(f"{name} is busy: another plotterd has it. Let that finish, or stop it.") from None
-    except OSError as error:
-        raise InputError(f"Cannot write {lock.lock_file}: {error.strerror}.") from None
+    busy = DeviceError(f"{name} is busy: another plotterd has it. Let that finish, or stop it.")
+    lock = take_lock(subfolder("ports") / f"{port_key(name)}.lock", busy)
     try:
         return SerialLink(name, _open_port(name, profile), lock)
     except BaseException:

@@ -10,8 +10,7 @@ import secrets
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -19,7 +18,6 @@ from typing import Annotated, Any, TypeVar
 
 import msgspec
 import numpy as np
-from filelock import FileLock, Timeout
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.catalog import profile_from_tables, profile_tables
@@ -28,7 +26,7 @@ from plotterd.devices.plan import Leg, Plan, check_bounds
 from plotterd.devices.profile import Motion
 from plotterd.drawing import Page
 from plotterd.errors import InputError
-from plotterd.files import home, read_bytes, subfolder, write_atomically
+from plotterd.files import home, locked, read_bytes, subfolder, write_atomically
 from plotterd.paths import Box, Paths
 
 VERSION = 1
@@ -196,19 +194,8 @@ def _folder_of(name: str) -> Path:
     return folder
 
 
-@contextmanager
-def _claimed(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / "lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"Job {folder.name} is being plotted by another process.") from None
-    except OSError as error:
-        raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+def _claimed(folder: Path) -> AbstractContextManager[None]:
+    return locked(folder / "lock", InputError(f"Job {folder.name} is being plotted by another process."))
 
 
 _ARCHIVE_FAULTS = (

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from plotterd.errors import counted
 from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers import voids
-from plotterd.readers.source import Source, counted, listing
+from plotterd.readers.source import Source, listing
 
 MAX_CELLS = 4_000_000_000
 MAX_SIDE = 1_000_000

@@ -7,11 +7,12 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
+from plotterd.errors import counted
 from plotterd.paths import Floats
 from plotterd.readers.dialect import COMMENT, SPACES, Dialect, sniff, split
 from plotterd.readers.numerals import value_of
 from plotterd.readers.rows import Fault, Table
-from plotterd.readers.source import Source, counted
+from plotterd.readers.source import Source
 
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000

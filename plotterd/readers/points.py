@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plotterd.errors import counted
 from plotterd.heights import Ground, Survey
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
@@ -11,7 +12,7 @@ from plotterd.readers.band import Band
 from plotterd.readers.columns import chosen_columns
 from plotterd.readers.headings import names_degrees, role_of
 from plotterd.readers.rows import Table
-from plotterd.readers.source import Source, counted
+from plotterd.readers.source import Source
 
 MAX_COORDINATE = 1e15
 

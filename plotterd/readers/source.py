@@ -100,7 +100,3 @@ def listing(names: Sequence[object], most: int = 12) -> str:
     """Names for a message, cut short if they are many."""
     shown = ", ".join(quotable(str(name)) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from plotterd.errors import counted
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.readers import voids
-from plotterd.readers.source import Source, counted
+from plotterd.readers.source import Source
 
 _GROSS_STEPS = 15.0
 _GROSS_SHARE_OF_RELIEF = 0.25

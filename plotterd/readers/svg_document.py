@@ -5,7 +5,8 @@ from collections import Counter
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from plotterd.readers.source import Source, counted
+from plotterd.errors import counted
+from plotterd.readers.source import Source
 from plotterd.readers.svg_repairs import links_of, repair, tag_of
 from plotterd.readers.text import head_text, read_text
 

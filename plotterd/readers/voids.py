@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from plotterd.errors import counted
 from plotterd.paths import Bools
-from plotterd.readers.source import Source, counted
+from plotterd.readers.source import Source
 
 _HUGE = 0.99e30
 # Each mark, and how far it must lie from the other heights, as a share of their range, to be taken for one.

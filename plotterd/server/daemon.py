@@ -2,15 +2,13 @@
 
 import asyncio
 import shutil
-from collections.abc import AsyncIterator, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
+from collections.abc import AsyncIterator
+from contextlib import AbstractContextManager, AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from plotterd.errors import InputError
-from plotterd.files import subfolder
+from plotterd.files import locked, subfolder
 from plotterd.jobs.queue import Entry, Queue
 from plotterd.server import geometry
 from plotterd.server.drafts import Drafts
@@ -105,16 +103,6 @@ async def opened(options: ServeOptions, hookups: list[Hookup]) -> AsyncIterator[
         yield daemon
 
 
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / "lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"Another `plotterd serve` is using {folder}. Stop it, or set PLOTTERD_HOME to another folder."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
+def _alone_in(folder: Path) -> AbstractContextManager[None]:
+    message = f"Another `plotterd serve` is using {folder}. Stop it, or set PLOTTERD_HOME to another folder."
+    return locked(folder / "lock", InputError(message))

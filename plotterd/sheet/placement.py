@@ -37,11 +37,6 @@ class Placement:
     text_mm: float  # the height of small lettering
     lettered: bool  # whether room was kept around the frame
 
-    @property
-    def mm_per_unit(self) -> tuple[float, float]:
-        """Millimetres of paper for a unit of x, and for a unit of y."""
-        return float(self.to_paper[0, 0]), float(self.to_paper[1, 1])
-
 
 def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report: Report) -> Placement:
     """Centre the data, or the cropped part of it, on the page, north up and in true proportion."""

@@ -8,14 +8,14 @@ from typing import Any
 from plotterd.devices.bed import Bed
 from plotterd.devices.plan import Plan
 from plotterd.devices.profile import Profile
-from plotterd.errors import DeviceError, InputError, StoppedError
+from plotterd.errors import DeviceError, InputError, StoppedError, counted
 from plotterd.files import write_atomically
 from plotterd.jobs.journal import Job
 from plotterd.jobs.raw import send_raw
 from plotterd.jobs.runner import find_origin, outline, run_job
 from plotterd.jobs.station import SIM, Station, connected
 from plotterd.terminal.operator import TerminalOperator
-from plotterd.terminal.text import counted, duration
+from plotterd.terminal.text import duration
 from plotterd.terminal.voice import Voice
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from plotterd.errors import counted
+
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -23,10 +25,6 @@ def duration(seconds: float) -> str:
 
 def length(mm: float) -> str:
     return f"{mm:.0f} mm" if mm < 999.5 else f"{mm / 1000:,.2f} m"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def summary_lines(title: str, summary: Mapping[str, Any]) -> list[str]:

@@ -30,7 +30,9 @@ def test_a_scale_is_true_on_paper(unit_m, mm):
 
 def test_degrees_have_their_length_on_the_ground():
     placement = placed((10, 59.5, 11, 60.5), Ground(geographic=True), scale=1e6)
-    assert placement.mm_per_unit == pytest.approx((55.800, 111.412), abs=0.001)  # published for WGS 84 at 60°
+    assert placement.to_paper.diagonal()[:2] == pytest.approx(
+        (55.800, 111.412), abs=0.001
+    )  # published for WGS 84 at 60°
 
 
 def test_a_fitted_sheet_has_a_round_scale():

@@ -5,13 +5,13 @@ from collections import Counter
 from itertools import islice
 
 from plotterd.drawing import PEN_COLORS, Drawing, Layer
-from plotterd.errors import InputError
+from plotterd.errors import InputError, counted
 from plotterd.files import read_bytes
 from plotterd.paths import Paths
 from plotterd.readers.hpgl import syntax
 from plotterd.readers.hpgl.interpreter import Interpreter
 from plotterd.readers.options import DrawingOptions
-from plotterd.readers.source import Source, counted, listing
+from plotterd.readers.source import Source, listing
 from plotterd.readers.text import marked_encoding
 
 MAX_BYTES = 200_000_000

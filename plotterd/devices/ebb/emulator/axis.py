@@ -77,7 +77,6 @@ class Axis:
         if clears:
             accumulator = M - 1 if not direction and (rate + accel or accel + jerk or jerk) < 0 else 0
         self.sign = direction or 1
-        self.start_total = accumulator
         self.wrapped = False
         self.ticks = 0  # until it stops
         self._spans = [Span(0, accumulator, rate, accel, jerk)]
