@@ -119,7 +119,7 @@ def _numbers_points(column: Floats, beside: Floats) -> bool:
         return True
     distinct = len(np.unique(values[:10_000])) / len(values[:10_000])
     is_unlike = not _is_whole(beside) or np.nanmin(beside) > 10 * values.max()
-    return distinct > 0.5 and is_unlike
+    return bool(distinct > 0.5 and is_unlike)
 
 
 def _asked(table: Table, name: str, source: Source) -> int:

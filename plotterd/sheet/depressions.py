@@ -1,6 +1,9 @@
 """Ticks that point downhill from the rings of closed depressions."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.sheet.ink import Clearings, Ink
@@ -40,7 +43,7 @@ def depression_ticks(ink: Ink, rings: Ints, labels: Clearings, pen_width_mm: flo
     return ticks, stations.owner[sites[drawn]].astype(np.int64)
 
 
-def _clear_of(labels: Clearings, middles: Floats, radius_mm: Floats) -> Bools:
+def _clear_of(labels: Clearings, middles: NDArray[Any], radius_mm: Floats) -> Bools:
     clear = np.ones(len(middles), np.bool_)
     for _, centre, direction, half_length_mm, half_width_mm in zip(*labels, strict=True):
         local = (middles - centre) / direction

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plotterd.errors import Report
+from plotterd.errors import Report, counted
 from plotterd.paths import Bools, Floats, Paths
 from plotterd.sheet.contours import Contours
 from plotterd.sheet.cut import cut_to_box
@@ -61,10 +61,10 @@ def _despeckled(contours: Contours, options: SheetOptions, report: Report) -> tu
     kept = ~specks | summits
     if not kept.all():
         removed = (
-            f"Removed {_counted((~kept).sum(), 'speck')} too small for a {options.pen_width_mm:g} mm pen"
+            f"Removed {counted(int((~kept).sum()), 'speck')} too small for a {options.pen_width_mm:g} mm pen"
         )
         report.note(
-            f"{removed}, and kept {_counted(summits.sum(), 'small summit')}."
+            f"{removed}, and kept {counted(int(summits.sum()), 'small summit')}."
             if summits.any()
             else f"{removed}."
         )
@@ -116,7 +116,3 @@ def _lay_and_thin(ink: Ink, options: SheetOptions, report: Report) -> None:
             "The contours are too crowded for this pen, and those left may soak the paper."
             " Use a wider --interval or larger --paper."
         )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

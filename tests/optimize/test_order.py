@@ -7,7 +7,7 @@ import vpype
 import vpype_cli
 from hypothesis import given
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 
 from benchmarks import workloads
 from plotterd.errors import InputError
@@ -121,7 +121,7 @@ def test_clusters_are_visited_nearly_as_well_as_their_centres():
     rng = np.random.default_rng(1)
     centres = rng.uniform(0, 1000, (100, 2))
     clusters = dots((centres[:, None] + rng.normal(0, 0.001, (100, 30, 2))).reshape(-1, 2))
-    assert order(clusters).travel() < 1.2 * minimum_spanning_tree(distance_matrix(centres, centres)).sum()
+    assert order(clusters).travel() < 1.2 * minimum_spanning_tree(cdist(centres, centres)).sum()
 
 
 def test_contours_take_far_less_travel_than_linesorts():

@@ -87,4 +87,6 @@ class Figures:
         count = max(1, math.ceil(abs(sweep) / min(max(degrees, _FINEST_CHORD_DEGREES), 180) - 1e-9))
         points = centre + spoke * np.exp(1j * math.radians(sweep) / count * np.arange(count + 1))
         scale = self.scaling.scale
-        return points.real * scale.real + 1j * points.imag * scale.imag + self.scaling.origin
+        return np.asarray(
+            points.real * scale.real + 1j * points.imag * scale.imag + self.scaling.origin, complex
+        )
