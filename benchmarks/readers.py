@@ -13,8 +13,9 @@ from benchmarks import workloads
 from benchmarks.timing import Row, best_seconds, duration
 from plotterd.errors import Report
 from plotterd.readers.data import read_data
-from plotterd.readers.drawings import read_drawing
-from plotterd.readers.options import DrawingOptions, ReadOptions
+from plotterd.readers.drawings.formats import read_drawing
+from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.options import ReadOptions
 
 ABOUT_A_SECOND = 1.5
 

@@ -14,7 +14,7 @@ from plotterd.flags import Sections, flags, given
 from plotterd.options import specs
 from plotterd.pipeline.flags import device_flags, fit_flags, live_flags, optimizer_flags
 from plotterd.pipeline.options import PreviewOptions, Request
-from plotterd.readers.options import DrawingOptions
+from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.terminal.remote import server_flags, submit_to
 
 LIMIT_BYTES = 1_000_000_000  # of a file that is sent on unread
@@ -98,7 +98,7 @@ def _deliver(drawing: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
 
 def _send(file: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
     from plotterd.pipeline.target import aim
-    from plotterd.readers.drawings import is_drawing
+    from plotterd.readers.drawings.formats import is_drawing
     from plotterd.terminal.plotting import Plotter
 
     allowed = {"paper", *(spec.flag for *_, spec in specs(LinkOptions))}

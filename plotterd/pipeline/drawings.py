@@ -25,7 +25,7 @@ def read_for(
     path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Drawing:
     """An HP-GL file is taken to be in the units of the plotter that it is for."""
-    from plotterd.readers.drawings import read_drawing
+    from plotterd.readers.drawings.formats import read_drawing
 
     profile, flattening_mm = target.profile, FLATTENING_SHARE * target.tolerance_mm
     step_mm = profile.step_mm if profile.protocol == "hpgl" else 0.025

@@ -10,7 +10,8 @@ from plotterd.errors import InputError
 from plotterd.jobs.options import PlotOptions
 from plotterd.optimize.options import OptimizeOptions
 from plotterd.options import from_flags, option, specs
-from plotterd.readers.options import DrawingOptions, ReadOptions
+from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.options import ReadOptions
 from plotterd.sheet.options import SheetOptions
 from plotterd.surface.options import METHODS, SurveyOptions
 

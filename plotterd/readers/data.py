@@ -39,7 +39,8 @@ def _content(source: Source) -> Band | Table:
         reader = import_module(f"{__package__}.{name}")
         if reader.claims(source):
             return reader.read(source)
-    from plotterd.readers import delimited, drawings, raster
+    from plotterd.readers import delimited, raster
+    from plotterd.readers.drawings import formats as drawings
 
     if drawings.reader_of(source):
         raise source.error("is a drawing, and has no heights. Use `plotterd export` or `plotterd plot`.")

@@ -1,11 +1,9 @@
 """What a user can say about an input file."""
 
-import math
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
 from plotterd.options import list_of, number, option, whole_number
-from plotterd.units import length_mm
 
 
 def _nodata(text: str) -> tuple[float, ...]:
@@ -80,24 +78,3 @@ class ReadOptions:
             raise InputError("--cell-size takes one or two positive numbers, like 30 or 30,25.")
         if self.feature and not self.boundary:
             raise InputError("--feature picks from a boundary file: give that with --boundary.")
-
-
-@dataclass(frozen=True)
-class DrawingOptions:
-    """How to read a drawing."""
-
-    pens_by: str = option(
-        "auto",
-        "What gives an SVG's paths their pens; auto is by layer, or by colour if there is only one layer.",
-        choices=("auto", "layer", "color", "none"),
-    )
-    hpgl_unit_mm: float | None = option(
-        None,
-        "The plotter unit of an HP-GL input file. By default the HP-GL device's own, or 0.025mm.",
-        parse=length_mm,
-        metavar="LENGTH",
-    )
-
-    def __post_init__(self) -> None:
-        if self.hpgl_unit_mm is not None and not 0 < self.hpgl_unit_mm < math.inf:
-            raise InputError("--hpgl-unit must be more than 0, like 0.025mm.")

@@ -23,7 +23,7 @@ from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_he
 from plotterd.pipeline.summary import figures
 from plotterd.pipeline.target import aim
 from plotterd.readers.data import read_data
-from plotterd.readers.drawings import is_drawing
+from plotterd.readers.drawings.formats import is_drawing
 from plotterd.readers.options import ReadOptions
 from plotterd.samples.terrain import CELL_M, terrain
 from plotterd.server import geometry, messages

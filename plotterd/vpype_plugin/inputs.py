@@ -11,7 +11,7 @@ from plotterd.devices.options import DeviceOptions
 from plotterd.flags import flags
 from plotterd.pipeline.flags import fit_flags, map_flags
 from plotterd.pipeline.options import Request
-from plotterd.readers.options import DrawingOptions
+from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.units import MM_PER_PX
 from plotterd.vpype_plugin.command import chosen, command, device, reporting
 

@@ -8,8 +8,9 @@ from scipy.io import netcdf_file
 
 from plotterd.errors import Report
 from plotterd.readers.data import read_data
-from plotterd.readers.drawings import read_drawing
-from plotterd.readers.options import DrawingOptions, ReadOptions
+from plotterd.readers.drawings.formats import read_drawing
+from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.options import ReadOptions
 
 TOLERANCE_MM = 0.005
 

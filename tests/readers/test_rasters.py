@@ -224,4 +224,4 @@ def test_the_commonest_formats_import_little(tmp_path, name, needed):
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, tmp_path / name], text=True).split()
     heavy = {"numba", "scipy", "shapely", "PIL", "vpype", "svgelements", "openpyxl", "rasterio"}
-    assert (heavy | {"plotterd.readers.cells", "plotterd.readers.drawings"}) & set(loaded) == needed
+    assert (heavy | {"plotterd.readers.cells", "plotterd.readers.drawings.formats"}) & set(loaded) == needed

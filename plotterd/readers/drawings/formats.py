@@ -8,9 +8,9 @@ import numpy as np
 
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
-from plotterd.readers import svg
-from plotterd.readers.hpgl import reader as hpgl
-from plotterd.readers.options import DrawingOptions
+from plotterd.readers.drawings.hpgl import reader as hpgl
+from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.drawings.svg import reader as svg
 from plotterd.readers.source import Source
 
 MAX_COORDINATE_MM = 1e8

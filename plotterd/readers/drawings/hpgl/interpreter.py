@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from plotterd.readers.hpgl import syntax
-from plotterd.readers.hpgl.figures import Figures
-from plotterd.readers.hpgl.labels import Lettering
-from plotterd.readers.hpgl.scaling import Scaling, stretched
-from plotterd.readers.hpgl.trace import Strokes, Trace
+from plotterd.readers.drawings.hpgl import syntax
+from plotterd.readers.drawings.hpgl.figures import Figures
+from plotterd.readers.drawings.hpgl.labels import Lettering
+from plotterd.readers.drawings.hpgl.scaling import Scaling, stretched
+from plotterd.readers.drawings.hpgl.trace import Strokes, Trace
 
 Action: TypeAlias = Callable[[list[float]], None]
 

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from plotterd.errors import InputError
 from plotterd.paths import Paths
-from plotterd.readers.drawings import is_drawing
+from plotterd.readers.drawings.formats import is_drawing
 from plotterd.units import MM_PER_PX
 from tests.geometry import hausdorff
 from tests.readers.reading import TOLERANCE_MM, drawing, saved, svg

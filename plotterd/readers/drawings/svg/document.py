@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from plotterd.errors import counted
+from plotterd.readers.drawings.svg.repairs import links_of, repair, tag_of
 from plotterd.readers.source import Source
-from plotterd.readers.svg_repairs import links_of, repair, tag_of
 from plotterd.readers.text import head_text, read_text
 
 MAX_BYTES = 200_000_000

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from plotterd.font import text_paths
-from plotterd.readers.curves import Complexes
-from plotterd.readers.hpgl.scaling import Scaling, stretched
-from plotterd.readers.hpgl.trace import Trace
+from plotterd.readers.drawings.curves import Complexes
+from plotterd.readers.drawings.hpgl.scaling import Scaling, stretched
+from plotterd.readers.drawings.hpgl.trace import Trace
 
 Cells = TypeVar("Cells", complex, Complexes)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from plotterd.errors import InputError
 from plotterd.paths import Box, Paths
-from plotterd.readers.curves import MAX_POINTS, without_repeats
+from plotterd.readers.drawings.curves import MAX_POINTS, without_repeats
 
 _EDGE = 1e-3  # units by which a window is widened, so that a line along its edge is kept
 

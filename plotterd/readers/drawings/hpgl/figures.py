@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plotterd.readers.curves import Complexes, bezier
-from plotterd.readers.hpgl.scaling import Scaling
-from plotterd.readers.hpgl.trace import Trace
+from plotterd.readers.drawings.curves import Complexes, bezier
+from plotterd.readers.drawings.hpgl.scaling import Scaling
+from plotterd.readers.drawings.hpgl.trace import Trace
 
 _CHORD_DEGREES, _FINEST_CHORD_DEGREES = 5.0, 0.5
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from plotterd.drawing import Drawing, Layer
 from plotterd.paths import Paths, affine
-from plotterd.readers.curves import MAX_POINTS, arc_chords, bezier, without_repeats
-from plotterd.readers.options import DrawingOptions
+from plotterd.readers.drawings.curves import MAX_POINTS, arc_chords, bezier, without_repeats
+from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.drawings.svg.document import checked_svg
 from plotterd.readers.source import Source
-from plotterd.readers.svg_document import checked_svg
 from plotterd.readers.text import head_text
 from plotterd.units import MM_PER_PX
 

@@ -8,9 +8,9 @@ from plotterd.drawing import PEN_COLORS, Drawing, Layer
 from plotterd.errors import InputError, counted
 from plotterd.files import read_bytes
 from plotterd.paths import Paths
-from plotterd.readers.hpgl import syntax
-from plotterd.readers.hpgl.interpreter import Interpreter
-from plotterd.readers.options import DrawingOptions
+from plotterd.readers.drawings.hpgl import syntax
+from plotterd.readers.drawings.hpgl.interpreter import Interpreter
+from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.source import Source, listing
 from plotterd.readers.text import marked_encoding
 

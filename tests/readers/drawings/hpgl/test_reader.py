@@ -7,7 +7,7 @@ import pytest
 from ezdxf.addons.hpgl2 import api as hpgl2
 
 from plotterd.errors import InputError
-from plotterd.readers.drawings import is_drawing
+from plotterd.readers.drawings.formats import is_drawing
 from tests.geometry import hausdorff
 from tests.readers.reading import drawing, saved
 

@@ -1,0 +1,1 @@
+"""Drawings in: SVG and HP-GL."""
