@@ -92,7 +92,7 @@ def make_map(heights: Heights, title: str, target: Target, request: Request, rep
 def _source(heights: Heights, request: Request, report: Report) -> Any:
     boundary = None
     if request.read.boundary:
-        from plotterd.readers.boundary import read_boundary
+        from plotterd.readers.boundaries.boundary import read_boundary
 
         boundary = read_boundary(
             Path(request.read.boundary), request.read.feature, report, ground=heights.ground

@@ -158,7 +158,7 @@ def _own_mesh(points: Floats, file: str | None) -> Mesh | None:
     """Points count from 1, unless a 0 is among them. A first column of element numbers is passed over."""
     if file is None:
         return None
-    from plotterd.readers.table import read_numbers
+    from plotterd.readers.tables.table import read_numbers
 
     rows = read_numbers(Path(file))
     if rows.shape[1] == 4 and (np.diff(rows[:, 0]) == 1).all():

@@ -1,23 +1,17 @@
-"""Heights from a file of any known format.
+"""Heights from a file of any known format."""
 
-A format is a module of this package with `claims(source) -> bool` and `read(source) -> Band | Table`.
-"""
-
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from plotterd.errors import Report
 from plotterd.heights import Grid, Survey, WindowedGrid
-from plotterd.readers.band import Band
-from plotterd.readers.grids import grid_from
+from plotterd.readers.formats import height_formats
 from plotterd.readers.options import ReadOptions
-from plotterd.readers.rows import Table
+from plotterd.readers.rasters.band import Band
+from plotterd.readers.rasters.grids import grid_from
 from plotterd.readers.source import Source
-
-# The first to claim a file reads it, and the later ones are not even imported.
-FORMATS = ("hgt", "raster", "npy", "npz", "netcdf", "image", "xlsx", "esri", "surfer")
+from plotterd.readers.tables.rows import Table
 
 
 def read_data(
@@ -35,20 +29,20 @@ def read_data(
 
 def _content(source: Source) -> Band | Table:
     """A file that no format claims is a text table, or else is left to GDAL."""
-    for name in FORMATS:
-        reader = import_module(f"{__package__}.{name}")
+    for reader in height_formats():
         if reader.claims(source):
             return reader.read(source)
-    from plotterd.readers import delimited, raster
     from plotterd.readers.drawings import formats as drawings
+    from plotterd.readers.rasters import gdal
+    from plotterd.readers.tables import delimited
 
     if drawings.reader_of(source):
         raise source.error("is a drawing, and has no heights. Use `plotterd export` or `plotterd plot`.")
-    return delimited.read(source) if delimited.claims(source) else raster.read(source)
+    return delimited.read(source) if delimited.claims(source) else gdal.read(source)
 
 
 def _tabulated(table: Table, source: Source) -> Band | Survey:
-    from plotterd.readers.matrix import is_matrix, matrix_from
-    from plotterd.readers.points import points_from
+    from plotterd.readers.tables.matrix import is_matrix, matrix_from
+    from plotterd.readers.tables.points import points_from
 
     return matrix_from(table, source) if is_matrix(table, source) else points_from(table, source)

@@ -9,7 +9,7 @@ import pytest
 
 from plotterd.errors import InputError, Report
 from plotterd.heights import Grid, Ground
-from plotterd.readers.boundary import read_boundary
+from plotterd.readers.boundaries.boundary import read_boundary
 from tests.readers.reading import drawing, heights, saved, svg
 
 ROWS = "".join(f"{k},{k * 37 % 101}.5,{k * 53 % 89}.25,{k % 7},kerb\n" for k in range(14))

@@ -9,7 +9,7 @@ import shapely
 
 from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
-from plotterd.readers.boundary import read_boundary
+from plotterd.readers.boundaries.boundary import read_boundary
 from plotterd.readers.drawings.formats import is_drawing
 from tests.readers.reading import heights
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plotterd.readers.band import Band, chosen_band
-from plotterd.readers.rows import Table
+from plotterd.readers.rasters.band import Band, chosen_band
 from plotterd.readers.source import Source
+from plotterd.readers.tables.rows import Table
 
 _LEAST_POINTS = 10
 

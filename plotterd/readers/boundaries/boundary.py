@@ -11,7 +11,7 @@ import numpy as np
 from plotterd.errors import Report
 from plotterd.heights import Ground
 from plotterd.paths import Floats
-from plotterd.readers import geojson, vertices
+from plotterd.readers.boundaries import geojson, vertices
 from plotterd.readers.ground import WGS84
 from plotterd.readers.source import Source
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers.band import Band
 from plotterd.readers.headings import role_of
-from plotterd.readers.rows import Table
+from plotterd.readers.rasters.band import Band
 from plotterd.readers.source import Source
+from plotterd.readers.tables.rows import Table
 
 _MOST_POINT_COLUMNS = 12
 _MOSTLY = 0.7  # the share of its steps that must go one way for an edge to be a mistyped axis

@@ -4,8 +4,8 @@ import numpy as np
 
 from plotterd.paths import Floats
 from plotterd.readers.headings import names_degrees, rank_of, role_of
-from plotterd.readers.rows import Table
 from plotterd.readers.source import Source, listing
+from plotterd.readers.tables.rows import Table
 
 _LEAST_SERIAL_ROWS = 12  # fewer rows may count 1, 2, 3 by chance
 

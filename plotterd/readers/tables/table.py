@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from plotterd.paths import Floats
-from plotterd.readers import delimited, xlsx
-from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
+from plotterd.readers.tables import delimited, xlsx
+from plotterd.readers.tables.rows import Table
 from plotterd.readers.text import is_text
 
 

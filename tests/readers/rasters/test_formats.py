@@ -10,7 +10,7 @@ from rasterio import Affine
 from plotterd.errors import InputError
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.paths import transform_points
-from plotterd.readers import grids
+from plotterd.readers.rasters import grids
 from tests.readers.reading import heights, save_netcdf, save_raster, saved
 
 SUMMIT = (500_085.0, 4_100_135.0)  # off centre both ways, so that any mirroring or turning shows
@@ -224,4 +224,6 @@ def test_the_commonest_formats_import_little(tmp_path, name, needed):
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, tmp_path / name], text=True).split()
     heavy = {"numba", "scipy", "shapely", "PIL", "vpype", "svgelements", "openpyxl", "rasterio"}
-    assert (heavy | {"plotterd.readers.cells", "plotterd.readers.drawings.formats"}) & set(loaded) == needed
+    assert (heavy | {"plotterd.readers.tables.cells", "plotterd.readers.drawings.formats"}) & set(
+        loaded
+    ) == needed

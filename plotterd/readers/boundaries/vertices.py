@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers.columns import measured_columns, named_position
 from plotterd.readers.ground import WGS84
 from plotterd.readers.headings import names_degrees
 from plotterd.readers.source import Source
-from plotterd.readers.table import read_table
+from plotterd.readers.tables.columns import measured_columns, named_position
+from plotterd.readers.tables.table import read_table
 from plotterd.readers.text import read_text
 
 

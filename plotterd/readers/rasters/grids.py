@@ -10,9 +10,9 @@ from plotterd.errors import Report
 from plotterd.heights import Grid, Ground, WindowedGrid
 from plotterd.paths import Floats, transform_points
 from plotterd.readers import ground, voids
-from plotterd.readers.band import Band, check_shape
+from plotterd.readers.rasters.band import Band, check_shape
+from plotterd.readers.rasters.spikes import despiked
 from plotterd.readers.source import Source
-from plotterd.readers.spikes import despiked
 
 WINDOWED_FROM_CELLS = 25_000_000
 MAX_HEIGHT = 1e100  # so that products of heights stay finite

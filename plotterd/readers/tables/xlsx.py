@@ -6,10 +6,10 @@ from contextlib import suppress
 from typing import Any
 from xml.parsers import expat
 
-from plotterd.readers.cells import parse_table
 from plotterd.readers.numerals import is_number
-from plotterd.readers.rows import Table
 from plotterd.readers.source import Source, listing, quotable
+from plotterd.readers.tables.cells import parse_table
+from plotterd.readers.tables.rows import Table
 
 MAX_CELLS = 20_000_000
 

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from plotterd.readers import voids
-from plotterd.readers.band import Band, chosen_band
+from plotterd.readers.rasters.band import Band, chosen_band
 from plotterd.readers.source import Source
 
 MAX_PIXELS = 150_000_000

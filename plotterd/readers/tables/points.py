@@ -8,11 +8,11 @@ from plotterd.errors import counted
 from plotterd.heights import Ground, Survey
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
-from plotterd.readers.band import Band
-from plotterd.readers.columns import chosen_columns
 from plotterd.readers.headings import names_degrees, role_of
-from plotterd.readers.rows import Table
+from plotterd.readers.rasters.band import Band
 from plotterd.readers.source import Source
+from plotterd.readers.tables.columns import chosen_columns
+from plotterd.readers.tables.rows import Table
 
 MAX_COORDINATE = 1e15
 

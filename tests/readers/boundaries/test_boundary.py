@@ -5,7 +5,7 @@ import shapely
 
 from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
-from plotterd.readers.boundary import read_boundary
+from plotterd.readers.boundaries.boundary import read_boundary
 from tests.readers.reading import saved
 
 FIELD, POND, PLOT = shapely.box(0, 0, 10, 10), shapely.box(2, 2, 5, 6), shapely.box(20, 0, 25, 5)

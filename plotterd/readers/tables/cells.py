@@ -9,10 +9,10 @@ import numpy as np
 
 from plotterd.errors import counted
 from plotterd.paths import Floats
-from plotterd.readers.dialect import COMMENT, SPACES, Dialect, sniff, split
 from plotterd.readers.numerals import value_of
-from plotterd.readers.rows import Fault, Table
 from plotterd.readers.source import Source
+from plotterd.readers.tables.dialect import COMMENT, SPACES, Dialect, sniff, split
+from plotterd.readers.tables.rows import Fault, Table
 
 MAX_ROWS = 20_000_000
 MAX_CELLS = 200_000_000

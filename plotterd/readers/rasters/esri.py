@@ -6,8 +6,8 @@ import numpy as np
 
 from plotterd.paths import Floats
 from plotterd.readers import ground
-from plotterd.readers.band import Band
-from plotterd.readers.gridtext import grid_shape, grid_values, header_number
+from plotterd.readers.rasters.band import Band
+from plotterd.readers.rasters.gridtext import grid_shape, grid_values, header_number
 from plotterd.readers.source import Source
 from plotterd.readers.text import head_text, read_text
 

@@ -1,8 +1,8 @@
 """Text tables: CSV, TSV and columns aligned with spaces."""
 
-from plotterd.readers.cells import parse_table
-from plotterd.readers.rows import Table
 from plotterd.readers.source import Source
+from plotterd.readers.tables.cells import parse_table
+from plotterd.readers.tables.rows import Table
 from plotterd.readers.text import head_text, is_text, read_text
 
 # Rasters of GDAL's that are text, or may begin like it.

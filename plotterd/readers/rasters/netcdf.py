@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers import ground
-from plotterd.readers.band import Band, chosen_band, chosen_variable
 from plotterd.readers.headings import names_degrees, role_of
+from plotterd.readers.rasters.band import Band, chosen_band, chosen_variable
 from plotterd.readers.source import Source
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers.band import check_shape
 from plotterd.readers.numerals import value_of
+from plotterd.readers.rasters.band import check_shape
 from plotterd.readers.source import Source, quotable
 
 _RUN_CHARACTERS = 1_000_000

@@ -3,8 +3,8 @@ import pytest
 
 from plotterd.errors import InputError
 from plotterd.heights import Survey
-from plotterd.readers import cells
-from plotterd.readers.table import read_numbers
+from plotterd.readers.tables import cells
+from plotterd.readers.tables.table import read_numbers
 from tests.readers.reading import heights, saved
 from tests.readers.resavings import RESAVINGS
 

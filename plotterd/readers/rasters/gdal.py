@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
-from plotterd.readers.band import Band, check_shape, chosen_band, chosen_variable
+from plotterd.readers.rasters.band import Band, check_shape, chosen_band, chosen_variable
 from plotterd.readers.source import Source
 
 # The formats that keep everything in one file, by their first bytes. NetCDF-4 and HDF5 are not among them:

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from plotterd.heights import Ground
 from plotterd.paths import Floats
-from plotterd.readers import ground, npy
-from plotterd.readers.band import Band, chosen_variable
+from plotterd.readers import ground
 from plotterd.readers.headings import role_of
-from plotterd.readers.rows import Table
+from plotterd.readers.rasters import npy
+from plotterd.readers.rasters.band import Band, chosen_variable
 from plotterd.readers.source import Source
+from plotterd.readers.tables.rows import Table
 
 _EXTENT = ("xmin", "xmax", "ymin", "ymax")
 

@@ -1,0 +1,1 @@
+"""The region to draw in."""

@@ -1,0 +1,1 @@
+"""Rows of numbers, from text or a workbook, read as points or as a matrix of heights."""
