@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,65 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Point: TypeAlias = tuple[float, float]
-Box: TypeAlias = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
+
+
+class Box(NamedTuple):
+    """An upright rectangle. `bottom` is its least y, whichever way y points."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @classmethod
+    def around(cls, points: ArrayLike) -> Box:
+        """The least box that holds one or more (x, y) points."""
+        x, y = np.asarray(points, dtype=np.float64).T
+        return cls(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.width, self.height
+
+    @property
+    def centre(self) -> Point:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    @property
+    def corners(self) -> tuple[Point, Point, Point, Point]:
+        """Anticlockwise from the lower left."""
+        left, bottom, right, top = self
+        return (left, bottom), (right, bottom), (right, top), (left, top)
+
+    def grown(self, margin: float) -> Box:
+        """With every side moved outwards by `margin`, or inwards if that is negative."""
+        return Box(self.left - margin, self.bottom - margin, self.right + margin, self.top + margin)
+
+    def intersection(self, other: Box) -> Box:
+        """The part that both cover. Its width or height is negative if they lie apart."""
+        return Box(
+            max(self.left, other.left),
+            max(self.bottom, other.bottom),
+            min(self.right, other.right),
+            min(self.top, other.top),
+        )
+
+    def overhang(self, limits: Box) -> float:
+        """The most by which a side lies outside `limits`: zero or less if this box is within them."""
+        return max(
+            limits.left - self.left,
+            limits.bottom - self.bottom,
+            self.right - limits.right,
+            self.top - limits.top,
+        )
 
 
 class Paths:
@@ -103,10 +161,7 @@ class Paths:
             raise InputError("A path has a coordinate that is NaN or infinite.")
 
     def bounds(self) -> Box | None:
-        if not len(self):
-            return None
-        x, y = self.points.T
-        return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+        return Box.around(self.points) if len(self) else None
 
     def chord_lengths(self) -> Floats:
         """For each point, the length of the chord that ends on it: 0 at the start of a path."""

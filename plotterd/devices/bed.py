@@ -39,7 +39,7 @@ def mount(
         width, height = height, width
     as_built = to_sheet @ _error_matrix(profile.calibration)
     x0, y0, x1, y1 = _box_within(limits, as_built, profile)
-    page = Page(width, height, (max(x0, 0), max(y0, 0), min(x1, width), min(y1, height)))
+    page = Page(width, height, Box(max(x0, 0), max(y0, 0), min(x1, width), min(y1, height)))
     return Bed(name, page, limits, to_sheet, inverse(as_built))
 
 
@@ -52,7 +52,7 @@ def _stated(profile: Profile[Any], name: str) -> _Layout:
         fixed = profile.papers[name]
         x0, y0, x1, y1 = (limit * profile.step_mm for limit in fixed.limits)
         centred = (size[0] - x0 - x1) / 2, (size[1] - y0 - y1) / 2
-        return size, fixed.origin_mm or centred, (x0, y0, x1, y1)
+        return size, fixed.origin_mm or centred, Box(x0, y0, x1, y1)
     carriage = profile.carriage
     if not carriage.travel_mm:
         raise InputError(f"The {profile.name} takes {', '.join(profile.papers)} paper, not {name}.")
@@ -61,13 +61,13 @@ def _stated(profile: Profile[Any], name: str) -> _Layout:
         raise InputError(f"Paper {name} is too small for the margins of the {profile.name}.")
     if carriage.origin == "centre":
         x, y = min(size[0] / 2 - margin_x, travel_x / 2), min(size[1] / 2 - margin_y, travel_y / 2)
-        return size, (size[0] / 2, size[1] / 2), (-x, -y, x, y)
+        return size, (size[0] / 2, size[1] / 2), Box(-x, -y, x, y)
     at_top = carriage.origin == "upper-left"
     origin = margin_x, size[1] - margin_y if at_top else margin_y
     if margin_x or margin_y:  # such a machine grips the sheet, so its limits follow the paper
         travel_x, travel_y = min(travel_x, size[0] - 2 * margin_x), min(travel_y, size[1] - 2 * margin_y)
     y0, y1 = (0.0, travel_y) if at_top == carriage.y_down else (-travel_y, 0.0)
-    return size, origin, (0.0, y0, travel_x, y1)
+    return size, origin, Box(0.0, y0, travel_x, y1)
 
 
 def _measured(profile: Profile[Any], limits: Box) -> _Layout:
@@ -92,4 +92,4 @@ def _box_within(limits: Box, matrix: Floats, profile: Profile[Any]) -> Box:
     x0, y0, x1, y1 = np.add(limits, [slack, slack, -slack, -slack])
     corners = np.sort(transform_points([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], matrix), axis=0)
     (left, bottom), (right, top) = corners[1].tolist(), corners[2].tolist()
-    return left, bottom, right, top
+    return Box(left, bottom, right, top)

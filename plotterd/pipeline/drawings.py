@@ -59,7 +59,7 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
     laid = replace(
         drawing.map(lambda paths: paths.transformed(matrix)), width_mm=page.width_mm, height_mm=page.height_mm
     )
-    overhang_mm = _overhang_mm(laid.paths().bounds() or box, page.reach)
+    overhang_mm = (laid.paths().bounds() or box).overhang(page.reach)
     if overhang_mm > slack_mm and not request.fit.clip:
         (x0, y0, x1, y1), reach = box, page.reach
         would_fit = x1 - x0 <= reach[2] - reach[0] and y1 - y0 <= reach[3] - reach[1]
@@ -122,7 +122,7 @@ def _kept(drawing: Drawing, box: Box, bed: Bed, slack_mm: float) -> Floats:
         if _same_size((drawing.width_mm, drawing.height_mm), (page.width_mm, page.height_mm)):
             left, top = 0.0, page.height_mm
         return affine(1, 1, left, top - drawing.height_mm)
-    if np.linalg.det(bed.to_sheet) > 0 and _overhang_mm(box, bed.limits) <= slack_mm:
+    if np.linalg.det(bed.to_sheet) > 0 and box.overhang(bed.limits) <= slack_mm:
         return bed.to_sheet
     if min(box[:2]) < 0:  # from a plotter with its origin at the centre
         return _centred(box, page.reach)
@@ -143,10 +143,6 @@ def _fitted(box: Box, bed: Bed, margin_mm: float) -> Floats:
     size = np.subtract(box[2:], box[:2])
     scale = 1 / float((size / (high - low)).max()) if size.any() else 1.0
     return affine(scale, scale, *((low + high - scale * np.add(box[:2], box[2:])) / 2))
-
-
-def _overhang_mm(box: Box, limits: Box) -> float:
-    return max(limits[0] - box[0], limits[1] - box[1], box[2] - limits[2], box[3] - limits[3])
 
 
 def _same_size(one: Sequence[float], other: Sequence[float]) -> bool:

@@ -35,7 +35,7 @@ class GridSource:
             from plotterd.surface.boundary import Boundary
 
             self._boundary = Boundary(boundary, request.survey.curved, request.survey.undrawn)
-            self.extent = _shared(self.extent, self._boundary.region.bounds)
+            self.extent = _shared(self.extent, Box(*self._boundary.region.bounds))
 
     def z_range(self, window: Box, to_paper: Floats) -> tuple[float, float]:
         """Narrows the grid to what the page will show, and gives the range of that."""
@@ -169,19 +169,17 @@ def _corners(grid: Grid | WindowedGrid) -> Floats:
 
 
 def _extent(grid: Grid | WindowedGrid) -> Box:
-    corners = _corners(grid)
-    (x0, y0), (x1, y1) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-    return x0, y0, x1, y1
+    return Box.around(_corners(grid))
 
 
 def _shared(grid: Box, boundary: Box) -> Box:
-    x0, y0, x1, y1 = *map(max, grid[:2], boundary[:2]), *map(min, grid[2:], boundary[2:])
-    if x0 >= x1 or y0 >= y1:
+    shared = grid.intersection(boundary)
+    if min(shared.size) <= 0:
         raise InputError(
             f"The boundary, at {_described(boundary)}, lies outside the grid, at {_described(grid)}. "
             "Both need the same coordinates."
         )
-    return x0, y0, x1, y1
+    return shared
 
 
 def _described(box: Box) -> str:

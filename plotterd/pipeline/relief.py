@@ -22,7 +22,7 @@ from plotterd.surface.triangulate import build_mesh, point_numbers, require_area
 from plotterd.surface.trim import without_bays, without_long_edges
 
 EDGE_SAMPLES = 4000
-EVERYWHERE = (-np.inf, -np.inf, np.inf, np.inf)
+EVERYWHERE = Box(-np.inf, -np.inf, np.inf, np.inf)
 
 
 class Relief:

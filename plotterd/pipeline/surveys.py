@@ -63,7 +63,7 @@ class SurveySource:
         mesh = replace(mesh, points=self._points) if mesh else None
         self._relief = Relief(self._points, z, method or "linear", self._options, self._boundary, mesh)
         west, south, east, north = crop or EVERYWHERE
-        self._window = west * self._aspect, south, east * self._aspect, north
+        self._window = Box(west * self._aspect, south, east * self._aspect, north)
 
         heights = self._relief.sampled_heights(self._window)
         if not len(heights):
@@ -205,6 +205,4 @@ def _aspect(points: Floats) -> float:
 
 
 def _bounds(points: Floats, margin: float) -> Box:
-    pad = margin * span(points)
-    (x0, y0), (x1, y1) = (points.min(axis=0) - pad).tolist(), (points.max(axis=0) + pad).tolist()
-    return x0, y0, x1, y1
+    return Box.around(points).grown(float(margin * span(points)))

@@ -43,7 +43,7 @@ def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report
     window = _window(extent, options, report)
     usable = _usable(page, options.margin_mm)
     text_mm = _text_height_mm(usable, options.pen_width_mm)
-    lettered = not options.plain and min(_size(usable)) >= _LEAST_PAGE_IN_TEXT_HEIGHTS * text_mm
+    lettered = not options.plain and min(usable.size) >= _LEAST_PAGE_IN_TEXT_HEIGHTS * text_mm
     if not options.plain and not lettered:
         report.warn("The page is too small for a title or coordinates. Use larger paper or a finer pen.")
     room = _room_for_map(usable, text_mm, options) if lettered else usable
@@ -55,7 +55,7 @@ def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report
         )
         unit_m = (1.0, 1.0)
     unit_x, unit_y = unit_m or (1.0, 1.0)
-    (data_x, data_y), (room_x, room_y) = _size(window), _size(room)
+    (data_x, data_y), (room_x, room_y) = window.size, room.size
     tightest = 1000 * max(data_x * unit_x / room_x, data_y * unit_y / room_y)
     scale = _scale(tightest, unit_m is not None, options)
     gain = tightest / (1000 * max(data_x * unit_x / room_y, data_y * unit_y / room_x) or math.inf)
@@ -68,8 +68,10 @@ def place(extent: Box, ground: Ground, page: Page, options: SheetOptions, report
     spare_x, spare_y = (
         max(spare, 0.0) / 2 for spare in (room_x - data_x * scale_x, room_y - data_y * scale_y)
     )
-    frame = (room[0] + spare_x, room[1] + spare_y, room[2] - spare_x, room[3] - spare_y)
-    to_paper = affine(scale_x, scale_y, frame[0] - window[0] * scale_x, frame[1] - window[1] * scale_y)
+    frame = Box(room.left + spare_x, room.bottom + spare_y, room.right - spare_x, room.top - spare_y)
+    to_paper = affine(
+        scale_x, scale_y, frame.left - window.left * scale_x, frame.bottom - window.bottom * scale_y
+    )
     return Placement(
         to_paper, window, frame, page, ground, usable, scale if unit_m else None, text_mm, lettered
     )
@@ -89,26 +91,17 @@ def band_mm(side: str, text_mm: float, options: SheetOptions) -> float:
     return TICK_BAND * text_mm if options.frame_ticks and side in options.frame else 0.0
 
 
-def _size(box: Box) -> tuple[float, float]:
-    return box[2] - box[0], box[3] - box[1]
-
-
-def _overlap(one: Box, other: Box) -> Box:
-    return max(one[0], other[0]), max(one[1], other[1]), min(one[2], other[2]), min(one[3], other[3])
-
-
 def _described(box: Box) -> str:
-    return f"x from {box[0]:.10g} to {box[2]:.10g}, y from {box[1]:.10g} to {box[3]:.10g}"
+    return f"x from {box.left:.10g} to {box.right:.10g}, y from {box.bottom:.10g} to {box.top:.10g}"
 
 
 def _window(extent: Box, options: SheetOptions, report: Report) -> Box:
-    if not all(0 < side < math.inf for side in _size(extent)):
+    if not all(0 < side < math.inf for side in extent.size):
         raise InputError(f"The data covers no area that can be drawn: it has {_described(extent)}.")
     if options.crop is None:
         return extent
-    west, south, east, north = options.crop
-    window = _overlap(extent, (west, south, east, north))
-    if min(_size(window)) <= 0:
+    window = extent.intersection(Box(*options.crop))
+    if min(window.size) <= 0:
         raise InputError(
             f"--crop lies outside the data, which has {_described(extent)}."
             " Give it as W,S,E,N in the data's coordinates."
@@ -119,10 +112,10 @@ def _window(extent: Box, options: SheetOptions, report: Report) -> Box:
 
 
 def _usable(page: Page, margin_mm: float) -> Box:
-    usable = _overlap(
-        page.reach, (margin_mm, margin_mm, page.width_mm - margin_mm, page.height_mm - margin_mm)
+    usable = page.reach.intersection(
+        Box(margin_mm, margin_mm, page.width_mm - margin_mm, page.height_mm - margin_mm)
     )
-    if min(_size(usable)) < _LEAST_SIDE_MM:
+    if min(usable.size) < _LEAST_SIDE_MM:
         raise InputError(
             f"A margin of {margin_mm:g} mm leaves no room on {page.width_mm:g} x {page.height_mm:g} mm."
             " Use a smaller --margin or larger --paper."
@@ -132,7 +125,7 @@ def _usable(page: Page, margin_mm: float) -> Box:
 
 def _text_height_mm(usable: Box, pen_width_mm: float) -> float:
     """2 mm on A4, growing slowly with the paper, and never so small that the pen fills the letters in."""
-    return max(2.0 * (math.prod(_size(usable)) / _A4_AREA_MM2) ** 0.2, 6 * pen_width_mm)
+    return max(2.0 * (math.prod(usable.size) / _A4_AREA_MM2) ** 0.2, 6 * pen_width_mm)
 
 
 def _room_for_map(usable: Box, text_mm: float, options: SheetOptions) -> Box:
@@ -141,14 +134,14 @@ def _room_for_map(usable: Box, text_mm: float, options: SheetOptions) -> Box:
     )
     if options.legend or options.title != "":
         bottom += FOOTER_BAND * text_mm
-    return usable[0] + left, usable[1] + bottom, usable[2] - right, usable[3] - top
+    return Box(usable.left + left, usable.bottom + bottom, usable.right - right, usable.top - top)
 
 
 def _ground_unit_m(ground: Ground, window: Box) -> tuple[float, float] | None:
     """Metres in a unit of x and of y. Degrees are measured on WGS 84, at the window's middle latitude."""
     if not ground.geographic:
         return (ground.unit_m, ground.unit_m) if ground.unit_m else None
-    latitude = math.radians(min(abs(window[1] + window[3]) / 2, 89.9))
+    latitude = math.radians(min(abs(window.bottom + window.top) / 2, 89.9))
     w_squared = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
     normal_radius_m = _WGS84_RADIUS_M / math.sqrt(w_squared)
     meridian_radius_m = normal_radius_m * (1 - _WGS84_ECCENTRICITY_SQUARED) / w_squared

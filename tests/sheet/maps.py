@@ -9,12 +9,12 @@ import shapely
 from plotterd.drawing import Drawing, Page
 from plotterd.errors import Report
 from plotterd.heights import Grid, Ground
-from plotterd.paths import Paths
+from plotterd.paths import Box, Paths
 from plotterd.sheet.compose import compose
 from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.placement import Placement, place
 
-A4 = Page(297.0, 210.0, (0.0, 0.0, 297.0, 210.0))
+A4 = Page(297.0, 210.0, Box(0.0, 0.0, 297.0, 210.0))
 METRES = Ground(unit_m=1.0, z_unit="m")
 
 
@@ -63,7 +63,7 @@ def cone(x, y):
 def make_sheet(grid, interval, *, pens=6, page=A4, overlays=None, title="Test", **choices):
     options, report = SheetOptions(**choices), Report()
     extent = (grid.x.min(), grid.y.min(), grid.x.max(), grid.y.max())
-    placement = place(extent, grid.ground, page, options, report)
+    placement = place(Box(*extent), grid.ground, page, options, report)
     rows = np.argsort(grid.y)  # with y rising, contourpy keeps higher ground on the left
     generator = contourpy.contour_generator(grid.x, grid.y[rows], grid.z[rows], line_type="Separate")
     steps = range(int(np.nanmin(grid.z) // interval) + 1, int(np.nanmax(grid.z) // interval) + 1)

@@ -5,7 +5,7 @@ import shapely
 from plotterd.drawing import Page
 from plotterd.errors import Report
 from plotterd.heights import Grid, Ground
-from plotterd.paths import Paths
+from plotterd.paths import Box, Paths
 from plotterd.sheet.compose import compose
 from plotterd.sheet.contours import levels_from_index
 from plotterd.sheet.frame import axis_ticks, frame_paths
@@ -66,7 +66,9 @@ def test_a_crop_cuts_the_lines_at_the_frame(plain):
 
 
 @pytest.mark.parametrize("size", [(1, 1), (30, 1), (1, 30), (2000, 1)])
-@pytest.mark.parametrize("page", [A4, Page(297, 210, (14, 25, 270, 198)), Page(75, 110, (0, 0, 75, 110))])
+@pytest.mark.parametrize(
+    "page", [A4, Page(297, 210, Box(14, 25, 270, 198)), Page(75, 110, Box(0, 0, 75, 110))]
+)
 @pytest.mark.parametrize("frame", [("left", "right", "top", "bottom"), ("top", "right")])
 def test_all_ink_is_inside_the_margin_and_the_reach(size, page, frame):
     grid = Grid(ISLAND.z, 5e5 + ISLAND.x * size[0], 4e6 + ISLAND.y * size[1], METRES)
@@ -92,7 +94,7 @@ def test_each_side_of_the_frame_can_be_switched(sides):
 
 
 def test_ticks_stand_at_round_coordinates():
-    placement = place((-0.3, 44, 0.7, 45), Ground(geographic=True), A4, SheetOptions(), Report())
+    placement = place(Box(-0.3, 44, 0.7, 45), Ground(geographic=True), A4, SheetOptions(), Report())
     ticks = axis_ticks(placement, 0)
     assert [tick.text for tick in ticks] == ["0°15'W", "0°00'", "0°15'E", "0°30'E"]
     left, _, right, _ = placement.frame
@@ -100,7 +102,7 @@ def test_ticks_stand_at_round_coordinates():
 
 
 def test_a_short_side_has_two_coordinates():
-    placement = place((548_020, 5_128_995, 550_420, 5_129_290), METRES, A4, SheetOptions(), Report())
+    placement = place(Box(548_020, 5_128_995, 550_420, 5_129_290), METRES, A4, SheetOptions(), Report())
     assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
     strokes = shapes(frame_paths(placement, SheetOptions(frame=("left",))))
     digits = strokes[shapely.bounds(strokes)[:, 2] < placement.frame[0] - 2]
@@ -110,7 +112,7 @@ def test_a_short_side_has_two_coordinates():
 def test_a_file_name_becomes_a_heading_and_a_given_title_stays_as_typed():
     def lettering(name, **choices):
         options = SheetOptions(**choices)
-        placement = place((0, 0, 1, 1), METRES, A4, options, Report())
+        placement = place(Box(0, 0, 1, 1), METRES, A4, options, Report())
         rest = {"interval": None, "base": 0, "pens": 1, "overlays": {}, "report": Report()}
         return compose({}, placement, options, title=name, **rest).paths().points.tolist()
 
@@ -149,7 +151,7 @@ def test_the_scale_bar_is_true_and_needs_known_units():
 
 
 def test_the_caption_gives_the_interval_or_the_levels():
-    placement = place((0, 0, 100, 100), METRES, A4, SheetOptions(scale=25_000), Report())
+    placement = place(Box(0, 0, 100, 100), METRES, A4, SheetOptions(scale=25_000), Report())
     assert caption_for([0.1, 0.2], 0.1, placement) == "Contour interval 0.1 m  ·  Scale 1:25 000"
     assert caption_for([1, 2, 5], None, placement).startswith("Contours at 1, 2, 5 m")
 
@@ -163,7 +165,7 @@ def test_a_character_that_the_font_lacks_gets_a_warning():
     "lines", [{}, {5.0: Paths.empty()}, {5.0: Paths.from_lines([[(150, 100), (150.1, 100)]])}]
 )
 def test_a_sheet_with_nothing_to_draw_keeps_its_frame_and_overlays(lines):
-    placement = place((0, 0, 1, 1), METRES, A4, SheetOptions(), Report())
+    placement = place(Box(0, 0, 1, 1), METRES, A4, SheetOptions(), Report())
     overlays = {"points": Paths.from_lines([[(150, 120)]])}
     drawing = compose(
         lines,

@@ -5,14 +5,14 @@ from plotterd.drawing import Page
 from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
 from plotterd.options import from_flags
-from plotterd.paths import transform_points
+from plotterd.paths import Box, transform_points
 from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.placement import place
 from tests.sheet.maps import A4, METRES
 
 
 def placed(extent, ground=METRES, page=A4, **choices):
-    return place(extent, ground, page, SheetOptions(**choices), Report())
+    return place(Box(*extent), ground, page, SheetOptions(**choices), Report())
 
 
 def test_a_plain_map_is_fitted_and_centred():
@@ -59,7 +59,7 @@ def test_what_cannot_be_placed_is_explained(arguments, message):
 
 def test_a_tiny_page_goes_without_lettering():
     report = Report()
-    placement = place((0, 0, 1, 1), METRES, Page(50, 50, (0, 0, 50, 50)), SheetOptions(), report)
+    placement = place(Box(0, 0, 1, 1), METRES, Page(50, 50, Box(0, 0, 50, 50)), SheetOptions(), report)
     assert not placement.lettered and "too small" in report.warnings[0]
 
 
@@ -90,7 +90,7 @@ def test_a_bad_option_is_refused_by_name(flag, text):
 
 def test_a_scale_takes_unknown_units_as_metres_and_says_so():
     report = Report()
-    placement = place((0, 0, 1000, 1000), Ground(), A4, SheetOptions(scale=25_000), report)
+    placement = place(Box(0, 0, 1000, 1000), Ground(), A4, SheetOptions(scale=25_000), report)
     assert placement.frame[2] - placement.frame[0] == pytest.approx(40)
     assert "as metres" in report.warnings[0]
 
@@ -98,5 +98,5 @@ def test_a_scale_takes_unknown_units_as_metres_and_says_so():
 @pytest.mark.parametrize(("height", "advised"), [(2, True), (1, False)])
 def test_a_tall_map_on_a_wide_page_is_advised_to_turn(height, advised):
     report = Report()
-    place((0, 0, 1, height), Ground(), A4, SheetOptions(), report)
+    place(Box(0, 0, 1, height), Ground(), A4, SheetOptions(), report)
     assert any("--portrait" in note for note in report.notes) == advised

@@ -115,7 +115,7 @@ class HpglDriver(Driver[Settings]):
         x0, y0, x1, y1 = (limit * self.profile.step_mm for limit in self.ask.numbers(b"OH;", 4))
         if x0 >= x1 or y0 >= y1:
             raise DeviceError("The plotter reports no plotting area. Load paper and lower the lever.")
-        return x0, y0, x1, y1
+        return Box(x0, y0, x1, y1)
 
     def _draw_batch(self, batch: Leg, watch: Watch) -> int:
         """Returns how many of its points are on paper."""

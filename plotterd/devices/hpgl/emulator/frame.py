@@ -7,12 +7,12 @@ from plotterd.paths import Box, Point
 
 # P1 and P2 at power-on, by hard-clip limits. Where HP's manuals give none, they are the limits' corners.
 SCALING_POINTS: dict[Box, Box] = {
-    (0, 0, 11040, 7721): (603, 521, 10603, 7721),
-    (0, 0, 16158, 11040): (170, 602, 15370, 10602),
-    (0, 0, 10365, 7962): (250, 596, 10250, 7796),
-    (0, 0, 16640, 10365): (522, 259, 15722, 10259),
-    (0, 0, 10900, 7650): (250, 279, 10250, 7479),
-    (0, 0, 10300, 7650): (250, 279, 10250, 7479),
+    Box(0, 0, 11040, 7721): Box(603, 521, 10603, 7721),
+    Box(0, 0, 16158, 11040): Box(170, 602, 15370, 10602),
+    Box(0, 0, 10365, 7962): Box(250, 596, 10250, 7796),
+    Box(0, 0, 16640, 10365): Box(522, 259, 15722, 10259),
+    Box(0, 0, 10900, 7650): Box(250, 279, 10250, 7479),
+    Box(0, 0, 10300, 7650): Box(250, 279, 10250, 7479),
 }
 
 
@@ -28,11 +28,11 @@ class Frame:
 
     def default_scaling_points(self) -> Box:
         x1, y1, x2, y2 = SCALING_POINTS.get(self.unrotated_limits, self.unrotated_limits)
-        return _upright((*self.from_bed(x1, y1), *self.from_bed(x2, y2)))
+        return _upright(Box(*self.from_bed(x1, y1), *self.from_bed(x2, y2)))
 
     def rotate(self, rotated: bool) -> None:
         x0, y0, x1, y1 = self.unrotated_limits
-        self.rotated, self.limits = rotated, (y0, x0, y1, x1) if rotated else self.unrotated_limits
+        self.rotated, self.limits = rotated, Box(y0, x0, y1, x1) if rotated else self.unrotated_limits
         self.set_window(self.window)
 
     def set_window(self, corners: Sequence[float]) -> None:
@@ -40,7 +40,7 @@ class Frame:
         xs, ys = (
             [min(max(v, low), high) for v in corners[at::2]] for at, low, high in ((0, x0, x1), (1, y0, y1))
         )
-        self.window = min(xs), min(ys), max(xs), max(ys)
+        self.window = Box(min(xs), min(ys), max(xs), max(ys))
 
     def to_bed(self, u: float, v: float) -> Point:
         if not self.rotated:
@@ -111,4 +111,4 @@ def holds(box: Box, point: Point) -> bool:
 
 def _upright(corners: Box) -> Box:
     x1, y1, x2, y2 = corners
-    return min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2)
+    return Box(min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2))

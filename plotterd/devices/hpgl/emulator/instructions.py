@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from plotterd.devices.emulation.machine import Routine
 from plotterd.devices.hpgl.emulator.frame import Frame, holds
-from plotterd.paths import Point
+from plotterd.paths import Box, Point
 
 if TYPE_CHECKING:
     from plotterd.devices.hpgl.emulator import Plotter
@@ -51,7 +51,7 @@ class Interpreter:
         self.plotter = plotter
         step_mm, paper = plotter.profile.step_mm, plotter.bed.paper
         x0, y0, x1, y1 = (round(limit / step_mm) for limit in plotter.bed.limits)
-        self.frame = Frame((x0, y0, x1, y1), large_paper=any(paper == large for large, _ in PAPER_PAIRS))
+        self.frame = Frame(Box(x0, y0, x1, y1), large_paper=any(paper == large for large, _ in PAPER_PAIRS))
         self.greatest = 2**15 if max(-x0, -y0, x1, y1) < 2**15 else 2**23
         self.position = self.carriage()  # as commanded
         self.pen_down = self.relative = False
@@ -233,7 +233,7 @@ class Interpreter:
             x1, y1, x2, y2 = frame.scaling_points
             given += [given[0] + x2 - x1, given[1] + y2 - y1]
         x1, y1, x2, y2 = given or frame.default_scaling_points()
-        frame.scaling_points = x1, y1, x2, y2
+        frame.scaling_points = Box(x1, y1, x2, y2)
         self.status |= POINTS_CHANGED
 
     def _scale(self, values: Values) -> None:
@@ -258,7 +258,7 @@ class Interpreter:
                 and pair[not large] in papers
                 and large != self.frame.large_paper
             ):
-                self._reframe(Frame(papers[pair[not large]].limits, large_paper=large))
+                self._reframe(Frame(Box(*papers[pair[not large]].limits), large_paper=large))
 
     def _select_pen(self, values: Values) -> Routine[None]:
         number, stalls = int(values[0]) if values else 0, self.plotter.profile.pens

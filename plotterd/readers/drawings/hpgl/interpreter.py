@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from plotterd.paths import Box
 from plotterd.readers.drawings.hpgl import syntax
 from plotterd.readers.drawings.hpgl.figures import Figures
 from plotterd.readers.drawings.hpgl.labels import Lettering
@@ -195,7 +196,7 @@ class Interpreter:
             a, b = complex(*values[:2]), complex(*values[2:4])
             if self._is_hpgl2:
                 a, b = self.scaling.to_plotter(a), self.scaling.to_plotter(b)
-            window = min(a.real, b.real), min(a.imag, b.imag), max(a.real, b.real), max(a.imag, b.imag)
+            window = Box.around([(a.real, a.imag), (b.real, b.imag)])
         self.trace.change(self.trace.setting._replace(window=window))
 
     def _rotate(self, values: list[float]) -> None:
