@@ -19,7 +19,7 @@ from benchmarks.timing import Row, duration
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile
 from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
-from plotterd.jobs.station import emulated
+from plotterd.jobs.connection import emulated
 from plotterd.server.settings import EMULATED
 from tests.server.files import array, rings
 from tests.server.served import Served, chromium, until

@@ -12,10 +12,10 @@ from benchmarks.timing import Row, best_seconds, duration
 from plotterd.devices.ebb.encoder import encode
 from plotterd.errors import Report
 from plotterd.heights import Grid
+from plotterd.jobs.connection import SIM, connected
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator
 from plotterd.jobs.runner import run_job
-from plotterd.jobs.station import SIM, connected
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights
 from plotterd.pipeline.target import aim

@@ -3,7 +3,6 @@
 The names in `__all__` are the public interface. Each loads on first use, so importing the package is quick.
 """
 
-import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -58,10 +57,6 @@ _HOMES = {
     "simplify": "optimize.simplify",
     "triangulate": "surface.triangulate",
 }
-
-# A wheel carries `calibration` inside the package; a checkout has it beside it.
-if not os.path.isdir(os.path.join(__path__[0], "calibration")):
-    __path__.append(os.path.dirname(__path__[0]))
 
 
 def __getattr__(name: str) -> Any:

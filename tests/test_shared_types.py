@@ -1,3 +1,4 @@
+import importlib
 import os
 
 import numpy as np
@@ -7,6 +8,12 @@ import plotterd
 from plotterd import InputError, Paths
 from plotterd.files import write_atomically
 from plotterd.units import length_mm, paper_mm
+
+
+@pytest.mark.parametrize("folder", ["tests", "docs", "benchmarks"])
+def test_the_checkout_is_not_on_the_package_path(folder):
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module(f"plotterd.{folder}")
 
 
 def test_every_public_name_loads():

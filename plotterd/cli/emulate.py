@@ -40,7 +40,7 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
         common.check_ink_file(ink)
 
     from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
-    from plotterd.jobs.station import emulated
+    from plotterd.jobs.connection import emulated
     from plotterd.pipeline.target import aim
     from plotterd.writers.svg import svg_bytes
 

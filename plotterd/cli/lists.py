@@ -86,7 +86,7 @@ def _cell(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
 
 
-def _profiles() -> dict[str, "Profile[Any]"]:
+def _profiles() -> dict[str, "Profile"]:
     """A broken profile is named, and hides no other."""
     from plotterd.devices.catalog import load_profile, profile_files
 

@@ -15,7 +15,7 @@ from plotterd.terminal.voice import Voice
 from plotterd.units import length_mm
 
 if TYPE_CHECKING:
-    from plotterd.jobs.station import Station
+    from plotterd.jobs.connection import Connection
 
 
 def machine_flags(command: F) -> F:
@@ -73,8 +73,8 @@ def motors_off(**values: Any) -> None:
 
 
 @contextmanager
-def _station(device: str, port: str, **values: Any) -> Iterator["Station"]:
-    from plotterd.jobs.station import connected
+def _station(device: str, port: str, **values: Any) -> Iterator["Connection"]:
+    from plotterd.jobs.connection import connected
     from plotterd.pipeline.target import aim
 
     target, voice = aim(device, Request.from_flags(given(values)), port), Voice()

@@ -68,7 +68,7 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
 def demo(device: str, folder: Path, as_json: bool) -> None:
     """Map a sample terrain, and plot it on an emulated plotter."""
     from plotterd.devices.catalog import load_profile
-    from plotterd.pipeline.outputs import device_formats
+    from plotterd.devices.protocols import device_formats
     from plotterd.pipeline.prepare import prepare_heights
     from plotterd.samples.files import save_samples
     from plotterd.samples.terrain import terrain

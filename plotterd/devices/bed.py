@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ class Bed:
 
 
 def mount(
-    profile: Profile[Any], paper: str | None = None, *, portrait: bool = False, limits: Box | None = None
+    profile: Profile, paper: str | None = None, *, portrait: bool = False, limits: Box | None = None
 ) -> Bed:
     """Lay a sheet on the machine, long side along x. `limits` are those that the plotter itself reported.
 
@@ -46,7 +45,7 @@ def mount(
 _Layout = tuple[tuple[float, float], tuple[float, float], Box]  # sheet size, origin on the sheet, limits
 
 
-def _stated(profile: Profile[Any], name: str) -> _Layout:
+def _stated(profile: Profile, name: str) -> _Layout:
     size = paper_mm(name)
     if name in profile.papers:
         fixed = profile.papers[name]
@@ -70,7 +69,7 @@ def _stated(profile: Profile[Any], name: str) -> _Layout:
     return size, origin, Box(0.0, y0, travel_x, y1)
 
 
-def _measured(profile: Profile[Any], limits: Box) -> _Layout:
+def _measured(profile: Profile, limits: Box) -> _Layout:
     (x0, y0, x1, y1), (margin_x, margin_y) = limits, profile.carriage.margins_mm
     return (x1 - x0 + 2 * margin_x, y1 - y0 + 2 * margin_y), (margin_x - x0, margin_y - y0), limits
 
@@ -86,7 +85,7 @@ def _error_matrix(errors: Errors) -> Floats:
     )
 
 
-def _box_within(limits: Box, matrix: Floats, profile: Profile[Any]) -> Box:
+def _box_within(limits: Box, matrix: Floats, profile: Profile) -> Box:
     """The upright box on the page that lies inside the limits, with room to take up backlash."""
     slack = max(profile.calibration.backlash_x_mm, profile.calibration.backlash_y_mm) / 2
     x0, y0, x1, y1 = np.add(limits, [slack, slack, -slack, -slack])

@@ -10,7 +10,7 @@ import msgspec
 import tomli_w
 
 from plotterd.devices.profile import VERSION, Profile
-from plotterd.devices.protocols import PROTOCOLS, part
+from plotterd.devices.protocols import PROTOCOLS
 from plotterd.errors import InputError
 from plotterd.files import home, read_bytes
 
@@ -29,13 +29,13 @@ def profile_files() -> dict[str, Path]:
     return dict(sorted({file.stem.lower(): file for file in files}.items()))
 
 
-def load_profile(device: str) -> Profile[Any]:
+def load_profile(device: str) -> Profile:
     """The profile with this name, or in this file."""
     path = _find(device, Path())
     return profile_from_tables(_inherited(path, ()), str(path))
 
 
-def profile_from_tables(tables: dict[str, Any], source: str) -> Profile[Any]:
+def profile_from_tables(tables: dict[str, Any], source: str) -> Profile:
     protocol = tables.get("protocol")
     if not isinstance(protocol, str) or protocol not in PROTOCOLS:
         raise InputError(
@@ -43,7 +43,7 @@ def profile_from_tables(tables: dict[str, Any], source: str) -> Profile[Any]:
         )
     tables = dict(tables)
     tables["settings"] = tables.pop(protocol, {})
-    kind = Profile[part(protocol, "settings").Settings]  # type: ignore[misc, valid-type]
+    kind = Profile[PROTOCOLS[protocol].settings_type]  # type: ignore[misc, valid-type]
     try:
         return msgspec.convert(tables, kind)
     except msgspec.ValidationError as error:
@@ -51,7 +51,7 @@ def profile_from_tables(tables: dict[str, Any], source: str) -> Profile[Any]:
         raise InputError(f"{source} is not a valid profile: {problem}.") from None
 
 
-def profile_tables(profile: Profile[Any]) -> dict[str, Any]:
+def profile_tables(profile: Profile) -> dict[str, Any]:
     """The inverse of `profile_from_tables`."""
     tables: dict[str, Any] = msgspec.to_builtins(profile)
     tables[profile.protocol] = tables.pop("settings")

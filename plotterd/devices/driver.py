@@ -2,16 +2,15 @@
 
 from abc import ABC, abstractmethod
 from enum import Enum
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.link import Link
 from plotterd.devices.plan import Leg
-from plotterd.devices.profile import Profile
+from plotterd.devices.profile import Profile, S_co
 from plotterd.errors import InputError, Report
 from plotterd.paths import Box, Point
 
-S = TypeVar("S")
 Memo = dict[str, Any]  # as JSON
 
 
@@ -38,7 +37,7 @@ class RawWatch(Watch, Protocol):
         """The file stops for the operator, and the machine is at rest. Returns when they have answered."""
 
 
-class Driver(ABC, Generic[S]):
+class Driver(ABC, Generic[S_co]):
     """A method returns once the machine has done what was asked and is at rest, or raises `DeviceError`.
 
     The caller checks bounds, and calls `abort` after any exception.
@@ -47,10 +46,10 @@ class Driver(ABC, Generic[S]):
     has_fixed_origin = False  # True where the machine always knows its position
     can_recover_position = True  # False where no later `connect` could, so that a stopped plot is parked
 
-    def __init__(self, link: Link, profile: Profile[S], bed: Bed, report: Report) -> None:
+    def __init__(self, link: Link, profile: Profile[S_co], bed: Bed, report: Report) -> None:
         self.link = link
         self.profile = profile
-        self.settings: S = profile.settings
+        self.settings: S_co = profile.settings
         self.bed = bed
         self.report = report
         self.identity = profile.name  # what the machine calls itself, once connected

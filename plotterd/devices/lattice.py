@@ -1,7 +1,5 @@
 """The points that motors can stop at. Positions are rounded, never moves, so no error builds up."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,19 +7,19 @@ from plotterd.devices.profile import Profile
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
 
 
-def to_steps(points: ArrayLike, profile: Profile[Any]) -> Ints:
+def to_steps(points: ArrayLike, profile: Profile) -> Ints:
     """The nearest motor positions to (n, 2) points in machine coordinates."""
     steps = np.asarray(points, dtype=np.float64).reshape(-1, 2) / profile.step_mm
     return np.rint(_mixed(steps) if profile.carriage.corexy else steps).astype(np.int64)
 
 
-def from_steps(steps: ArrayLike, profile: Profile[Any]) -> Floats:
+def from_steps(steps: ArrayLike, profile: Profile) -> Floats:
     """Machine coordinates of (n, 2) motor positions."""
     points = np.asarray(steps, dtype=np.float64).reshape(-1, 2)
     return (_mixed(points) / 2 if profile.carriage.corexy else points) * profile.step_mm
 
 
-def nearest_within(points: Floats, profile: Profile[Any], limits: Box) -> Floats:
+def nearest_within(points: Floats, profile: Profile, limits: Box) -> Floats:
     """The nearest points of the lattice that lie inside the limits."""
     edges = np.divide(limits, profile.step_mm)
     low, high = np.ceil(edges[:2] - 1e-6) * profile.step_mm, np.floor(edges[2:] + 1e-6) * profile.step_mm
@@ -31,7 +29,7 @@ def nearest_within(points: Floats, profile: Profile[Any], limits: Box) -> Floats
     return rounded
 
 
-def snapped(paths: Paths, profile: Profile[Any], limits: Box) -> Paths:
+def snapped(paths: Paths, profile: Profile, limits: Box) -> Paths:
     """Paths on the lattice, without the moves of no steps. One that never leaves its point becomes a dot."""
     points = nearest_within(paths.points, profile, limits)
     keep = Paths(points, paths.offsets).chord_lengths() > 0

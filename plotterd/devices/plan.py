@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Generic
 
 import msgspec
 import numpy as np
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.lattice import snapped
-from plotterd.devices.profile import Motion, Profile
+from plotterd.devices.profile import Motion, Profile, S_co
 from plotterd.drawing import Drawing
 from plotterd.errors import InputError
 from plotterd.motion.vectors import rest_to_rest_s
@@ -63,10 +63,10 @@ class Leg:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Generic[S_co]):
     """The pen starts at the origin, lifted, and is parked there at the end."""
 
-    profile: Profile[Any]
+    profile: Profile[S_co]
     bed: Bed
     legs: tuple[Leg, ...]
 
@@ -75,7 +75,7 @@ class Plan:
 
 
 def make_plan(
-    drawing: Drawing, profile: Profile[Any], bed: Bed, speeds_mm_s: Mapping[int, float] | None = None
+    drawing: Drawing, profile: Profile, bed: Bed, speeds_mm_s: Mapping[int, float] | None = None
 ) -> Plan:
     """Round a drawing to the machine's steps. `speeds_mm_s` sets drawing speeds by pen."""
     legs = []
@@ -89,7 +89,7 @@ def make_plan(
     return Plan(profile, bed, tuple(legs))
 
 
-def check_bounds(paths: Paths, profile: Profile[Any], bed: Bed) -> None:
+def check_bounds(paths: Paths, profile: Profile, bed: Bed) -> None:
     """Refuse machine coordinates that lie more than rounding outside the limits."""
     paths.require_finite()
     box, (x0, y0, x1, y1) = paths.bounds(), bed.limits

@@ -84,7 +84,7 @@ class SerialLink(Link):
             ) from None
 
 
-def open_link(name: str, profile: Profile[Any]) -> Link:
+def open_link(name: str, profile: Profile) -> Link:
     """Open a serial port or a pyserial URL for this process alone."""
     busy = DeviceError(f"{name} is busy: another plotterd has it. Let that finish, or stop it.")
     lock = take_lock(subfolder("ports") / f"{port_key(name)}.lock", busy)
@@ -109,11 +109,11 @@ def serial_ports() -> list[Any]:
     return sorted(list_ports.comports())
 
 
-def fits(port: Any, profile: Profile[Any]) -> bool:
+def fits(port: Any, profile: Profile) -> bool:
     return usb_id(port) in [known.lower() for known in profile.serial.usb_ids]
 
 
-def candidates(name: str, profile: Profile[Any]) -> list[str]:
+def candidates(name: str, profile: Profile) -> list[str]:
     """The ports that `--port` may mean: itself, a board with that nickname, or for "auto" all that fit."""
     fitting = [port for port in serial_ports() if fits(port, profile)]
     if name != "auto":
@@ -138,7 +138,7 @@ def _plain(nickname: str) -> str:
     return nickname.strip().lower().replace(" ", "_")  # Windows shows spaces as underscores
 
 
-def _open_port(name: str, profile: Profile[Any]) -> serial.Serial:
+def _open_port(name: str, profile: Profile) -> serial.Serial:
     line = profile.serial
     try:
         port = serial.serial_for_url(

@@ -1,12 +1,11 @@
 """A machine as data: the tables of a profile, with the range of every figure."""
 
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, ClassVar, Generic, Literal, TypeVar
 
 from msgspec import Meta, Struct
 
 VERSION = 1
 
-S = TypeVar("S")
 Speed = Annotated[float, Meta(ge=0.1, le=5000)]
 Acceleration = Annotated[float, Meta(ge=1, le=1e6)]
 Wait = Annotated[float, Meta(ge=0, le=30)]
@@ -19,6 +18,45 @@ Scale = Annotated[float, Meta(ge=0.9, le=1.1)]
 
 class Table(Struct, frozen=True, forbid_unknown_fields=True):
     """A table of a profile. A key that it does not know is a mistake, and is refused."""
+
+
+class ProtocolSettings(Table, frozen=True):
+    """The base of each protocol's own table: the abilities that other stages may ask about.
+
+    A protocol overrides an ability with a constant, a property or a key of its table.
+    """
+
+    sets_speed: ClassVar[bool] = True  # a command sets the drawing speed
+    sets_delays: ClassVar[bool] = True  # the driver can wait for the pen to rise or fall
+
+    @property
+    def measures_paper(self) -> bool:
+        """Whether its limits follow the loaded sheet, so that they must be asked for before planning."""
+        return False
+
+    @property
+    def top_mm_s(self) -> float | None:
+        """Its drawing speed when none is set, if [motion] does not say."""
+        return None
+
+    @property
+    def speed_accel_mm_s2(self) -> float | None:
+        """What setting a speed cuts its acceleration to, if it does."""
+        return None
+
+    @property
+    def file_format(self) -> str | None:
+        """Which of its protocol's file formats it reads, where those are different languages."""
+        return None
+
+
+# A bare `Profile`, `Plan` or `Driver` is one of any protocol, with only the abilities above.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    S_co = typing_extensions.TypeVar("S_co", bound=ProtocolSettings, default=ProtocolSettings, covariant=True)
+else:
+    S_co = TypeVar("S_co", bound=ProtocolSettings, covariant=True)
 
 
 class Paper(Table, frozen=True):
@@ -81,12 +119,12 @@ class Errors(Table, frozen=True):
     backlash_y_mm: Backlash = 0.0
 
 
-class Profile(Table, Generic[S], frozen=True):
+class Profile(Table, Generic[S_co], frozen=True):
     name: str
     protocol: str
     step_mm: Annotated[float, Meta(ge=0.0005, le=1)]
     motion: Motion
-    settings: S  # in the file, the table named after the protocol
+    settings: S_co  # in the file, the table named after the protocol
     version: int = VERSION
     tolerance_steps: Annotated[float, Meta(ge=0.05, le=100)] = 0.4
     pens: Annotated[int, Meta(ge=1, le=64)] = 1  # more than 1: the machine changes pens by itself

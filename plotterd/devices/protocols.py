@@ -1,26 +1,31 @@
-"""The protocols, each a folder with the same modules.
+"""The protocols, by the name that a profile gives."""
 
-| Module     | Holds                                                                            |
-|------------|----------------------------------------------------------------------------------|
-| `settings` | `Settings`: the profile's table of the protocol's name                           |
-| `encoder`  | `encode(plan) -> bytes`, with no I/O                                             |
-| `timing`   | `estimate_s(plan) -> float`: from the first byte to the parked pen               |
-| `driver`   | `create(link, profile, bed, report) -> Driver`                                   |
-| `emulator` | `create(profile, bed) -> Emulator`, which shares no code with the other modules  |
-"""
+from typing import cast
 
-from importlib import import_module
-from types import ModuleType
+from plotterd.devices.calcomp.protocol import Calcomp
+from plotterd.devices.ebb.protocol import Ebb
+from plotterd.devices.gcode.protocol import Gcode
+from plotterd.devices.hpgl.protocol import Hpgl
+from plotterd.devices.profile import Profile
+from plotterd.devices.protocol import DeviceProtocol, Language, S
 
-# Each protocol, and the file formats that its encoder writes.
-PROTOCOLS = {
-    "hpgl": ("hpgl", "plt"),
-    "ebb": ("ebb",),
-    "gcode": ("gcode", "nc"),
-    "calcomp": ("pci", "steps"),
+PROTOCOLS: dict[str, Language] = {
+    "hpgl": Hpgl(),
+    "ebb": Ebb(),
+    "gcode": Gcode(),
+    "calcomp": Calcomp(),
 }
 
 
-def part(protocol: str, module: str) -> ModuleType:
-    """One module of a protocol's folder, imported only when it is wanted."""
-    return import_module(f"plotterd.devices.{protocol}.{module}")
+def protocol_of(profile: Profile[S]) -> DeviceProtocol[S]:
+    """The encoder, timing, driver and emulator for a machine."""
+    protocol = PROTOCOLS[profile.protocol]
+    assert isinstance(profile.settings, protocol.settings_type)
+    return cast("DeviceProtocol[S]", protocol)
+
+
+def device_formats(profile: Profile) -> tuple[str, ...]:
+    """The extensions of a machine's own language, the usual one first."""
+    formats = PROTOCOLS[profile.protocol].formats
+    usual = profile.settings.file_format or formats[0]
+    return (usual, *(name for name in formats if name != usual))

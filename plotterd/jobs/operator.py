@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from plotterd.devices.driver import Stop
-from plotterd.jobs.station import Station
+from plotterd.jobs.connection import Connection
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Operator:
         self.cancelled = True
         self.stop = Stop.NOW
 
-    def attend(self, prompt: Prompt, station: Station) -> None:
+    def attend(self, prompt: Prompt, station: Connection) -> None:
         """Return when the job is to go on, or is cancelled."""
 
     def show(self, progress: Progress) -> None:

@@ -2,15 +2,15 @@
 
 from plotterd.devices.driver import Stop
 from plotterd.errors import InputError
+from plotterd.jobs.connection import Connection
 from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.jobs.runner import find_origin
-from plotterd.jobs.station import Station
 
 RAW_JOB = "a raw file"
 
 
 class _Transfer:
-    def __init__(self, size: int, station: Station, operator: Operator) -> None:
+    def __init__(self, size: int, station: Connection, operator: Operator) -> None:
         self.size, self.link, self.operator = size, station.driver.link, operator
         self.station, self.sent, self._began_s = station, 0, self.link.now_s()
 
@@ -29,7 +29,7 @@ class _Transfer:
             self.operator.show(Progress(0, share, (self.link.now_s() - self._began_s) * (1 / share - 1), 0))
 
 
-def send_raw(data: bytes, station: Station, operator: Operator) -> bool:
+def send_raw(data: bytes, station: Connection, operator: Operator) -> bool:
     """Returns False if the operator stopped it."""
     if not find_origin(station, operator):
         return False

@@ -12,9 +12,9 @@ from plotterd.devices.backlash import taken_up
 from plotterd.devices.driver import Stop
 from plotterd.devices.plan import Leg, Plan
 from plotterd.errors import InputError
+from plotterd.jobs.connection import Connection
 from plotterd.jobs.journal import Job, prune
 from plotterd.jobs.operator import Operator, Progress, Prompt
-from plotterd.jobs.station import Station
 from plotterd.paths import Floats, Point
 
 JOURNAL_INTERVAL_S = 0.25
@@ -25,7 +25,7 @@ ORIGIN_PROMPT = Prompt(
 )
 
 
-def run_job(job: Job, plan: Plan, station: Station, operator: Operator) -> bool:
+def run_job(job: Job, plan: Plan, station: Connection, operator: Operator) -> bool:
     """Returns False if the operator cancelled. However it ends, the journal holds what was confirmed."""
     station.check_reach(outline(plan))
     with job.claimed():
@@ -37,7 +37,7 @@ def run_job(job: Job, plan: Plan, station: Station, operator: Operator) -> bool:
     return job.standing.finished
 
 
-def find_origin(station: Station, operator: Operator, *, must_ask: bool = False) -> bool:
+def find_origin(station: Connection, operator: Operator, *, must_ask: bool = False) -> bool:
     """A machine that does not know its position starts from where it stands, unless a plot left it astray."""
     driver = station.driver
     if driver.position is None and not driver.seek_origin():
@@ -51,7 +51,7 @@ def find_origin(station: Station, operator: Operator, *, must_ask: bool = False)
     return True
 
 
-def _prompt(prompt: Prompt, station: Station, operator: Operator) -> None:
+def _prompt(prompt: Prompt, station: Connection, operator: Operator) -> None:
     operator.attend(prompt, station)
     station.driver.set_pen(False)  # the operator may have lowered it, to set its height
 
@@ -68,7 +68,7 @@ def outline(plan: Plan) -> list[Point]:
 class _Run:
     """Also the driver's `Watch`."""
 
-    def __init__(self, job: Job, plan: Plan, station: Station, operator: Operator) -> None:
+    def __init__(self, job: Job, plan: Plan, station: Connection, operator: Operator) -> None:
         self.job, self.plan, self.station, self.operator = job, plan, station, operator
         self.driver = station.driver
         self.done, self._finished, self._saved = job.standing.points, False, job.standing

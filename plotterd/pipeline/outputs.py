@@ -1,11 +1,10 @@
 """A prepared drawing as the bytes of a file."""
 
 from pathlib import Path
-from typing import Any
 
 from plotterd.devices.backlash import compensated
 from plotterd.devices.profile import Profile
-from plotterd.devices.protocols import PROTOCOLS, part
+from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
 from plotterd.errors import InputError
 from plotterd.files import check_writable
 from plotterd.pipeline.prepare import Prepared
@@ -13,12 +12,12 @@ from plotterd.pipeline.prepare import Prepared
 PICTURES = ("svg", "png", "geojson")
 
 
-def format_of(path: Path, profile: Profile[Any], chosen: str | None = None, *, is_map: bool = True) -> str:
+def format_of(path: Path, profile: Profile, chosen: str | None = None, *, is_map: bool = True) -> str:
     """The format that a file is to have. Raises, before any work is done, if it could not be written."""
     name = (chosen or path.suffix.removeprefix(".")).lower()
-    protocol = next((protocol for protocol, formats in PROTOCOLS.items() if name in formats), None)
+    protocol = next((protocol for protocol in PROTOCOLS.values() if name in protocol.formats), None)
     if protocol is None and name not in PICTURES:
-        known = ", ".join([*PROTOCOLS[profile.protocol], *PICTURES])
+        known = ", ".join([*PROTOCOLS[profile.protocol].formats, *PICTURES])
         raise InputError(
             f'{path}: "{name}" is not a format. End the name in one of {known}, or give --format.'
         )
@@ -34,13 +33,6 @@ def format_of(path: Path, profile: Profile[Any], chosen: str | None = None, *, i
     return name
 
 
-def device_formats(profile: Profile[Any]) -> tuple[str, ...]:
-    """The extensions of a machine's own language, the usual one first."""
-    formats = PROTOCOLS[profile.protocol]
-    stream = getattr(profile.settings, "stream", None)
-    return (stream, *(name for name in formats if name != stream)) if stream in formats else formats
-
-
 def render(prepared: Prepared, name: str, *, travel: bool = False) -> bytes:
     if name == "svg":
         from plotterd.writers.svg import svg_bytes
@@ -54,4 +46,4 @@ def render(prepared: Prepared, name: str, *, travel: bool = False) -> bytes:
         from plotterd.writers.geojson import geojson_bytes
 
         return geojson_bytes(prepared.map.data_lines(), prepared.map.placement.ground.crs)
-    return bytes(part(prepared.plan.profile.protocol, "encoder").encode(compensated(prepared.plan)))
+    return protocol_of(prepared.plan.profile).encode(compensated(prepared.plan))

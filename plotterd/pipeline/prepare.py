@@ -126,7 +126,7 @@ def _planned(drawing: Drawing, bed: Bed, target: Target, report: Report) -> Plan
 
 def _speeds(drawing: Drawing, target: Target, report: Report) -> dict[int, float]:
     profile, asked = target.profile, dict(target.options.pen_speed)
-    if asked and not getattr(profile.settings, "sets_speed", True):
+    if asked and not profile.settings.sets_speed:
         report.warn(f"--pen-speed was not used: no command sets the speed of the {profile.name}.")
         return {}
     top_mm_s = max(profile.motion.draw_mm_s, profile.motion.travel_mm_s)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from plotterd.devices.backlash import compensated
 from plotterd.devices.plan import Plan
-from plotterd.devices.protocols import part
+from plotterd.devices.protocols import protocol_of
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Figures:
 
 def figures(plan: Plan) -> Figures:
     paths = plan.paths()
-    seconds = part(plan.profile.protocol, "timing").estimate_s(compensated(plan))
+    seconds = protocol_of(plan.profile).estimate_s(compensated(plan))
     return Figures(
         len(paths),
         len(paths.points),

@@ -1,7 +1,6 @@
 """The machine and the paper that a drawing is planned for."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -18,7 +17,7 @@ from plotterd.units import paper_mm, paper_name
 
 @dataclass(frozen=True)
 class Target:
-    profile: Profile[Any]
+    profile: Profile
     options: DeviceOptions
     is_generic: bool  # no device was named, so the page may lie either way
     measured_limits: Box | None = None
@@ -49,15 +48,15 @@ def aim(device: str | None, request: Request, port: str | None = None) -> Target
         return Target(msgspec.structs.replace(load_profile("hpgl"), carriage=boundless), request.device, True)
     profile = adjusted(load_profile(device), request.link, overlap_lift=request.device.overlap_lift)
     limits = None
-    if port and getattr(profile.settings, "measures_paper", False):
-        from plotterd.jobs.station import connected
+    if port and profile.settings.measures_paper:
+        from plotterd.jobs.connection import connected
 
         with connected(port, profile, mount(profile, request.device.paper), Report()) as station:
             limits = station.driver.reported_limits
     return Target(profile, request.device, False, limits)
 
 
-def adjusted(profile: Profile[Any], link: LinkOptions, *, overlap_lift: bool = False) -> Profile[Any]:
+def adjusted(profile: Profile, link: LinkOptions, *, overlap_lift: bool = False) -> Profile:
     """The profile with the keys that options override."""
     tables = profile_tables(profile)
     for key, value in {

@@ -81,7 +81,7 @@ def catalog() -> list[Device]:
     return devices
 
 
-def described(name: str, profile: Profile[Any]) -> Device:
+def described(name: str, profile: Profile) -> Device:
     travel_mm = profile.carriage.travel_mm
     papers = [profile.paper, *profile.papers]
     if travel_mm:

@@ -19,10 +19,10 @@ from plotterd.devices.catalog import load_profile
 from plotterd.devices.driver import Memo, Stop
 from plotterd.devices.profile import Profile
 from plotterd.errors import InputError, PlotterdError, Report
+from plotterd.jobs.connection import SIM, Connection, connected, emulated
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.jobs.runner import find_origin, outline, run_job
-from plotterd.jobs.station import SIM, Station, connected, emulated
 from plotterd.server.messages import Advance, FeederOrder, Gauge, Nudge, Remarks, Run, Signal, Trace, Waiting
 from plotterd.server.paced import PacedLink
 from plotterd.server.parent import Parent
@@ -38,7 +38,7 @@ class Feeder(Operator):
         self._orders: queue.SimpleQueue[FeederOrder | None] = queue.SimpleQueue()
         self._is_orphan = self._pen_is_down = False
         self._connection = ExitStack()
-        self._station: Station | None = None
+        self._station: Connection | None = None
         self._report = Report()
         self._job = ""
         self._gauge: Gauge | None = None
@@ -57,7 +57,7 @@ class Feeder(Operator):
     def show(self, progress: Progress) -> None:
         self._gauge = Gauge(self._job, **asdict(progress))
 
-    def attend(self, prompt: Prompt, station: Station) -> None:
+    def attend(self, prompt: Prompt, station: Connection) -> None:
         self._parent.send(Waiting(prompt.reason, prompt.message))
         while not self.cancelled and isinstance(order := self._orders.get(), Nudge):
             fault = self._parent.answer(order, lambda nudge: self._nudge(nudge, station))
@@ -111,7 +111,7 @@ class Feeder(Operator):
                 self._tour(station, [*outline(plan), (0.0, 0.0)])
         return None
 
-    def _tour(self, station: Station, corners: list[tuple[float, float]]) -> None:
+    def _tour(self, station: Connection, corners: list[tuple[float, float]]) -> None:
         station.astray = True
         station.remember()
         for corner in corners:
@@ -120,7 +120,7 @@ class Feeder(Operator):
             station.driver.move_to(corner)
         station.astray = False
 
-    def _nudge(self, order: Nudge, station: Station) -> None:
+    def _nudge(self, order: Nudge, station: Connection) -> None:
         if order.move in ("pen-up", "pen-down"):
             self._pen_is_down = order.move == "pen-down"
             station.driver.set_pen(self._pen_is_down)
@@ -139,7 +139,7 @@ class Feeder(Operator):
             self._station.driver.set_pen(False)
         self._pen_is_down = False
 
-    def _connect(self, profile: Profile[Any], bed: Bed, memo: Memo | None = None) -> Station:
+    def _connect(self, profile: Profile, bed: Bed, memo: Memo | None = None) -> Connection:
         """Afresh, since the machine may have been switched off since it was last used."""
         self._connection.close()
         self._station, self._pen_is_down, self._report = None, False, Report()
@@ -148,7 +148,7 @@ class Feeder(Operator):
         return self._station
 
     @contextmanager
-    def _in_hand(self) -> Iterator[Station]:
+    def _in_hand(self) -> Iterator[Connection]:
         """The port stays open between orders, as opening it reboots some boards. A fault closes it."""
         station = self._station
         if station is None:

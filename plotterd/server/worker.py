@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from plotterd.devices.protocols import device_formats
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.files import read_bytes, write_atomically
@@ -18,7 +19,7 @@ from plotterd.heights import Grid, WindowedGrid
 from plotterd.jobs.journal import LIMIT_BYTES, Job
 from plotterd.pipeline.maps import Heights, Map, make_map, title_of
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.outputs import device_formats, render
+from plotterd.pipeline.outputs import render
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
 from plotterd.pipeline.target import aim

@@ -10,8 +10,8 @@ from typing import Any
 
 from plotterd.devices.driver import Stop
 from plotterd.errors import InputError
+from plotterd.jobs.connection import Connection
 from plotterd.jobs.operator import Operator, Progress, Prompt
-from plotterd.jobs.station import Station
 from plotterd.terminal.keyboard import POLL_S, has_keyboard, listening
 from plotterd.terminal.text import duration, say
 
@@ -57,7 +57,7 @@ class TerminalOperator(Operator):
     def show(self, progress: Progress) -> None:
         self._progress = progress
 
-    def attend(self, prompt: Prompt, station: Station) -> None:
+    def attend(self, prompt: Prompt, station: Connection) -> None:
         if self._yes and prompt.reason != "paused":
             return
         self._keys, self._prompt = queue.SimpleQueue(), prompt
@@ -69,7 +69,7 @@ class TerminalOperator(Operator):
         finally:
             self._prompt, self._by_hand = None, ""
 
-    def _follow_keys(self, prompt: Prompt, station: Station) -> None:
+    def _follow_keys(self, prompt: Prompt, station: Connection) -> None:
         if not self._has_bar:
             say(f"{prompt.message} {self._key_help()}", err=True)
         size_mm, key, is_down = 1.0, "", False

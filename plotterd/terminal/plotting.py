@@ -10,10 +10,10 @@ from plotterd.devices.plan import Plan
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, InputError, StoppedError, counted
 from plotterd.files import write_atomically
+from plotterd.jobs.connection import SIM, Connection, connected
 from plotterd.jobs.journal import Job
 from plotterd.jobs.raw import send_raw
 from plotterd.jobs.runner import find_origin, outline, run_job
-from plotterd.jobs.station import SIM, Station, connected
 from plotterd.terminal.operator import TerminalOperator
 from plotterd.terminal.text import duration
 from plotterd.terminal.voice import Voice
@@ -64,7 +64,7 @@ class Plotter:
         if not found:
             raise _stopped(operator, "Nothing was traced.")
 
-    def send(self, data: bytes, profile: Profile[Any], bed: Bed) -> None:
+    def send(self, data: bytes, profile: Profile, bed: Bed) -> None:
         """A file in the machine's own language, unchanged."""
         operator = self._operator(can_pause=False)
         with connected(self.port, profile, bed, self.voice.report) as station:
@@ -79,7 +79,7 @@ class Plotter:
     def _operator(self, *, can_pause: bool = True) -> TerminalOperator:
         return TerminalOperator(yes=self.yes or self.port == SIM, can_pause=can_pause)
 
-    def _run(self, job: Job, plan: Plan, station: Station) -> TerminalOperator:
+    def _run(self, job: Job, plan: Plan, station: Connection) -> TerminalOperator:
         operator, began_s = self._operator(), station.driver.link.now_s()
         self.voice.catch_up()
         try:
@@ -97,7 +97,7 @@ class Plotter:
         if not job.standing.finished:
             raise _stopped(operator, f"Stopped, with the pen up. {_way_on(job)}")
 
-    def _report(self, station: Station, began_s: float, **facts: Any) -> None:
+    def _report(self, station: Connection, began_s: float, **facts: Any) -> None:
         driver = station.driver
         seconds = driver.link.now_s() - began_s
         facts |= {"port": driver.link.name, "plotted_seconds": seconds}

@@ -13,10 +13,10 @@ from plotterd.devices.emulation.wire import SimLink
 from plotterd.devices.plan import make_plan
 from plotterd.drawing import Drawing, Layer
 from plotterd.errors import DeviceError, Report
+from plotterd.jobs.connection import connected, emulated
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator
 from plotterd.jobs.runner import run_job
-from plotterd.jobs.station import connected, emulated
 from plotterd.paths import Paths
 from plotterd.pipeline.summary import figures
 from tests.geometry import farthest

@@ -5,9 +5,9 @@ import pytest
 from plotterd.devices.emulation.wire import SimLink
 from plotterd.errors import DeviceError, InputError
 from plotterd.jobs import journal
+from plotterd.jobs.connection import Connection, _whereabouts
 from plotterd.jobs.journal import Job
 from plotterd.jobs.runner import find_origin, outline, run_job
-from plotterd.jobs.station import Station, _whereabouts
 from tests.devices.bench import Bench
 
 
@@ -92,5 +92,5 @@ def test_a_carriage_astray_is_known_by_every_name_of_its_port(tmp_path):
         link = SimLink(bench.wire)
         link.name = str(told)
         with bench.connected(link) as station:
-            Station(station.driver, astray, None).remember()
+            Connection(station.driver, astray, None).remember()
         assert _whereabouts(str(asked)).astray == astray

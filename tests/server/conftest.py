@@ -5,7 +5,7 @@ import pytest
 
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile
-from plotterd.jobs.station import emulated
+from plotterd.jobs.connection import emulated
 from tests.server.served import CHROMIUM, Served, chromium
 
 PLOTTERS = ["desk=hp7475a@sim", "axi=axidraw-v3@sim", "grbl=grbl-servo@sim", "drum=calcomp-1043@sim"]

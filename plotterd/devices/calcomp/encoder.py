@@ -3,15 +3,16 @@
 import numpy as np
 
 from plotterd.devices.calcomp import drum, records
+from plotterd.devices.calcomp.settings import Settings
 from plotterd.devices.lattice import to_steps
 from plotterd.devices.plan import Plan
 
 
-def encode(plan: Plan) -> bytes:
+def encode(plan: Plan[Settings]) -> bytes:
     return _records(plan) if plan.profile.settings.stream == "pci" else _steps(plan)
 
 
-def _records(plan: Plan) -> bytes:
+def _records(plan: Plan[Settings]) -> bytes:
     settings = plan.profile.settings
     parts = [_whole(bytes([records.PEN_UP]))]
     position, held = np.zeros(2, np.int64), 1
@@ -36,7 +37,7 @@ def _whole(values: bytes) -> records.Commands:
     return records.Commands(values, np.array([len(values)]))
 
 
-def _steps(plan: Plan) -> bytes:
+def _steps(plan: Plan[Settings]) -> bytes:
     paths, commands = plan.paths(), [np.array([drum.PEN_UP], np.uint8)]
     if len(paths):
         steps = to_steps(paths.points, plan.profile)

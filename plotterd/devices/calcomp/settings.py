@@ -4,12 +4,12 @@ from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Table
+from plotterd.devices.profile import ProtocolSettings
 
 Byte = Annotated[int, Meta(ge=0, le=255)]
 
 
-class Settings(Table, frozen=True):
+class Settings(ProtocolSettings, frozen=True):
     sets_speed: ClassVar[bool] = False  # no command for it is known
     sets_delays: ClassVar[bool] = False
 
@@ -31,3 +31,7 @@ class Settings(Table, frozen=True):
     steps_per_s: Annotated[float, Meta(ge=1, le=10_000)] = 300.0
     pacing: Literal["echo", "clock"] = "echo"  # the interface returns each byte once done, or says nothing
     queue_bytes: Annotated[int, Meta(ge=1, le=1024)] = 32  # what the interface can hold
+
+    @property
+    def file_format(self) -> str:
+        return self.stream

@@ -19,7 +19,7 @@ FRAME_BYTES = 6  # around a record's values, with the request and its reply
 CLOCK_SLACK = 1.01  # an interface that says nothing is fed this much slower than it steps
 
 
-def estimate_s(plan: Plan) -> float:
+def estimate_s(plan: Plan[Settings]) -> float:
     if not plan.legs:
         return 0.0
     return _records_s(plan) if plan.profile.settings.stream == "pci" else _steps_s(plan)
@@ -38,7 +38,7 @@ def command_seconds(commands: NDArray[np.uint8], profile: Profile[Settings]) -> 
     return np.maximum(seconds, profile.serial.byte_s)[commands] * slack
 
 
-def _records_s(plan: Plan) -> float:
+def _records_s(plan: Plan[Settings]) -> float:
     profile, settings = plan.profile, plan.profile.settings
     byte_s, block = profile.serial.byte_s, records.capacity(settings)
     feed = Feed(byte_s, 2048 - block, block, FRAME_BYTES * byte_s)
@@ -53,7 +53,7 @@ def _records_s(plan: Plan) -> float:
     return total_s + max(travel_s(math.hypot(*position), profile), BUFFERS / 2 * settle_s) + settle_s
 
 
-def _steps_s(plan: Plan) -> float:
+def _steps_s(plan: Plan[Settings]) -> float:
     paths = plan.paths()
     steps = to_steps(paths.points, plan.profile)
     step_count = np.abs(np.diff(steps, axis=0, prepend=0, append=0)).max(axis=1).sum()

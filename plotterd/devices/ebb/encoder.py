@@ -6,13 +6,14 @@ from plotterd.devices.ebb.firmware import Firmware
 from plotterd.devices.ebb.gantry import Gantry
 from plotterd.devices.ebb.lift import Lift
 from plotterd.devices.ebb.program import Command, Program, programs, travel
+from plotterd.devices.ebb.settings import Settings
 from plotterd.devices.plan import Plan
 from plotterd.paths import Point
 
 ORIGIN = (0.0, 0.0)
 
 
-def encode(plan: Plan) -> bytes:
+def encode(plan: Plan[Settings]) -> bytes:
     """One command a line. The origin is where the carriage stands when the file starts."""
     gantry, lift = _gantry(plan), Lift(plan.profile.settings, plan.profile.motion)
     lines = [b"CU,4,%d" % gantry.firmware.queue_depth] if gantry.firmware.is_series_3 else []
@@ -23,7 +24,7 @@ def encode(plan: Plan) -> bytes:
     return b"\r\n".join(lines) + b"\r\n"
 
 
-def plan_programs(plan: Plan) -> Iterator[Program]:
+def plan_programs(plan: Plan[Settings]) -> Iterator[Program]:
     start: Point = ORIGIN
     for leg in plan.legs:
         gantry = Gantry(plan.profile, leg.motion, Firmware.named(plan.profile.settings))
@@ -31,9 +32,9 @@ def plan_programs(plan: Plan) -> Iterator[Program]:
         start = tuple(leg.paths.points[-1])
 
 
-def parking(plan: Plan) -> list[Command]:
+def parking(plan: Plan[Settings]) -> list[Command]:
     return travel(tuple(plan.legs[-1].paths.points[-1]) if plan.legs else ORIGIN, ORIGIN, _gantry(plan))
 
 
-def _gantry(plan: Plan) -> Gantry:
+def _gantry(plan: Plan[Settings]) -> Gantry:
     return Gantry(plan.profile, plan.profile.motion, Firmware.named(plan.profile.settings))

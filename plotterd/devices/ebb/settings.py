@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Table
+from plotterd.devices.profile import ProtocolSettings
 
 Height = Annotated[float, Meta(ge=0, le=100)]  # percent of the lift's range; more is higher
 Rate = Annotated[float, Meta(ge=1, le=100)]  # percent of the lift's full speed
 
 
-class Settings(Table, frozen=True):
+class Settings(ProtocolSettings, frozen=True):
     # The board that is emulated and that files are written for. A live plot asks the board instead.
     firmware: Annotated[str, Meta(pattern=r"^\d{1,2}\.\d{1,2}\.\d{1,2}$")] = "2.8.1"
     microsteps: Literal[1, 2, 4, 8, 16] = 16

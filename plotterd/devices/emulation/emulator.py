@@ -3,16 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from array import array
-from typing import Generic, TypeVar
+from typing import Generic
 
 import numpy as np
 
 from plotterd.devices.bed import Bed
-from plotterd.devices.profile import Errors, Profile
+from plotterd.devices.profile import Errors, Profile, S_co
 from plotterd.drawing import PEN_COLORS, Drawing, Layer
 from plotterd.paths import Paths
-
-S = TypeVar("S")
 
 
 class Pen:
@@ -75,12 +73,12 @@ class Pen:
         )
 
 
-class Emulator(ABC, Generic[S]):
+class Emulator(ABC, Generic[S_co]):
     """A machine that lives on a clock that its caller advances. No bytes make it raise an exception."""
 
-    def __init__(self, profile: Profile[S], bed: Bed) -> None:
+    def __init__(self, profile: Profile[S_co], bed: Bed) -> None:
         self.profile = profile
-        self.settings: S = profile.settings
+        self.settings: S_co = profile.settings
         self.bed = bed
         self.pen = Pen()
         self.now_s = 0.0

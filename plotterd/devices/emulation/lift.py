@@ -1,24 +1,22 @@
 """Emulated machines whose firmware knows nothing of the pen: the host must wait for a servo or a solenoid."""
 
 from abc import abstractmethod
-from typing import TypeVar
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.emulation.machine import WAIT, Machine
-from plotterd.devices.profile import Profile
+from plotterd.devices.profile import Profile, S_co
 
-S = TypeVar("S")
 SLACK_S = 0.001  # hosts wait in whole milliseconds
 
 
-class LiftPlotter(Machine[S]):
+class LiftPlotter(Machine[S_co]):
     """The lift moves at a steady speed between heights, of which 0 is pen down and 1 is pen up.
 
     The tip is on the paper below `clearance`. To move the carriage while it is there and the lift has not
     stopped is a fault.
     """
 
-    def __init__(self, profile: Profile[S], bed: Bed, clearance: float) -> None:
+    def __init__(self, profile: Profile[S_co], bed: Bed, clearance: float) -> None:
         super().__init__(profile, bed)
         self.clearance = min(max(clearance, 0.01), 0.99)
         self.unsettled = False  # the tip is landing, or has not yet cleared the paper

@@ -7,10 +7,9 @@ from typing import TypeVar
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.emulation.emulator import Emulator
-from plotterd.devices.profile import Profile
+from plotterd.devices.profile import Profile, S_co
 from plotterd.paths import Point
 
-S = TypeVar("S")
 T = TypeVar("T")
 
 # Firmware yields the time at which it goes on, or WAIT to sleep until something wakes it.
@@ -20,10 +19,10 @@ INSTANT_S = 1e-7  # times closer than this differ only by rounding
 MOST_FAULTS = 100
 
 
-class Machine(Emulator[S]):
+class Machine(Emulator[S_co]):
     """An emulator whose firmware is one endless routine."""
 
-    def __init__(self, profile: Profile[S], bed: Bed) -> None:
+    def __init__(self, profile: Profile[S_co], bed: Bed) -> None:
         super().__init__(profile, bed)
         slack, (x0, y0, x1, y1) = profile.step_mm / 2 + 1e-9, bed.limits
         self._reach = x0 - slack, y0 - slack, x1 + slack, y1 + slack
@@ -69,10 +68,10 @@ class Machine(Emulator[S]):
         self._resume_s = next(self._routine)
 
 
-class VectorPlotter(Machine[S]):
+class VectorPlotter(Machine[S_co]):
     """A plotter that times its own pen, and runs each vector from rest to rest on a trapezoid of speed."""
 
-    def __init__(self, profile: Profile[S], bed: Bed) -> None:
+    def __init__(self, profile: Profile[S_co], bed: Bed) -> None:
         super().__init__(profile, bed)
         self.draw_mm_s = profile.motion.draw_mm_s
         self.draw_accel_mm_s2 = profile.motion.draw_accel_mm_s2

@@ -3,7 +3,7 @@
 import math
 import re
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.profile import Motion, Profile
@@ -69,12 +69,12 @@ def travel(settings: Settings, motion: Motion) -> Command:
     return _rapid(settings, "G0", motion.travel_mm_s)._replace(takes_xy=True)
 
 
-def line(profile: Profile[Any], motion: Motion) -> Command:
+def line(profile: Profile[Settings], motion: Motion) -> Command:
     speed = motion.draw_mm_s * (math.sqrt(2) if plans_on_motors(profile) else 1)
     return Command("G1", Role.MOVE, True, speed, feed=_feed(speed), takes_xy=True)
 
 
-def plans_on_motors(profile: Profile[Any]) -> bool:
+def plans_on_motors(profile: Profile[Settings]) -> bool:
     """A CoreXY build of GRBL measures speed along x + y and x - y, where the pen's is less by root 2."""
     return profile.settings.corexy and profile.settings.firmware != "marlin"
 

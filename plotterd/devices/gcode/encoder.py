@@ -2,10 +2,11 @@
 
 from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.program import errand, plan_programs
+from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.plan import Plan
 
 
-def encode(plan: Plan) -> bytes:
+def encode(plan: Plan[Settings]) -> bytes:
     """The file sets no origin, and has no M2, which would lower the pen of an inverted servo."""
     profile, origin = plan.profile, (0.0, 0.0)
     lift = errand(profile, commands.pen(profile.settings, profile.motion, down=False), origin, origin)

@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Acceleration, Shift, Speed, Table
+from plotterd.devices.profile import Acceleration, ProtocolSettings, Shift, Speed
 
 Firmware = Literal["grbl", "grbl-0.9", "grblhal", "fluidnc", "drawcore", "marlin"]
 PenKind = Literal["z", "servo", "inverted-servo", "solenoid"]
@@ -22,7 +22,7 @@ PenCommand = Annotated[str, Meta(pattern=r"\A(M\d{1,3}|G4)( ?[PS]\d{1,5}(\.\d{1,
 Height = Annotated[float, Meta(ge=-200, le=200)]
 
 
-class Settings(Table, frozen=True):
+class Settings(ProtocolSettings, frozen=True):
     firmware: Firmware = "grbl"  # any member of the GRBL family is recognised on connecting
     streaming: Literal["counting", "one-line"] = "counting"
     line_end: Literal["lf", "cr"] = "lf"

@@ -20,7 +20,7 @@ FRAME_BYTES = 15  # Marlin's line number and checksum
 MARLIN_LAUNCH_BLOCKS, MARLIN_LAUNCH_S = 3, 0.1
 
 
-def estimate_s(plan: Plan) -> float:
+def estimate_s(plan: Plan[Settings]) -> float:
     return sum(program_s(program, plan.profile) for program in plan_programs(plan.legs, plan.profile))
 
 

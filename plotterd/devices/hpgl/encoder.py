@@ -41,7 +41,7 @@ _PREFIXES = (
 _PREFIX_TABLE = np.array([list(prefix.ljust(16, b"\0")) for prefix in _PREFIXES], dtype=np.uint8)
 
 
-def encode(plan: Plan) -> bytes:
+def encode(plan: Plan[Settings]) -> bytes:
     parts = [preamble(plan.profile, plan.bed)]
     for leg in plan.legs:
         parts += [

@@ -4,12 +4,12 @@ from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Speed, Table, Wait
+from plotterd.devices.profile import ProtocolSettings, Speed, Wait
 
 Handshake = Literal["software", "hardwire", "xonxoff", "enqack"]
 
 
-class Settings(Table, frozen=True):
+class Settings(ProtocolSettings, frozen=True):
     sets_delays: ClassVar[bool] = False  # the plotter times its own pen
 
     models: tuple[str, ...] = ()  # replies to OI that fit the profile; none: any

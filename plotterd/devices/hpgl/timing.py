@@ -43,7 +43,7 @@ def batches(leg: Leg, profile: Profile[Settings], position: Point) -> Iterator[B
         start = stop
 
 
-def estimate_s(plan: Plan) -> float:
+def estimate_s(plan: Plan[Settings]) -> float:
     profile, settings = plan.profile, plan.profile.settings
     feed = HANDSHAKES[settings.handshake].feed(profile, settings.buffer_bytes)
     checkpoint_s = CHECKPOINT_BYTES * feed.byte_s + settings.escape_delay_s

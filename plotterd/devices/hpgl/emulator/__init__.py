@@ -19,7 +19,7 @@ from plotterd.devices.profile import Profile
 IDLE_LIFT_S = 55.0
 
 
-class Plotter(VectorPlotter[Settings]):
+class HpglEmulator(VectorPlotter[Settings]):
     def __init__(self, profile: Profile[Settings], bed: Bed) -> None:
         super().__init__(profile, bed)
         self.model = self.settings.models[0] if self.settings.models else "7475A"
@@ -82,5 +82,5 @@ class Plotter(VectorPlotter[Settings]):
         self.port.regulate()
 
 
-def create(profile: Profile[Settings], bed: Bed) -> Plotter:
-    return Plotter(profile, bed)
+def create(profile: Profile[Settings], bed: Bed) -> HpglEmulator:
+    return HpglEmulator(profile, bed)

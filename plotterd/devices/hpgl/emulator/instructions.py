@@ -10,7 +10,7 @@ from plotterd.devices.hpgl.emulator.frame import Frame, holds
 from plotterd.paths import Box, Point
 
 if TYPE_CHECKING:
-    from plotterd.devices.hpgl.emulator import Plotter
+    from plotterd.devices.hpgl.emulator import HpglEmulator
 
 ETX = 3
 POINTS_CHANGED, INITIALIZED = 2, 8  # bits of the status byte
@@ -47,7 +47,7 @@ Values = list[float]
 
 
 class Interpreter:
-    def __init__(self, plotter: Plotter) -> None:
+    def __init__(self, plotter: HpglEmulator) -> None:
         self.plotter = plotter
         step_mm, paper = plotter.profile.step_mm, plotter.bed.paper
         x0, y0, x1, y1 = (round(limit / step_mm) for limit in plotter.bed.limits)

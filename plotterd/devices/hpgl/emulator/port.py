@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from plotterd.devices.emulation.machine import INSTANT_S, WAIT
 
 if TYPE_CHECKING:
-    from plotterd.devices.hpgl.emulator import Plotter
+    from plotterd.devices.hpgl.emulator import HpglEmulator
 
 ESC, ENQ, ACK = 27, 5, b"\x06"
 HARDWIRE, BLOCK_MODE = 1, 16  # flags of ESC.@
@@ -57,7 +57,7 @@ class Setup:
 
 
 class Port:
-    def __init__(self, plotter: Plotter) -> None:
+    def __init__(self, plotter: HpglEmulator) -> None:
         self.plotter = plotter
         self.setup = Setup(plotter.settings.buffer_bytes)
         self.error = 0

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from plotterd.errors import DeviceError
+from plotterd.jobs.connection import connected
 from plotterd.jobs.journal import Job
 from plotterd.jobs.runner import run_job
-from plotterd.jobs.station import connected
 from tests.devices.gcode.tap import Tap, assert_whole, loaded, once
 
 

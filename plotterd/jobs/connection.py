@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
@@ -16,7 +15,7 @@ from plotterd.devices.emulation.wire import SimLink, Wire
 from plotterd.devices.link import Link
 from plotterd.devices.plan import check_bounds
 from plotterd.devices.profile import Profile
-from plotterd.devices.protocols import part
+from plotterd.devices.protocols import protocol_of
 from plotterd.errors import DeviceError, InputError, Report
 from plotterd.files import subfolder, write_atomically
 from plotterd.paths import Paths, Point
@@ -35,8 +34,8 @@ class Whereabouts(msgspec.Struct, frozen=True):
 
 
 @dataclass
-class Station:
-    driver: Driver[Any]
+class Connection:
+    driver: Driver
     astray: bool
     wire: Wire | None  # the cable to the emulator, if the machine is one in this process
     last_job: str | None = None  # the one whose sheet and pen it was last given
@@ -97,17 +96,17 @@ class Station:
                 write_atomically(path, msgspec.json.encode(record))
 
 
-def emulated(profile: Profile[Any], bed: Bed) -> Wire:
+def emulated(profile: Profile, bed: Bed) -> Wire:
     """A new machine in this process, with the flaws that the profile's calibration describes."""
-    emulator = part(profile.protocol, "emulator").create(profile, bed)
+    emulator = protocol_of(profile).emulator(profile, bed)
     emulator.pen.errors = profile.calibration
     return Wire(emulator)
 
 
 @contextmanager
 def connected(
-    port: str | Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None = None
-) -> Iterator[Station]:
+    port: str | Link, profile: Profile, bed: Bed, report: Report, memo: Memo | None = None
+) -> Iterator[Connection]:
     """The machine on a port, or on a link already open. Whatever goes wrong, its pen is lifted.
 
     Without a `memo`, the port's own is used.
@@ -131,8 +130,8 @@ def connected(
 
 
 def _first_to_answer(
-    port: str | Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None
-) -> Station:
+    port: str | Link, profile: Profile, bed: Bed, report: Report, memo: Memo | None
+) -> Connection:
     if port == SIM:
         port = SimLink(emulated(profile, bed))
     if isinstance(port, Link):
@@ -146,26 +145,26 @@ def _first_to_answer(
     raise DeviceError(" ".join(failures))
 
 
-def _connect(link: Link, profile: Profile[Any], bed: Bed, report: Report, memo: Memo | None) -> Station:
+def _connect(link: Link, profile: Profile, bed: Bed, report: Report, memo: Memo | None) -> Connection:
     wire = link.wire if isinstance(link, SimLink) else None
     try:
         known = Whereabouts() if wire else _whereabouts(link.name)
-        driver: Driver[Any] = part(profile.protocol, "driver").create(link, profile, bed, report)
+        driver = protocol_of(profile).driver(link, profile, bed, report)
         driver.connect(known.memo if memo is None else memo)
     except BaseException:
         link.close()
         raise
-    return Station(driver, known.astray, wire, known.last_job)
+    return Connection(driver, known.astray, wire, known.last_job)
 
 
-def _lift(driver: Driver[Any]) -> None:
+def _lift(driver: Driver) -> None:
     try:
         driver.set_pen(False)
     except DeviceError:
         _abort(driver)
 
 
-def _abort(driver: Driver[Any]) -> None:
+def _abort(driver: Driver) -> None:
     with suppress(DeviceError):
         driver.abort()
 

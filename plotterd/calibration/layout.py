@@ -1,7 +1,6 @@
 """The sizes on a test sheet. They follow from the machine and the paper, so the fit can find them again."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import msgspec
 
@@ -20,14 +19,14 @@ MOST_BACKLASH_MM = 2.0
 class Layout:
     """Crosses A, B, C and D stand anticlockwise from the lower left, at the corners of a rectangle."""
 
-    profile: Profile[Any]  # with no corrections: the sheet shows the machine's whole error
+    profile: Profile  # with no corrections: the sheet shows the machine's whole error
     bed: Bed
     corner: complex  # A, on the page
     width_mm: float
     height_mm: float
 
     @classmethod
-    def of(cls, profile: Profile[Any], paper: str | None = None) -> "Layout":
+    def of(cls, profile: Profile, paper: str | None = None) -> "Layout":
         bare = msgspec.structs.replace(profile, calibration=Errors())
         bed = mount(bare, paper)
         x0, y0, x1, y1 = bed.page.reach
@@ -50,18 +49,18 @@ class Layout:
     @property
     def delays_ms(self) -> list[int]:
         """Empty for a machine that times its own pen."""
-        return [0, 50, 100, 150, 200, 300] if getattr(self.profile.settings, "sets_delays", True) else []
+        return [0, 50, 100, 150, 200, 300] if self.profile.settings.sets_delays else []
 
     @property
     def top_mm_s(self) -> float:
         motion, settings = self.profile.motion, self.profile.settings
-        return getattr(settings, "top_mm_s", None) or max(motion.draw_mm_s, motion.travel_mm_s)
+        return settings.top_mm_s or max(motion.draw_mm_s, motion.travel_mm_s)
 
     @property
     def speeds_mm_s(self) -> list[int]:
-        if not getattr(self.profile.settings, "sets_speed", True):
+        if not self.profile.settings.sets_speed:
             return []
         return sorted({max(int(self.top_mm_s * share), 1) for share in (0.1, 0.2, 1 / 3, 0.5, 0.75, 1)})
 
     def loses_acceleration(self, speed_mm_s: float) -> bool:
-        return speed_mm_s < self.top_mm_s and bool(getattr(self.profile.settings, "speed_accel_mm_s2", None))
+        return speed_mm_s < self.top_mm_s and bool(self.profile.settings.speed_accel_mm_s2)
