@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from plotterd.paths import Floats
+from plotterd.paths import Floats, Ints
+
+Numbers: TypeAlias = NDArray[Any]  # whole or floating, of any width: heights stay as their file stores them
+HeightUnit: TypeAlias = Literal["m", "ft", ""]  # as it is lettered: empty where the file does not say
+GroundUnit: TypeAlias = Literal["m", "ft", "km", ""]
 
 
 @dataclass(frozen=True)
 class Ground:
-    """What is known about the data's coordinates. In all of them x grows east and y north."""
+    """What is known about the data's coordinates and heights. In all of them x grows east and y north."""
 
     geographic: bool = False  # x is longitude and y latitude, in degrees
-    unit_m: float | None = None  # metres in a unit of x and y, where projected and known
-    z_unit: str = ""  # "m", "ft", or empty where unknown
+    unit_m: float | None = None  # metres on the ground in a unit of x and y, where projected and known
+    z_unit: HeightUnit = ""
     crs: str | None = None  # an authority code such as "EPSG:32632", or WKT
+    xy_unit: GroundUnit = ""  # what that unit of x and y is called; the US survey foot is "ft" too
+    positive_depths: bool = False  # z is a depth: the greater it is, the lower the ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +35,12 @@ class Grid:
     `rotation` is the 3 x 3 matrix from those axes to data coordinates; only a rotated raster sets it.
     """
 
-    z: NDArray[Any]
+    z: Numbers
     x: Floats
     y: Floats
     ground: Ground = Ground()
     rotation: Floats = field(default_factory=lambda: np.eye(3))
+    points_read: int | None = None  # where a table of points filled the grid
 
 
 class WindowedGrid(ABC):
@@ -45,7 +52,7 @@ class WindowedGrid(ABC):
     rotation: Floats
 
     @abstractmethod
-    def window(self, rows: slice, columns: slice) -> NDArray[Any]:
+    def window(self, rows: slice, columns: slice) -> Numbers:
         """That part of z, with NaN for voids."""
 
     @abstractmethod
@@ -59,9 +66,21 @@ class WindowedGrid(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Scattered points, in the file's order, all with finite x, y and z."""
+    """Scattered points, in the file's order, all with finite x, y and z.
+
+    `faces` and `breaklines` refer to points by their index, from 0. Two points may share a position.
+    """
 
     x: Floats
     y: Floats
     z: Floats
     ground: Ground = Ground()
+    faces: Ints | None = None  # shape (n, 3): the file's own triangles, in either winding
+    breaklines: Ints | None = None  # shape (n, 2): straight segments that no triangle may cross
+    line_numbers: Ints | None = None  # where each point stands in its table, from 1, for messages
+    points_read: int | None = None  # before a point cloud was thinned; None if all are here
+
+    @property
+    def data_points(self) -> int:
+        """The count of points that were read."""
+        return len(self.z) if self.points_read is None else self.points_read

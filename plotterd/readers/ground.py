@@ -1,47 +1,76 @@
 """What a file's coordinates are measured in."""
 
+from __future__ import annotations
+
 import math
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plotterd.heights import Ground
+from plotterd.heights import Ground, GroundUnit, HeightUnit
 from plotterd.paths import Floats
 from plotterd.readers.source import Source
 
+if TYPE_CHECKING:
+    from rasterio.crs import CRS
+
 FOOT_M = 0.3048
-UNITS_M = {"m": 1.0, "ft": FOOT_M, "km": 1000.0}
+UNITS_M: dict[GroundUnit, float] = {"m": 1.0, "ft": FOOT_M, "km": 1000.0}
 WGS84 = "EPSG:4326"
 
 _MERCATOR_RADIUS_M = 6_378_137.0
-_UNIT_NAMES = {"m": r"m|met(er|re)s?|masl", "ft": r"ft|foot|feet|usft|ftus", "km": r"km|kilomet(er|re)s?"}
+_MOST_MERCATOR_RADII = 10  # from the equator; any farther is the pole itself
+_UNIT_NAMES: dict[GroundUnit, str] = {
+    "m": r"m|met(er|re)s?|masl",
+    "ft": r"ft|foot|feet|usft|ftus",
+    "km": r"km|kilomet(er|re)s?",
+}
+_USUAL_ARC_SECONDS = (1 / 9, 1 / 3, 1, 2, 3, 6, 7.5, 15, 30, 60)
+_MOST_LONGITUDE = 361.0  # with room for a cell's edge
+_MOST_LATITUDE = 90.5
+_STEEPEST_LAND = 20  # relief over width
+_HIGHEST_LAND = 30_000  # in feet too
 
 
-def unit_in(text: str | None) -> str:
-    """The unit of length that a label such as "Elevation (feet)" ends in: "m", "ft", "km" or none."""
-    words = re.findall(r"[a-z]+", (text or "").lower())
-    found = (unit for word in words for unit, names in _UNIT_NAMES.items() if re.fullmatch(names, word))
-    return next(found, "")
+def unit_in(text: str | None) -> GroundUnit:
+    """The unit of length that a label such as "Elevation (feet)" names, if any."""
+    for word in re.findall(r"[a-z]+", (text or "").lower()):
+        for unit, names in _UNIT_NAMES.items():
+            if re.fullmatch(names, word):
+                return unit
+    return ""
 
 
-def height_unit(text: str | None) -> str:
+def unit_named(unit_m: float) -> GroundUnit:
+    """What a unit of that many metres is called. Every country's survey foot is a foot."""
+    for unit, length_m in UNITS_M.items():
+        if math.isclose(unit_m, length_m, rel_tol=1e-4):
+            return unit
+    return ""
+
+
+def height_unit(text: str | None) -> HeightUnit:
+    """The unit that a label gives heights. The "m" of "m/s" or "kg m-2" is none."""
     unit = unit_in(text)
-    return unit if unit in ("m", "ft") and not re.search(r"/|-\d", text or "") else ""
+    if unit == "km" or re.search(r"/|-\d", text or ""):
+        return ""
+    return unit
 
 
-def from_crs(crs: Any, y_middle: float) -> Ground:
+def from_crs(crs: CRS, y_middle: float) -> Ground:
     """From one of rasterio's coordinate systems."""
     authority = crs.to_authority(confidence_threshold=90)
     name = ":".join(authority) if authority else crs.to_wkt()
     if not crs.is_projected:
         return Ground(geographic=bool(crs.is_geographic), crs=name)
     unit_m = float(crs.linear_units_factor[1])
+    xy_unit = unit_named(unit_m)
     if name == "EPSG:3857":  # Web Mercator's metres are true only on the equator
-        unit_m /= math.cosh(min(abs(y_middle) / _MERCATOR_RADIUS_M, 10))
-    return Ground(unit_m=unit_m, crs=name)
+        unit_m /= math.cosh(min(abs(y_middle) / _MERCATOR_RADIUS_M, _MOST_MERCATOR_RADII))
+    return Ground(unit_m=unit_m, crs=name, xy_unit=xy_unit)
 
 
 def from_wkt(wkt: str, y_middle: float, source: Source) -> Ground:
@@ -70,12 +99,13 @@ def from_spacing(x: Floats, y: Floats) -> Ground:
     if len(x) < 2 or not fits_globe(x, y):
         return Ground()
     step = abs(x[-1] - x[0]) / (len(x) - 1)
-    seconds = np.array([1 / 9, 1 / 3, 1, 2, 3, 6, 7.5, 15, 30, 60])
-    return Ground(geographic=bool((np.abs(step * 3600 / seconds - 1) < 1e-4).any()) and _is_off_origin(x, y))
+    is_round = any(abs(step * 3600 / seconds - 1) < 1e-4 for seconds in _USUAL_ARC_SECONDS)
+    return Ground(geographic=is_round and _is_off_origin(x, y))
 
 
 def fits_globe(x: Floats, y: Floats) -> bool:
-    return bool(x.min() >= -361 and x.max() <= 361 and np.abs(y).max() <= 90.5)
+    """Whether x could be longitude and y latitude."""
+    return bool(np.abs(x).max() <= _MOST_LONGITUDE and np.abs(y).max() <= _MOST_LATITUDE)
 
 
 def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
@@ -84,16 +114,16 @@ def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
         return False
     is_fine = np.abs(x[:1000] - np.round(x[:1000], 3)).max() > 1e-9
     typical_z = np.percentile(z[:: len(z) // 10_000 + 1], [2, 98])
-    is_steep = np.ptp(typical_z) > 20 * max(np.ptp(x), np.ptp(y))
-    return bool(is_fine and is_steep and np.abs(typical_z).max() < 30_000)
+    is_steep = np.ptp(typical_z) > _STEEPEST_LAND * max(np.ptp(x), np.ptp(y))
+    return bool(is_fine and is_steep and np.abs(typical_z).max() < _HIGHEST_LAND)
 
 
 def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
     """As --coordinates has it, if that was given."""
     choice = source.options.coordinates
     if choice != "auto":
-        unit_m = {"metres": 1.0, "feet": FOOT_M}.get(choice)
-        ground = replace(ground, geographic=choice == "degrees", unit_m=unit_m)
+        unit = unit_in(choice)
+        ground = replace(ground, geographic=choice == "degrees", unit_m=UNITS_M.get(unit), xy_unit=unit)
     if ground.geographic and not fits_globe(x, y):
         raise source.error(
             f"x runs from {x.min():.10g} to {x.max():.10g} and y from {y.min():.10g} to {y.max():.10g}, "

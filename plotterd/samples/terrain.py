@@ -38,7 +38,7 @@ def terrain(seed: int = 3) -> Grid:
         np.ascontiguousarray(12.0 * np.logaddexp(z / 12.0, volcano / 12.0)),
         x,
         y,
-        Ground(unit_m=1.0, z_unit="m"),
+        Ground(unit_m=1.0, z_unit="m", xy_unit="m"),
     )
 
 

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from plotterd.errors import counted
-from plotterd.heights import Ground
+from plotterd.heights import Ground, Numbers
 from plotterd.paths import Floats
 from plotterd.readers import voids
 from plotterd.readers.source import Source, listing
@@ -19,6 +17,8 @@ MAX_CELLS = 4_000_000_000
 MAX_SIDE = 1_000_000
 
 _HEIGHT_NAMES = ("z", "elevation", "elev", "height", "heights", "dem", "topography", "topo", "altitude")
+# Truth values, half floats and long doubles, by NumPy's codes, and the nearest types that kernels take.
+_KERNEL_TYPES = {"?": np.uint8, "e": np.float32, "g": np.float64}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Band:
     `axes` is x and y, or None for a bare matrix, whose first row is its top.
     """
 
-    read: Callable[[slice, slice], NDArray[Any]]
+    read: Callable[[slice, slice], Numbers]
     shape: tuple[int, ...]
     axes: tuple[Floats, Floats] | None = None
     ground: Ground = field(default_factory=Ground)
@@ -38,25 +38,35 @@ class Band:
     offset: float = 0.0
 
     @classmethod
-    def of(cls, z: NDArray[Any], **known: Any) -> Band:
+    def of(
+        cls,
+        z: Numbers,
+        *,
+        axes: tuple[Floats, Floats] | None = None,
+        ground: Ground | None = None,
+        nodata: tuple[float, ...] = (),
+    ) -> Band:
         """A band that is already in memory."""
-        return cls(lambda rows, columns: z[rows, columns], z.shape, **known)
+        return cls(lambda rows, columns: z[rows, columns], z.shape, axes, ground or Ground(), nodata=nodata)
 
-    def stored(self, rows: slice, columns: slice, source: Source) -> NDArray[Any]:
+    def stored(self, rows: slice, columns: slice, source: Source) -> Numbers:
         """Stored values in a type that kernels take, with NaN for the declared voids."""
         z = self.read(rows, columns)
         if z.dtype.kind not in "biuf":
             raise source.error(f"holds values of type {z.dtype}, and heights must be real numbers.")
-        usual = {"?": np.uint8, "e": np.float32, "g": np.float64}.get(z.dtype.char, z.dtype.newbyteorder("="))
-        return voids.without(
-            np.require(z, usual, ["C", "W", "E"]), (*self.nodata, *(source.options.nodata or ()))
-        )
+        kernel_type = _KERNEL_TYPES.get(z.dtype.char, z.dtype.newbyteorder("="))
+        z = np.require(z, kernel_type, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
+        return voids.without(z, (*self.nodata, *(source.options.nodata or ())))
 
-    def scaled(self, z: NDArray[Any]) -> NDArray[Any]:
-        return z if (self.scale, self.offset) == (1, 0) else z * np.float64(self.scale) + self.offset
+    def scaled(self, z: Numbers) -> Numbers:
+        """Stored values as heights."""
+        if self.scale == 1 and self.offset == 0:
+            return z
+        return z * np.float64(self.scale) + self.offset
 
 
 def check_shape(shape: tuple[int, ...], source: Source) -> None:
+    """Refuse a grid that is too small to contour, or past the limits."""
     rows, columns = shape
     if min(shape) < 2:
         raise source.error(f"is a grid of {columns} x {rows} nodes, and contours need at least 2 x 2.")
@@ -67,14 +77,20 @@ def check_shape(shape: tuple[int, ...], source: Source) -> None:
         )
 
 
+def is_monotonic(axis: Floats) -> bool:
+    """Whether the values all rise or all fall, as a grid's coordinates must."""
+    steps = np.diff(axis)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
 def chosen_band(count: int, source: Source) -> int:
     """The index, from 0, of the band that --band asks for."""
-    band = source.options.band
-    if band is None and count > 1:
+    band = source.options.band or 1
+    if source.options.band is None and count > 1:
         source.report.warn(f"{source.name} has {count:,} bands. Band 1 was used; choose another with --band.")
-    if (band or 1) > count:
-        raise source.error(f"has {counted(count, 'band')}, so there is no band {band or 1}.")
-    return (band or 1) - 1
+    if band > count:
+        raise source.error(f"has {counted(count, 'band')}, so there is no band {band}.")
+    return band - 1
 
 
 def chosen_variable(names: list[str], source: Source) -> str:

@@ -19,13 +19,16 @@ def claims(source: Source) -> bool:
 
 
 def read(source: Source) -> Band:
-    text, position, header = read_text(source), 0, {}
+    text = read_text(source)
+    header = {}
+    position = 0
     while entry := _ENTRY.match(text, position):
         header[entry[1].lower().replace("centre", "center")] = header_number(entry[2], source)
         position = entry.end()
     shape = grid_shape(_entry(header, source, "nrows"), _entry(header, source, "ncols"), source)
     z = grid_values(text, position, shape, source)
-    x, y = _centres(header, "x", shape[1], source), _centres(header, "y", shape[0], source)[::-1]
+    x = _centres(header, "x", shape[1], source)
+    y = _centres(header, "y", shape[0], source)[::-1]  # the first row is the top
     nodata = tuple(value for key, value in header.items() if key.startswith("nodata"))
     return Band.of(z, axes=(x, y), ground=ground.from_sidecar(source, x, y), nodata=nodata)
 
@@ -39,6 +42,7 @@ def _centres(header: dict[str, float], axis: str, count: int, source: Source) ->
 
 
 def _entry(header: dict[str, float], source: Source, *keys: str) -> float:
+    """The value under the first of these keys that the header has."""
     for key in keys:
         if key in header:
             return header[key]

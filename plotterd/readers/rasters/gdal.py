@@ -1,5 +1,7 @@
 """GeoTIFF and the other rasters that GDAL opens."""
 
+from __future__ import annotations
+
 import mmap
 import re
 import threading
@@ -8,16 +10,18 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from plotterd.heights import Ground
+from plotterd.heights import Ground, Numbers
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
 from plotterd.readers.rasters.band import Band, check_shape, chosen_band, chosen_variable
 from plotterd.readers.source import Source
+
+if TYPE_CHECKING:
+    from rasterio.io import DatasetReader
 
 # The formats that keep everything in one file, by their first bytes. NetCDF-4 and HDF5 are not among them:
 # their data may be links into other files.
@@ -67,13 +71,15 @@ def read(source: Source) -> Band:
 class _Windows:
     """Reads from an open dataset, one thread at a time, and closes it when no one needs it."""
 
-    def __init__(self, dataset: Any, band: int, source: Source) -> None:
-        self._dataset, self._band, self._source = dataset, band, source
+    def __init__(self, dataset: DatasetReader, band: int, source: Source) -> None:
+        self._dataset = dataset
+        self._band = band
+        self._source = source
         self._has_mask = any(flag.name == "per_dataset" for flag in dataset.mask_flag_enums[band - 1])
         self._lock = threading.Lock()
         weakref.finalize(self, dataset.close)
 
-    def read(self, rows: slice, columns: slice) -> NDArray[Any]:
+    def read(self, rows: slice, columns: slice) -> Numbers:
         window = (rows.indices(self._dataset.height)[:2], columns.indices(self._dataset.width)[:2])
         with self._lock, _gdal(self._source):
             z = self._dataset.read(self._band, window=window)
@@ -84,13 +90,16 @@ class _Windows:
 
 @contextmanager
 def _gdal(source: Source) -> Iterator[None]:
+    """Around every call into GDAL: it sets GDAL up for this file, and turns its errors into ours."""
     import rasterio
 
-    with source.parsing("a raster"), rasterio.Env(**_SETTINGS, **(_NO_SIDECARS if source.untrusted else {})):
+    settings = _SETTINGS | _NO_SIDECARS if source.untrusted else _SETTINGS
+    with source.parsing("a raster"), rasterio.Env(**settings):
         yield
 
 
-def _open(source: Source) -> Any:
+def _open(source: Source) -> DatasetReader:
+    """The file's raster, or the chosen variable of a file that holds several."""
     import rasterio
 
     with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
@@ -116,7 +125,8 @@ def _open(source: Source) -> Any:
         return rasterio.open(parts[chosen_variable(names, source)])
 
 
-def _open_self_contained(source: Source) -> Any:
+def _open_self_contained(source: Source) -> DatasetReader:
+    """An upload, opened only by a driver that cannot be led to another file or an address."""
     import rasterio
 
     driver = _SELF_CONTAINED.get(source.head[:4])
@@ -144,23 +154,26 @@ def _cites_files(source: Source) -> bool:
         return any(map(_FILE_IN_WKT.search, re.findall(rb"ESRI PE String =([^\0]*)", content)))
 
 
-def _placement(dataset: Any) -> tuple[tuple[Floats, Floats] | None, Floats]:
+def _placement(dataset: DatasetReader) -> tuple[tuple[Floats, Floats] | None, Floats]:
     """The cell centres along each axis, and the matrix that turns those axes onto the ground."""
-    a, b, c, d, e, f = dataset.transform[:6]
-    columns, rows = np.arange(dataset.width) + 0.5, np.arange(dataset.height) + 0.5
+    a, b, c, d, e, f = dataset.transform[:6]  # x = a * column + b * row + c; y = d * column + e * row + f
+    columns = np.arange(dataset.width) + 0.5
+    rows = np.arange(dataset.height) + 0.5
     if dataset.transform.is_identity:
         return None, np.eye(3)
     if b == d == 0:
         return (c + a * columns, f + e * rows), np.eye(3)
-    if not abs(a * e - b * d) > 0:
+    cell_area = a * e - b * d
+    if not abs(cell_area) > 0:
         raise ValueError("its cells have no area")
     across = np.hypot(a, d)
-    down = np.copysign(np.hypot(b, e), a * e - b * d)  # signed, so that the matrix never mirrors
+    down = np.copysign(np.hypot(b, e), cell_area)  # signed, so that the matrix never mirrors
     rotation = np.array([[a / across, b / down, c], [d / across, e / down, f], [0.0, 0.0, 1.0]])
     return (across * columns, down * rows), rotation
 
 
-def _ground(dataset: Any, axes: tuple[Floats, Floats] | None) -> Ground:
+def _ground(dataset: DatasetReader, axes: tuple[Floats, Floats] | None) -> Ground:
+    """From the coordinate system; failing that from NetCDF's attributes, or else from the spacing."""
     if axes is None:
         return Ground()
     if dataset.crs:

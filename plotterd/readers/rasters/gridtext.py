@@ -28,7 +28,8 @@ def grid_values(text: str, start: int, shape: tuple[int, int], source: Source) -
     """The numbers from `text[start]` on, however they are broken into lines."""
     parts = [np.empty(0)]
     while start < len(text):
-        stop = text.find("\n", start + _RUN_CHARACTERS) + 1 or len(text)
+        line_end = text.find("\n", start + _RUN_CHARACTERS)
+        stop = len(text) if line_end < 0 else line_end + 1
         try:
             parts.append(np.array(text[start:stop].replace(",", ".").split(), dtype=np.float64))
         except ValueError:
@@ -44,10 +45,12 @@ def grid_values(text: str, start: int, shape: tuple[int, int], source: Source) -
 
 
 def _word_by_word(text: str, first_line: int, source: Source) -> Floats:
+    """The slow way, which knows more spellings and names the line of a word that is no number."""
     values = []
     for number, line in enumerate(text.split("\n"), first_line):
         for word in line.split():
-            values.append(value_of(word.rstrip(",").replace(",", "."), "."))
-            if values[-1] is None:
+            value = value_of(word.rstrip(",").replace(",", "."), ".")
+            if value is None:
                 raise source.error(f'"{quotable(word)}" is not a number. Correct it.', number)
+            values.append(value)
     return np.array(values, dtype=np.float64)

@@ -12,7 +12,9 @@ from plotterd.readers.rasters.band import Band
 from plotterd.readers.source import Source
 
 _VOID = -32768.0
-_MAX_BYTES = 2 * 10_801**2
+_BYTES_PER_NODE = 2
+_MAX_BYTES = _BYTES_PER_NODE * 10_801**2  # a third of an arc second
+_NARROW_SHAPE = (3601, 1801)  # of some tiles past 50 degrees of latitude
 
 
 def claims(source: Source) -> bool:
@@ -21,9 +23,10 @@ def claims(source: Source) -> bool:
 
 def read(source: Source) -> Band:
     content = read_bytes(source.path, _MAX_BYTES)
-    side = math.isqrt(len(content) // 2)
-    shape = (3601, 1801) if len(content) == 2 * 3601 * 1801 else (side, side)  # narrower past 50 degrees
-    if len(content) != 2 * math.prod(shape):
+    nodes = len(content) // _BYTES_PER_NODE
+    side = math.isqrt(nodes)
+    shape = _NARROW_SHAPE if nodes == math.prod(_NARROW_SHAPE) else (side, side)
+    if len(content) != _BYTES_PER_NODE * math.prod(shape):
         raise source.error(
             f"has {len(content):,} bytes, which is no square of heights (an SRTM tile has 2,884,802 or "
             "25,934,402). It may be cut short: fetch it again."
@@ -38,5 +41,6 @@ def read(source: Source) -> Band:
         return Band.of(z, nodata=(_VOID,), ground=Ground(z_unit="m"))
     south = int(corner[2]) * (1 if corner[1] == "N" else -1)
     west = int(corner[4]) * (1 if corner[3] == "E" else -1)
-    axes = np.linspace(west, west + 1, shape[1]), np.linspace(south + 1, south, shape[0])
-    return Band.of(z, axes=axes, nodata=(_VOID,), ground=Ground(geographic=True, z_unit="m", crs=WGS84))
+    x = np.linspace(west, west + 1, shape[1])
+    y = np.linspace(south + 1, south, shape[0])
+    return Band.of(z, axes=(x, y), nodata=(_VOID,), ground=Ground(geographic=True, z_unit="m", crs=WGS84))

@@ -1,21 +1,25 @@
 """Classic NetCDF, whose axes may be uneven or in either order. GDAL reads NetCDF-4."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from plotterd.heights import Ground
+from plotterd.heights import Ground, Numbers
 from plotterd.paths import Floats
 from plotterd.readers import ground
 from plotterd.readers.headings import names_degrees, role_of
 from plotterd.readers.rasters.band import Band, chosen_band, chosen_variable
 from plotterd.readers.source import Source
+
+if TYPE_CHECKING:
+    from scipy.io import netcdf_variable
 
 
 def claims(source: Source) -> bool:
@@ -26,34 +30,44 @@ def read(source: Source) -> Band:
     with _variables(source) as variables:
         name = chosen_variable([name for name in variables if _is_grid(name, variables[name])], source)
         variable = variables[name]
-        *stack, down, across = variable.dimensions
-        plane = np.unravel_index(
-            chosen_band(math.prod(variable.shape[:-2]), source), variable.shape[:-2] or 1
-        )
-        is_turned = role_of(down) == "x" or role_of(across) == "y"
-        x_name, y_name = (down, across) if is_turned else (across, down)
-        shape = variable.shape[-2:][:: -1 if is_turned else 1]
-        x, y = _axis(variables, x_name, shape[1]), _axis(variables, y_name, shape[0])
+        stack_shape = variable.shape[:-2]  # time steps, levels and the like
+        band = chosen_band(math.prod(stack_shape), source)
+        plane = np.unravel_index(band, stack_shape) if stack_shape else ()
+
+        y_name, x_name = variable.dimensions[-2:]
+        rows, columns = variable.shape[-2:]
+        is_transposed = role_of(y_name) == "x" or role_of(x_name) == "y"
+        if is_transposed:
+            x_name, y_name = y_name, x_name
+            rows, columns = columns, rows
+        x = _axis(variables, x_name, columns)
+        y = _axis(variables, y_name, rows)
+
         known = _ground(variables, name, x_name, y_name, y, source)
-        is_unsigned = _text(variable, "_Unsigned") == "true" and variable.data.dtype.kind == "i"
-        stored_type = np.dtype(variable.data.dtype.str.replace("i", "u" if is_unsigned else "i"))
-        marks = [*_numbers(variable, "_FillValue"), *_numbers(variable, "missing_value")]
-        nodata = tuple(mark % 256**stored_type.itemsize if is_unsigned else mark for mark in marks)
-        scale, offset = (
-            [*_numbers(variable, "scale_factor"), 1.0][0],
-            [*_numbers(variable, "add_offset"), 0.0][0],
-        )
+        stored_type, nodata = _storage(variable)
+        scale = next(iter(_numbers(variable, "scale_factor")), 1.0)
+        offset = next(iter(_numbers(variable, "add_offset")), 0.0)
 
-    def window(rows: slice, columns: slice) -> NDArray[Any]:
+    def window(rows: slice, columns: slice) -> Numbers:
         with _variables(source) as variables:
-            z = variables[name].data[plane[: len(stack)]].view(stored_type)
-            return np.array((z.T if is_turned else z)[rows, columns])
+            z = variables[name].data[plane].view(stored_type)
+            return np.array((z.T if is_transposed else z)[rows, columns])
 
-    return Band(window, shape, (x, y), known, nodata=nodata, scale=scale, offset=offset)
+    return Band(window, (rows, columns), (x, y), known, nodata=nodata, scale=scale, offset=offset)
+
+
+def _storage(variable: netcdf_variable) -> tuple[np.dtype, tuple[float, ...]]:
+    """The type of the stored values, and those that mark voids. The format itself has no unsigned types."""
+    stored_type = variable.data.dtype
+    marks = (*_numbers(variable, "_FillValue"), *_numbers(variable, "missing_value"))
+    if _text(variable, "_Unsigned") != "true" or stored_type.kind != "i":
+        return stored_type, marks
+    unsigned_type = np.dtype(stored_type.str.replace("i", "u"))
+    return unsigned_type, tuple(mark % 256**unsigned_type.itemsize for mark in marks)
 
 
 @contextmanager
-def _variables(source: Source) -> Iterator[dict[str, Any]]:
+def _variables(source: Source) -> Iterator[dict[str, netcdf_variable]]:
     """The file's variables, mapped into memory for as long as anything refers to them."""
     from scipy.io import netcdf_file
 
@@ -66,7 +80,7 @@ def _variables(source: Source) -> Iterator[dict[str, Any]]:
         yield dataset.variables
 
 
-def _is_grid(name: str, variable: Any) -> bool:
+def _is_grid(name: str, variable: netcdf_variable) -> bool:
     is_numeric = len(variable.shape) >= 2 and variable.typecode() != "c"
     return is_numeric and not name.endswith(("_bnds", "_bounds")) and not _is_coordinate(name)
 
@@ -75,33 +89,33 @@ def _is_coordinate(name: str) -> bool:
     return name.lower() in ("x", "y", "lon", "lat", "longitude", "latitude")
 
 
-def _axis(variables: dict[str, Any], dimension: str, size: int) -> Floats:
+def _axis(variables: dict[str, netcdf_variable], dimension: str, size: int) -> Floats:
     if dimension not in variables:
         return np.arange(float(size))
     return np.array(variables[dimension].data, dtype=np.float64)
 
 
 def _ground(
-    variables: dict[str, Any], name: str, x_name: str, y_name: str, y: Floats, source: Source
+    variables: dict[str, netcdf_variable], name: str, x_name: str, y_name: str, y: Floats, source: Source
 ) -> Ground:
     mapping = variables.get(_text(variables[name], "grid_mapping"))
     x_units = _text(variables.get(x_name), "units")
-    unit_m = ground.UNITS_M.get(ground.unit_in(x_units))
+    xy_unit = ground.unit_in(x_units)
     wkt = _text(mapping, "crs_wkt") or _text(mapping, "spatial_ref")
     if wkt and x_units != "km":
         known = ground.from_wkt(wkt, float(y.mean()), source)
     else:
         in_degrees = y_name in variables and (names_degrees(y_name) or x_units.startswith("degree"))
-        known = Ground(in_degrees, unit_m)
+        known = Ground(in_degrees, ground.UNITS_M.get(xy_unit), xy_unit=xy_unit)
     if y_name not in variables:
         source.report.warn(f"{source.name} gives no coordinates along its axes; its first row is the bottom.")
     return replace(known, z_unit=ground.height_unit(_text(variables[name], "units")))
 
 
-def _text(variable: Any, attribute: str) -> str:
+def _text(variable: netcdf_variable | None, attribute: str) -> str:
     value = getattr(variable, attribute, b"")
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else ""
 
 
-def _numbers(variable: Any, attribute: str) -> list[float]:
+def _numbers(variable: netcdf_variable, attribute: str) -> list[float]:
     return [float(value) for value in np.ravel(getattr(variable, attribute, ()))]

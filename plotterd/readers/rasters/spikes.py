@@ -4,12 +4,10 @@ Everything is measured in the grid's own *steep step*, the difference between ne
 A grid is left alone unless it has a gross spike; once it has one, its lesser spikes are not trusted either.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from plotterd.errors import counted
+from plotterd.heights import Numbers
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.readers import voids
 from plotterd.readers.source import Source
@@ -21,9 +19,13 @@ _LESSER_STEPS = 3.0
 _REACH = 3  # nodes on each side that make up a node's surroundings
 _LEAST_SIDE = 16
 _MOST_SHARE = 0.02  # of the nodes; if more are suspect, roughness is the data's nature
+_FEW_NODES = 25  # so many may be suspect in a grid of any size
+_SAMPLED_LINES = 128  # rows, and columns, by which roughness is judged
+_STRIP_ROWS = 64
+_FILL_REACH = 2
 
 
-def despiked(z: NDArray[Any], source: Source) -> NDArray[Any]:
+def despiked(z: Numbers, source: Source) -> Numbers:
     """The grid with its spikes pointed out, and treated as --spikes says."""
     rows, columns = _find(z)
     if not len(rows):
@@ -46,15 +48,15 @@ def despiked(z: NDArray[Any], source: Source) -> NDArray[Any]:
     return holed if choice == "void" else _filled(holed, rows, columns)
 
 
-def _find(z: NDArray[Any]) -> tuple[Ints, Ints]:
+def _find(z: Numbers) -> tuple[Ints, Ints]:
     """The rows and columns of the spikes, the worst first."""
     none = np.empty(0, dtype=np.int64)
     step, relief = _roughness(z)
     gross = max(_GROSS_STEPS * step, _GROSS_SHARE_OF_RELIEF * relief)
-    if not (step > 0 and any((_steps(z[row : row + 64], 1) > gross).any() for row in range(0, len(z), 64))):
+    if not (step > 0 and _has_jump(z, gross)):
         return none, none
     rows, columns = np.nonzero(_beside_a_jump(z, _LESSER_STEPS * step))
-    if len(rows) > max(_MOST_SHARE * z.size, 25):
+    if len(rows) > max(_MOST_SHARE * z.size, _FEW_NODES):
         return none, none
     around = _surroundings(z, rows, columns, _REACH)
     median = np.nanmedian(around, axis=1)
@@ -68,25 +70,37 @@ def _find(z: NDArray[Any]) -> tuple[Ints, Ints]:
     return rows[spikes], columns[spikes]
 
 
-def _roughness(z: NDArray[Any]) -> tuple[float, float]:
+def _roughness(z: Numbers) -> tuple[float, float]:
     """The steep step and the relief, from a sample of rows and columns; 0 if there is too little to judge."""
-    across, down = z[:: len(z) // 128 + 1], z[:, :: z.shape[1] // 128 + 1]
+    across = z[:: z.shape[0] // _SAMPLED_LINES + 1]
+    down = z[:, :: z.shape[1] // _SAMPLED_LINES + 1]
     steps = np.concatenate([_steps(across, 1).ravel(), _steps(down, 0).ravel()])
-    steps, heights = steps[np.isfinite(steps)], across[np.isfinite(across)]
+    steps = steps[np.isfinite(steps)]
+    heights = across[np.isfinite(across)]
     if min(z.shape) < _LEAST_SIDE or min(len(steps), len(heights)) < _LEAST_SIDE**2:
         return 0.0, 0.0
-    steps, heights = np.sort(steps), np.sort(heights)  # quicker than np.percentile, which imports numpy.ma
-    few = len(heights) // 100
-    return float(steps[-len(steps) // 50]), float(heights[-few - 1]) - float(heights[few])
+    steps.sort()  # quicker than np.percentile, which imports numpy.ma
+    heights.sort()
+    steep_step = float(steps[-len(steps) // 50])
+    one_percent = len(heights) // 100
+    relief = float(heights[-one_percent - 1]) - float(heights[one_percent])
+    return steep_step, relief
 
 
-def _steps(z: NDArray[Any], axis: int) -> NDArray[Any]:
+def _has_jump(z: Numbers, jump: float) -> bool:
+    """Whether two neighbours in a row differ by more than that. Strips spare a copy of the whole grid."""
+    strips = (z[row : row + _STRIP_ROWS] for row in range(0, len(z), _STRIP_ROWS))
+    return any((_steps(strip, 1) > jump).any() for strip in strips)
+
+
+def _steps(z: Numbers, axis: int) -> Numbers:
     return np.abs(np.diff(z.astype(np.promote_types(z.dtype, np.float32), copy=False), axis=axis))
 
 
-def _beside_a_jump(z: NDArray[Any], jump: float) -> Bools:
+def _beside_a_jump(z: Numbers, jump: float) -> Bools:
     beside = np.zeros(z.shape, dtype=bool)
-    down, across = _steps(z, 0) > jump, _steps(z, 1) > jump
+    down = _steps(z, 0) > jump
+    across = _steps(z, 1) > jump
     beside[1:] |= down
     beside[:-1] |= down
     beside[:, 1:] |= across
@@ -94,7 +108,7 @@ def _beside_a_jump(z: NDArray[Any], jump: float) -> Bools:
     return beside
 
 
-def _surroundings(z: NDArray[Any], rows: Ints, columns: Ints, reach: int) -> Floats:
+def _surroundings(z: Numbers, rows: Ints, columns: Ints, reach: int) -> Floats:
     """A row for each node, of the square about it; NaN past the grid's edge."""
     down, across = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
     j, i = rows[:, None] + down, columns[:, None] + across
@@ -113,10 +127,10 @@ def _stands_off_both_sides(around: Floats, height: float) -> Bools:
     return stands_off
 
 
-def _filled(z: NDArray[Any], rows: Ints, columns: Ints) -> NDArray[Any]:
+def _filled(z: Numbers, rows: Ints, columns: Ints) -> Numbers:
     """Each listed void as the median of its neighbours, working inwards from good ground."""
     while len(rows):
-        around = _surroundings(z, rows, columns, 2)
+        around = _surroundings(z, rows, columns, _FILL_REACH)
         ready = np.isfinite(around).any(axis=1)
         if not ready.any():
             break

@@ -25,5 +25,6 @@ def read(source: Source) -> Band:
         raise source.error("its header is cut short. Save or fetch it again.")
     columns, rows, west, east, south, north = (header_number(word, source) for word in header.groups()[:6])
     z = grid_values(text, header.end(), grid_shape(rows, columns, source), source)
-    x, y = np.linspace(west, east, z.shape[1]), np.linspace(south, north, z.shape[0])
+    x = np.linspace(west, east, z.shape[1])
+    y = np.linspace(south, north, z.shape[0])
     return Band.of(z, axes=(x, y), ground=ground.from_sidecar(source, x, y), nodata=(_BLANK,))

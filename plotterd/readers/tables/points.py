@@ -53,13 +53,16 @@ def points_from(table: Table, source: Source) -> Survey | Band:
 
 def _ground(table: Table, columns: list[int], x: Floats, y: Floats, z: Floats) -> Ground:
     x_name, y_name, z_name = map(table.name, columns)
-    unit_m = ground.UNITS_M.get(ground.unit_in(x_name))
+    xy_unit = ground.unit_in(x_name)
     in_degrees = names_degrees(x_name) and names_degrees(y_name)
-    if not (in_degrees or unit_m):
+    if not (in_degrees or xy_unit):
         in_degrees = ground.looks_like_degrees(x, y, z) or (
             not table.names and ground.looks_like_degrees(y, x, z)
         )
-    return Ground(in_degrees, None if in_degrees else unit_m, ground.height_unit(z_name))
+    z_unit = ground.height_unit(z_name)
+    if in_degrees:
+        return Ground(geographic=True, z_unit=z_unit)
+    return Ground(unit_m=ground.UNITS_M.get(xy_unit), z_unit=z_unit, xy_unit=xy_unit)
 
 
 def _is_north_first(columns: list[int], first: Floats, second: Floats, known: Ground, source: Source) -> bool:
