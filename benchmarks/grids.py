@@ -12,9 +12,9 @@ import numpy as np
 from benchmarks import workloads
 from benchmarks.timing import Row, best_seconds, duration
 from benchmarks.workloads import TOLERANCE_MM, GridWorkload
+from plotterd.contour.grids import contour_grid
 from plotterd.jit import thread_count
 from plotterd.paths import Paths
-from plotterd.pipeline.grids import contour_grid
 from tests.contour.bilinear import exact_arcs, fewest_chords
 
 ROUNDS = 4  # taken in turn with the peer, so that a busy spell slows both

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from plotterd.contour.callbacks import play
     from plotterd.contour.consys import consys_fragments
+    from plotterd.contour.grids import contour_grid
     from plotterd.errors import DeviceError, InputError, PlotterdError
     from plotterd.optimize.merge import merge
     from plotterd.optimize.order import order
     from plotterd.optimize.simplify import simplify
     from plotterd.paths import Paths
-    from plotterd.pipeline.grids import contour_grid
     from plotterd.pipeline.points import contour_points
     from plotterd.surface.akima import Akima
     from plotterd.surface.mesh import Mesh
@@ -49,7 +49,7 @@ _HOMES = {
     "PlotterdError": "errors",
     "PolyFit": "surface.polyfit",
     "consys_fragments": "contour.consys",
-    "contour_grid": "pipeline.grids",
+    "contour_grid": "contour.grids",
     "contour_points": "pipeline.points",
     "merge": "optimize.merge",
     "order": "optimize.order",

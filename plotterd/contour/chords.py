@@ -8,7 +8,6 @@ import numpy as np
 from numpy import uint64
 
 from plotterd.contour.arcs import divide, fits, halves_fit
-from plotterd.contour.bands import LAST
 from plotterd.contour.crossings import (
     APEX_X,
     APEX_Y,
@@ -27,6 +26,7 @@ from plotterd.contour.crossings import (
 )
 from plotterd.contour.following import Followed
 from plotterd.contour.lattice import MAX_POINTS, Lattice, int64, require_point_count
+from plotterd.contour.scan import LAST
 from plotterd.contour.storage import Stored, prefetch
 from plotterd.jit import inner, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths

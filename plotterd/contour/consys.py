@@ -7,6 +7,7 @@ to the centre, which is node 4.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from plotterd.contour.grid_arguments import GridLike
 from plotterd.contour.lattice import GREATEST_HEIGHT, MAX_POINTS, Lattice, int64, require_point_count
 from plotterd.contour.levels import level_values
 from plotterd.contour.ties import untangle
@@ -18,7 +19,7 @@ CENTRE = 4
 
 
 def consys_fragments(
-    z: ArrayLike, levels: ArrayLike, *, x: ArrayLike | None = None, y: ArrayLike | None = None
+    z: GridLike, levels: ArrayLike, *, x: GridLike | None = None, y: GridLike | None = None
 ) -> dict[float, Paths]:
     """The contours at each level as CONSYS draws them: a short path for each passage through a cell.
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int32, uint32, uint64
 
-from plotterd.contour.bands import LAST, MARGIN
 from plotterd.contour.lattice import int64
+from plotterd.contour.scan import LAST, MARGIN
 from plotterd.contour.storage import Stored, height_at
 from plotterd.jit import inner
 from plotterd.paths import Floats, Ints

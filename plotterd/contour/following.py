@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from plotterd.contour.bands import LAST, NORTH, VOID, Scan, east_of, north_of, saddle_band
 from plotterd.contour.lattice import int64
+from plotterd.contour.scan import LAST, NORTH, VOID, Scan, east_of, north_of, saddle_band
 from plotterd.contour.storage import Bytes, Stored, prefetch
 from plotterd.jit import inline, kernel
 from plotterd.paths import Floats, Ints

@@ -6,11 +6,12 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from plotterd.contour.grid_arguments import GridLike, in_row_order
 from plotterd.errors import InputError
 from plotterd.paths import Bools, Floats, Ints, Paths
 
@@ -21,7 +22,7 @@ DEFAULT_TOLERANCE_CELLS = 0.01
 LEAST_TOLERANCE_CELLS = 1e-9
 SAMPLE_CELLS = 4000
 
-int64 = cast(Callable[[Any], int], np.int64)  # in a kernel, `int` would leave a byte or a literal as it is
+int64 = cast(Callable[[float], int], np.int64)  # in a kernel, `int` would leave a byte or a literal as it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +80,16 @@ class Axes:
 class Lattice:
     """`z` is contiguous, aligned, and of a dtype that `Stored` can read."""
 
-    z: NDArray[Any]
+    z: np.ndarray
     mask: Bools | None
     axes: Axes
 
     @classmethod
-    def checked(cls, z: ArrayLike, x: ArrayLike | None = None, y: ArrayLike | None = None) -> Lattice:
-        heights = _heights(z)
-        mask = np.ma.getmaskarray(z) if isinstance(z, np.ma.MaskedArray) else None
-        return cls(heights, mask, Axes.checked(x, y, heights.shape))
+    def checked(cls, z: GridLike, x: GridLike | None = None, y: GridLike | None = None) -> Lattice:
+        grid = in_row_order(z, x, y)
+        heights = _readable(np.asarray(grid.z))
+        mask = np.ma.getmaskarray(grid.z) if isinstance(grid.z, np.ma.MaskedArray) else None
+        return cls(heights, mask, Axes.checked(grid.x, grid.y, heights.shape))
 
     def _crossing_estimate(self, levels: Floats) -> float:
         """About how often lines cross the sides of cells, judged from a fixed sample of the cells."""
@@ -115,15 +117,8 @@ def require_point_count(count: float) -> None:
         )
 
 
-def _heights(z: ArrayLike) -> NDArray[Any]:
-    try:
-        heights = np.asarray(z)
-        if heights.dtype == object:
-            heights = heights.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("z must be rows of numbers, all of the same length.") from None
-    if heights.ndim != 2 or heights.dtype.kind not in "biuf":
-        raise InputError(f"z must be a 2-D array of real numbers, not {heights.ndim}-D of {heights.dtype}.")
+def _readable(heights: np.ndarray) -> np.ndarray:
+    """The heights as `Stored` can read them: the caller's own array, if it will do."""
     if heights.size > MAX_NODES:
         raise InputError(f"z has {heights.size:,} nodes; the limit is {MAX_NODES:,}. Use a coarser grid.")
     dtype = heights.dtype.newbyteorder("=")

@@ -6,10 +6,10 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from plotterd.contour.bands import LEVELS_PER_SCAN, MARGIN, Scan
 from plotterd.contour.chords import interpolate
 from plotterd.contour.following import follow
 from plotterd.contour.lattice import MAX_POINTS, Lattice, require_point_count
+from plotterd.contour.scan import LEVELS_PER_SCAN, MARGIN, Scan
 from plotterd.contour.ties import untangle
 from plotterd.jit import in_threads, thread_count
 from plotterd.paths import Floats, Ints, Paths

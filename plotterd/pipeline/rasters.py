@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from plotterd.contour.grids import contour_grid
 from plotterd.errors import InputError, Report
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.optimize.simplify import simplify
 from plotterd.paths import Box, Floats, Paths, affine, inverse, transform_points
-from plotterd.pipeline.grids import contour_grid
 from plotterd.pipeline.options import GRID_METHODS, Request
 from plotterd.surface.refine import MOST_SMOOTHED_NODES, has_sea, refine
 from plotterd.surface.refine_smooth import share_about

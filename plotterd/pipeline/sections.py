@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from plotterd.contour.grids import lattice_lines
 from plotterd.contour.lattice import Axes, Lattice, require_point_count
 from plotterd.contour.levels import level_values
 from plotterd.contour.ties import cancel_ridges, chords_along, relink, successors_in
@@ -13,7 +14,6 @@ from plotterd.errors import InputError
 from plotterd.heights import WindowedGrid
 from plotterd.optimize.simplify import simplify_together
 from plotterd.paths import Floats, Ints, Paths
-from plotterd.pipeline.grids import lattice_lines
 
 MAX_SECTIONED_NODES = 10_000_000_000
 SECTION_NODES = 12_000_000

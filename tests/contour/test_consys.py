@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from plotterd.contour.callbacks import play
 from plotterd.contour.consys import consys_fragments
+from plotterd.contour.grids import contour_grid
 from plotterd.optimize.merge import merge
 from plotterd.paths import Paths
-from plotterd.pipeline.grids import contour_grid
 from tests.contour.bilinear import assert_clean, assert_no_loose_ends, chord_set, random_axes, seeds, terraces
 
 

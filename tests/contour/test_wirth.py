@@ -8,7 +8,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plotterd.pipeline.grids import contour_grid
+from plotterd.contour.grids import contour_grid
 from tests.contour.bilinear import (
     assert_clean,
     assert_no_loose_ends,

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plotterd.contour import lattice
+from plotterd.contour.grids import contour_grid
 from plotterd.errors import InputError
-from plotterd.pipeline.grids import contour_grid
 from plotterd.pipeline.sections import contour_sections
 from tests.contour.bilinear import (
     HeldGrid,

@@ -3,8 +3,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from plotterd.contour.grids import contour_grid
 from plotterd.errors import InputError
-from plotterd.pipeline.grids import contour_grid
 from tests.contour.bilinear import assert_clean, chord_set
 
 Z = np.random.default_rng(0).integers(0, 100, (7, 9)).astype(np.float64)

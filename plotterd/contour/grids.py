@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from plotterd.contour.grid_arguments import GridLike
 from plotterd.contour.lattice import Lattice
 from plotterd.contour.levels import level_values
 from plotterd.contour.wirth import wirth_lines
@@ -11,11 +12,11 @@ from plotterd.paths import Floats, Paths
 
 
 def contour_grid(
-    z: ArrayLike,
+    z: GridLike,
     levels: ArrayLike,
     *,
-    x: ArrayLike | None = None,
-    y: ArrayLike | None = None,
+    x: GridLike | None = None,
+    y: GridLike | None = None,
     tolerance: float | None = None,
     method: str = "wirth",
 ) -> dict[float, Paths]:
