@@ -25,6 +25,11 @@ class ReadOptions:
         "Whether a table holds one point a row, or a matrix of heights.",
         choices=("auto", "points", "matrix"),
     )
+    matrix_edges: str = option(
+        "auto",
+        "What the first row and the first column of a matrix hold.",
+        choices=("auto", "coordinates", "heights"),
+    )
     decimal: str = option("auto", "A table's decimal mark.", choices=("auto", "point", "comma"))
     encoding: str | None = option(None, "A text file's encoding, such as cp1250.", metavar="NAME")
     worksheet: str | None = option(None, "The sheet of a workbook, by name or number.", metavar="NAME")
@@ -71,6 +76,8 @@ class ReadOptions:
             )
         if self.columns and self.layout == "matrix":
             raise InputError("--columns picks the columns of points, so it cannot go with --layout matrix.")
+        if self.matrix_edges != "auto" and (self.columns or self.layout == "points"):
+            raise InputError("--matrix-edges is for a matrix; --columns and --layout points are for points.")
         if self.band is not None and self.band < 1:
             raise InputError("--band counts from 1.")
         sizes = self.cell_size

@@ -55,7 +55,40 @@ def test_numbering_along_an_edge_is_not_taken_for_heights(tmp_path, edges):
 def test_a_slope_with_a_void_corner_has_no_axes(tmp_path):
     slope = 100 + np.add.outer(2.0 * np.arange(12), 3 * np.arange(15))
     slope[0, 0] = np.nan
-    assert np.array_equal(read(tmp_path, joined(rows_of(slope)))[0].z, slope, equal_nan=True)
+    grid, report = read(tmp_path, joined(rows_of(slope)))
+    assert np.array_equal(grid.z, slope, equal_nan=True)
+    assert "--matrix-edges coordinates" in report.warnings[0]
+
+
+@pytest.mark.parametrize(("corner", "separator"), [("", ","), ("y/x", ";"), ("0", ","), ("", " ")])
+def test_coordinates_along_the_edges_of_a_slope_are_no_heights(tmp_path, corner, separator):
+    rng = np.random.default_rng(3)
+    x, y = 10.0 * np.arange(1, 14), 10.0 * np.arange(1, 12)
+    slopes = [(0.6, 0.7, 5, 0), *rng.uniform((-1.5, -1.5, -20, 0), (1.5, 1.5, 60, 1), (25, 4))]
+    for east, north, base, roughness in slopes:
+        z = (east * x + north * y[:, None] + base + roughness * rng.normal(size=(11, 13))).round(2)
+        grid, _ = read(tmp_path, joined(rows_of(z, x, y, corner), separator))
+        assert np.array_equal(grid.z, z) and np.array_equal(grid.x, x) and np.array_equal(grid.y, y)
+
+
+def test_a_bare_slope_keeps_its_edges_without_a_word(tmp_path):
+    rng = np.random.default_rng(4)
+    for east, north, roughness in rng.uniform((-3, -3, -0.5), (3, 3, 0.5), (40, 3)):
+        noise = max(roughness, 0) * rng.normal(size=(12, 15))
+        z = (100 + np.add.outer(north * np.arange(12), east * np.arange(15)) + noise).round(1)
+        grid, report = read(tmp_path, joined(rows_of(z)))
+        assert np.array_equal(grid.z, z) and not report.warnings
+
+
+def test_the_edges_can_be_named_outright_either_way(tmp_path):
+    axis = 10.0 * np.arange(1, 5)
+    text = joined(rows_of(np.add.outer(axis, axis), axis, axis, "0"))  # its edges continue its slope
+    grid, report = read(tmp_path, text, matrix_edges="coordinates")
+    assert np.array_equal(grid.x, axis) and grid.z[0, 0] == 20 and not report.warnings
+    grid, _ = read(
+        tmp_path, joined(rows_of(top=X, left=Y, corner="0")), matrix_edges="heights", spikes="keep"
+    )
+    assert np.array_equal(grid.z[0, 1:], X)
 
 
 @pytest.mark.parametrize(("typed", "cause"), [("350.0", "520 is followed by 350"), ("", "one is missing")])
