@@ -20,14 +20,29 @@ class Page:
 
 
 @dataclass(frozen=True)
+class LayerCodes:
+    """What a layer's name asks of the machine, by the AxiDraw software's codes.
+
+    The pause comes first and then the delay, both with the pen up, before the layer's first stroke. Speed and
+    height hold for this layer alone.
+    """
+
+    pause: bool = False  # "!": wait for the operator
+    delay_ms: int = 0  # "+D"
+    speed_percent: int | None = None  # "+S": the pen-down speed, from 1 to 110
+    pen_down_percent: int | None = None  # "+H": the lowered pen's height, from 0 to 100
+
+
+@dataclass(frozen=True)
 class Layer:
-    """What one pen draws. Pens count from 1; `color` is "#rrggbb"."""
+    """What one pen draws in one go. Pens count from 1, and layers may share one; `color` is "#rrggbb"."""
 
     pen: int
     paths: Paths
     name: str = ""
     color: str = "#1a1a1a"
     width_mm: float = 0.3
+    codes: LayerCodes = LayerCodes()
 
 
 @dataclass(frozen=True)
