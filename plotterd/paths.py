@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plotterd.errors import InputError
 
+if TYPE_CHECKING:
+    from shapely import Geometry
+
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Point: TypeAlias = tuple[float, float]
+Shapes: TypeAlias = "Geometry | Iterable[Geometry]"  # shapely's: one, or a list or array of them
+Lines: TypeAlias = "Paths | Shapes"
 
 
 class Box(NamedTuple):
@@ -107,12 +113,35 @@ class Paths:
         return cls(points, np.concatenate(([0], np.cumsum(sizes[sizes > 0]))))
 
     @classmethod
-    def from_lines(cls, arrays: Iterable[ArrayLike]) -> Paths:
-        """Gather (m, 2) arrays, or vpype's complex ones. Empty lines are dropped."""
-        lines = [line for line in map(_as_line, arrays) if len(line)]
+    def from_lines(cls, arrays: Iterable[ArrayLike] | Shapes) -> Paths:
+        """Gather (m, 2) arrays, vpype's complex ones, or shapely's lines. Empty lines are dropped."""
+        if _is_shape(arrays):
+            return cls.from_shapely(arrays)
+        lines: list[Floats] = []
+        for item in arrays:
+            if not isinstance(item, np.ndarray) and _is_shape(item):
+                lines.extend(cls.from_shapely(item))
+            elif len(line := _as_line(item)):
+                lines.append(line)
         if not lines:
             return cls.empty()
         paths = cls.from_counts(np.concatenate(lines), [len(line) for line in lines])
+        paths.require_finite()
+        return paths
+
+    @classmethod
+    def from_shapely(cls, geometry: Shapes) -> Paths:
+        """A path for each line, polygon's ring and point, in their order. Heights and empties are dropped."""
+        import shapely
+
+        parts = single_shapes(geometry)
+        is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+        if is_polygon.any():
+            counts = 1 + shapely.get_num_interior_rings(parts)
+            rings = shapely.get_rings(parts[is_polygon])
+            parts = np.repeat(parts, counts)
+            parts[np.repeat(is_polygon, counts)] = rings
+        paths = cls.from_counts(shapely.get_coordinates(parts), shapely.get_num_coordinates(parts))
         paths.require_finite()
         return paths
 
@@ -131,7 +160,16 @@ class Paths:
     def __iter__(self) -> Iterator[Floats]:
         return (self.points[start:stop] for start, stop in pairwise(self.offsets))
 
-    def __getitem__(self, index: int) -> Floats:
+    @overload
+    def __getitem__(self, index: int) -> Floats: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Paths: ...
+
+    def __getitem__(self, index: int | slice) -> Floats | Paths:
+        """One path's points, or for a slice those paths. A negative step reverses their order only."""
+        if isinstance(index, slice):
+            return self.take(np.arange(*index.indices(len(self))))
         k = range(len(self))[operator.index(index)]
         return self.points[self.offsets[k] : self.offsets[k + 1]]
 
@@ -142,6 +180,11 @@ class Paths:
     def counts(self) -> Ints:
         """The number of points in each path."""
         return np.diff(self.offsets)
+
+    @property
+    def owners(self) -> Ints:
+        """For each point, the index of its path."""
+        return np.repeat(np.arange(len(self)), self.counts)
 
     @property
     def starts(self) -> Floats:
@@ -184,13 +227,80 @@ class Paths:
     def take(self, which: ArrayLike) -> Paths:
         """The paths picked by a mask or by indices, in the indices' order."""
         picks = np.asarray(which) if np.size(which) else np.empty(0, np.int64)
-        first, counts = self.offsets[:-1][picks], self.counts[picks]
-        index = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+        counts = self.counts[picks]
+        index = index_runs(self.offsets[:-1][picks], counts)
         return Paths.from_counts(self.points.take(index, axis=0), counts)
 
     def transformed(self, matrix: Floats) -> Paths:
         """Under an affine map, given as a 3 x 3 matrix that acts on columns (x, y, 1)."""
         return Paths(transform_points(self.points, matrix), self.offsets)
+
+    def to_shapely(self) -> Geometry:
+        """A MultiLineString; or, if there are dots, a GeometryCollection of LineStrings and Points."""
+        import shapely
+
+        if not len(self):
+            return shapely.MultiLineString()
+        if (self.counts == 1).any():
+            return shapely.geometrycollections(self.to_shapely_array())
+        return shapely.multilinestrings(self.to_shapely_array())
+
+    def to_shapely_array(self) -> NDArray[np.object_]:
+        """A LineString for each path, or a Point for a dot."""
+        import shapely
+
+        shapes = np.empty(len(self), dtype=object)
+        is_dot = self.counts == 1
+        lines = self
+        if is_dot.any():
+            shapes[is_dot] = shapely.points(self.starts[is_dot])
+            lines = self.take(~is_dot)
+        if len(lines):
+            shapes[~is_dot] = shapely.linestrings(lines.points, indices=lines.owners)
+        return shapes
+
+
+def as_paths(lines: Lines) -> Paths:
+    """What a public function was given: `Paths`, or shapely's geometry."""
+    if isinstance(lines, Paths):
+        return lines
+    if _is_shape(lines):
+        return Paths.from_shapely(lines)
+    if isinstance(lines, Iterable) and not isinstance(lines, str | dict):
+        items = list(lines)
+        if all(map(_is_shape, items)):
+            return Paths.from_shapely(items) if items else Paths.empty()
+    raise TypeError(
+        f"Expected Paths or shapely lines, not {type(lines).__name__}: see Paths.from_lines and .concatenate."
+    )
+
+
+def single_shapes(geometry: Shapes) -> NDArray[np.object_]:
+    """The points, lines and polygons in `geometry`, in order, out of their collections and less empties."""
+    import shapely
+
+    items = list(geometry) if isinstance(geometry, Iterable) else [geometry]
+    if isinstance(geometry, np.ndarray):
+        items = list(geometry.ravel())
+    parts = np.fromiter(items, dtype=object, count=len(items))
+    if len(others := parts[~shapely.is_valid_input(parts)]):
+        raise InputError(
+            f"Expected shapely geometry, not {type(others[0]).__name__}. For arrays, use Paths.from_lines."
+        )
+    parts = parts[shapely.is_geometry(parts)]
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts[~shapely.is_empty(parts)]
+
+
+def ranks(counts: Ints) -> Ints:
+    """0, 1, ..., count - 1 for each count in turn: the companion of `np.repeat`."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def index_runs(firsts: Ints, counts: Ints) -> Ints:
+    """first, first + 1, ..., first + count - 1 for each first and count in turn."""
+    return np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
 
 
 def transform_points(points: ArrayLike, matrix: Floats) -> Floats:
@@ -206,6 +316,12 @@ def affine(scale_x: float = 1.0, scale_y: float = 1.0, shift_x: float = 0.0, shi
 
 def inverse(matrix: Floats) -> Floats:
     return np.linalg.inv(matrix).astype(np.float64)
+
+
+def _is_shape(value: object) -> bool:
+    """Whether `value` is shapely's, found out without the time that importing shapely takes."""
+    shapely = sys.modules.get("shapely")
+    return isinstance(value, getattr(shapely, "Geometry", ()))
 
 
 def _as_line(array: ArrayLike) -> Floats:

@@ -20,11 +20,11 @@ from plotterd.contour.flatness import (
 )
 from plotterd.contour.triangles import trace_mesh
 from plotterd.errors import InputError
+from plotterd.geometry.plane import resolution
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Floats, Paths
 from plotterd.surface.mesh import Mesh, wide
 from plotterd.surface.patches import Patches, net_rows, powers
-from plotterd.surface.plane import resolution
 
 MAX_COEFFICIENTS = 210_000_000  # ten million quintics, in about 3 GB
 TRIANGLES_AT_ONCE = 10_000

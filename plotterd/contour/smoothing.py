@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.geometry.plane import cross, norm, resolution
+from plotterd.paths import Bools, Floats, Ints, Paths, ranks
 from plotterd.surface.curve import Curve
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.overlaps import BoxIndex
-from plotterd.surface.plane import cross, norm, ranks, resolution
 
 TIGHTENINGS = (0.5, 0.4)
 

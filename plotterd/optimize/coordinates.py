@@ -23,8 +23,6 @@ def require_amount(value: float, name: str) -> None:
 
 def working_scale(paths: Paths, also: float = 0.0) -> float:
     """A power of two, nearly always 1, that keeps products of coordinates (and of `also`) in range."""
-    if not isinstance(paths, Paths):
-        raise TypeError(f"Expected Paths, not {type(paths).__name__}: see Paths.from_lines and .concatenate.")
     largest = max(-paths.points.min(initial=0.0), paths.points.max(initial=0.0))
     if not math.isfinite(largest):
         paths.require_finite()

@@ -9,7 +9,7 @@ import numpy as np
 from plotterd.jit import in_threads, inline, inner, kernel
 from plotterd.optimize.boxtree import MAX_DEPTH, BoxTree, box_tree
 from plotterd.optimize.coordinates import Complexes, as_complex
-from plotterd.paths import Bools, Floats, Ints
+from plotterd.paths import Bools, Floats, Ints, index_runs
 
 _APART, _TOUCHING, _CROSSING = 0, 1, 2
 _MAX_CHORD_PAIRS = 1 << 14  # longer stretches are split rather than compared
@@ -40,7 +40,7 @@ class CrossingGuard:
     def offenders_within(self, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
         """The same, after the last offenders have been split."""
         counts = lasts - firsts
-        inside = np.arange(counts.sum()) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
+        inside = index_runs(firsts, counts)
         fresh = inside[self._keep[inside]]
         self._following[fresh[:-1]] = fresh[1:]
         self._following[fresh[np.searchsorted(fresh, lasts) - 1]] = lasts

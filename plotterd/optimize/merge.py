@@ -21,19 +21,20 @@ from plotterd.optimize.coordinates import (
     working_scale,
 )
 from plotterd.optimize.repeats import first_at_same_place, without_repeats
-from plotterd.paths import Bools, Floats, Paths
+from plotterd.paths import Bools, Floats, Lines, Paths, as_paths
 
 SAME_POINT = 1e-6  # of the tolerance: points as close as this differ by rounding alone
 _CHOICES = 7  # how many others an end is offered in a round
 _MAX_ROUNDS = 40  # a round joins a good share of the ends that can be joined
 
 
-def merge(paths: Paths, tolerance: float, *, keep_direction: bool = False, dedupe: bool = False) -> Paths:
+def merge(paths: Lines, tolerance: float, *, keep_direction: bool = False, dedupe: bool = False) -> Paths:
     """Join ends that lie within `tolerance` of each other, reversing strokes and closing rings.
 
     `keep_direction` joins only a last point to a first. `dedupe` removes segments that are drawn twice.
     """
     require_amount(tolerance, "merge tolerance")
+    paths = as_paths(paths)
     scale = working_scale(paths)
     if not len(paths):
         return paths

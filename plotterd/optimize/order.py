@@ -18,9 +18,9 @@ from plotterd.optimize.coordinates import (
 from plotterd.optimize.onward import onward_trip
 from plotterd.optimize.options import MAX_EFFORT
 from plotterd.optimize.routing import greedy_trip, improve
-from plotterd.optimize.stops import ANYWHERE, Stops, ranks_within
+from plotterd.optimize.stops import ANYWHERE, Stops
 from plotterd.optimize.tour import distance
-from plotterd.paths import Bools, Ints, Paths, Point
+from plotterd.paths import Bools, Ints, Lines, Paths, Point, as_paths, ranks
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _SPARE_PORTS = 16_000  # and one more for each path, to be dealt out among the rings
@@ -29,7 +29,7 @@ _SETTLING_SWEEPS = 2
 
 
 def order(
-    paths: Paths,
+    paths: Lines,
     *,
     start: Point = (0.0, 0.0),
     effort: float = 1.0,
@@ -44,6 +44,7 @@ def order(
     """
     if not 0 <= effort <= MAX_EFFORT:
         raise InputError(f"The effort must be from 0 to {MAX_EFFORT:g}, not {effort}.")
+    paths = as_paths(paths)
     home = _as_place(start)
     scale = working_scale(paths, max(abs(home.real), abs(home.imag)))
     if not len(paths):
@@ -100,8 +101,8 @@ def _as_stops(paths: Paths, home: complex, turnable: Bools, directed: bool) -> t
         needs = np.sqrt(paths.lengths()[turnable])
         shares = needs / (needs.sum() or 1) * (_SPARE_PORTS + len(paths))
         counts[turnable] = np.minimum(1 + shares, np.minimum(chords[turnable], _MAX_PORTS))
-    ranks = ranks_within(counts) * np.repeat(chords, counts) // np.repeat(counts - ~closed, counts)
-    vertices = np.append([0, 0], np.repeat(paths.offsets[:-1], counts) + ranks)
+    along = ranks(counts) * np.repeat(chords, counts) // np.repeat(counts - ~closed, counts)
+    vertices = np.append([0, 0], np.repeat(paths.offsets[:-1], counts) + along)
     ports = as_complex(paths.points)[vertices]
     ports[:2] = ANYWHERE, home
     directed = bool(directed and not closed.all())

@@ -8,18 +8,18 @@ from plotterd.jit import in_threads
 from plotterd.optimize.coordinates import FAR, read_only, require_amount, scaled, working_scale
 from plotterd.optimize.crossings import CrossingGuard
 from plotterd.optimize.sleeve import find_apexes, keep_within
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.paths import Bools, Floats, Ints, Lines, Paths, as_paths
 
 _POINTS_PER_TASK = 1 << 18
 
 
-def simplify(paths: Paths, tolerance: float, *, pen_width: float | None = None) -> Paths:
+def simplify(paths: Lines, tolerance: float, *, pen_width: float | None = None) -> Paths:
     """The same paths with fewer points: neither old line nor new is ever over `tolerance` from the other.
 
     Ends stay, and a ring stays at least a triangle. No new crossing is made, unless `tolerance` is at most
     half of `pen_width`: the ink then hides it, and the search is saved.
     """
-    return simplify_together([paths], tolerance, pen_width=pen_width)[0]
+    return simplify_together([as_paths(paths)], tolerance, pen_width=pen_width)[0]
 
 
 def simplify_together(groups: Sequence[Paths], tolerance: float, *, pen_width: float | None) -> list[Paths]:

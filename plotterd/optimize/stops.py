@@ -45,11 +45,6 @@ class Stops:
         return np.nan_to_num(np.abs(places[entries] - places[np.roll(entries, 1) ^ 1]))
 
 
-def ranks_within(counts: Ints) -> Ints:
-    """0, 1, ... up to each of `counts`, one run after another."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-
-
 def starting_with(end: int, entries: Indices) -> Indices:
     """The same trip, begun at `end` and run in the direction that enters by it."""
     if end not in entries:

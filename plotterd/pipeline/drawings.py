@@ -9,11 +9,11 @@ import numpy as np
 from plotterd.devices.bed import Bed
 from plotterd.drawing import Drawing
 from plotterd.errors import InputError, Report
+from plotterd.geometry.clip import clip
 from plotterd.paths import Box, Floats, affine
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.target import Target
 from plotterd.pipeline.unused import warn_for_drawing
-from plotterd.sheet.cut import cut_to_box
 from plotterd.units import paper_mm
 
 SAME_PAPER_MM = 2.0
@@ -70,7 +70,7 @@ def lay_drawing(drawing: Drawing, target: Target, request: Request, report: Repo
             "--fit to scale it, --clip to cut it, or another --paper."
         )
     if overhang_mm > slack_mm:
-        whole_mm, laid = laid.paths().lengths().sum(), laid.map(lambda paths: cut_to_box(paths, page.reach))
+        whole_mm, laid = laid.paths().lengths().sum(), laid.map(lambda paths: clip(paths, page.reach))
         report.warn(
             f"Clipped {whole_mm - laid.paths().lengths().sum():,.0f} mm of line that the pen cannot reach."
         )

@@ -8,6 +8,7 @@ from plotterd.contour.levels import choose_levels
 from plotterd.devices.bed import Bed
 from plotterd.drawing import Drawing
 from plotterd.errors import InputError, Report
+from plotterd.geometry.clip import clip
 from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.optimize.simplify import simplify_together
 from plotterd.paths import Box, Paths, inverse
@@ -16,7 +17,6 @@ from plotterd.pipeline.scatter import as_survey, wants_points
 from plotterd.pipeline.target import Target
 from plotterd.pipeline.unused import warn_for_map
 from plotterd.sheet.compose import compose
-from plotterd.sheet.cut import cut_to_box
 from plotterd.sheet.placement import Placement, place
 
 Heights = Grid | WindowedGrid | Survey
@@ -39,7 +39,7 @@ class Map:
     def data_lines(self) -> dict[float, Paths]:
         """The contours inside the frame, in the data's coordinates."""
         to_data, frame = inverse(self.placement.to_paper), self.placement.frame
-        return {level: cut_to_box(paths, frame).transformed(to_data) for level, paths in self.lines.items()}
+        return {level: clip(paths, frame).transformed(to_data) for level, paths in self.lines.items()}
 
 
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from plotterd.contour.levels import level_values
 from plotterd.errors import InputError
+from plotterd.geometry.plane import span
 from plotterd.paths import Paths
 from plotterd.pipeline.relief import Relief
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh, as_column, known_points
 from plotterd.surface.options import SurveyOptions, degree_pair
-from plotterd.surface.plane import span
 
 DEFAULT_TOLERANCE = 5e-5  # of the longer side of the data: 0.02 mm on an A3 sheet
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from plotterd.contour.grids import contour_grid
 from plotterd.errors import InputError, Report
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import Clipper
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.optimize.simplify import simplify
 from plotterd.paths import Box, Floats, Paths, affine, inverse, transform_points
@@ -112,14 +114,8 @@ class GridSource:
     def _clipped(self, lines: dict[float, Paths], to_paper: Floats) -> dict[float, Paths]:
         if self._boundary is None:
             return lines
-        import shapely
-
-        from plotterd.contour.clip import Clipper
-
-        clipper = Clipper(
-            shapely.transform(self._boundary.region, lambda points: transform_points(points, to_paper))
-        )
-        return {level: clipper.clip(paths) for level, paths in lines.items()}
+        clipper = Clipper(Areas.from_shapely(self._boundary.region).transformed(to_paper))
+        return {level: clipper.inside(paths).paths for level, paths in lines.items()}
 
     def _coarsened(self, grid: Grid | WindowedGrid, to_paper: Floats) -> Grid | WindowedGrid:
         """Bare contours are exact ones, so only a grid too large to hold is reduced for them."""

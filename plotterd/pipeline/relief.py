@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from plotterd.contour.bisection import trace_patches
-from plotterd.contour.clip import Clipper
 from plotterd.contour.smoothing import smoothed
 from plotterd.contour.triangles import trace_mesh
 from plotterd.errors import InputError
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import Clipper
 from plotterd.paths import Box, Floats, Paths
 from plotterd.surface.akima import Akima
 from plotterd.surface.boundary import Boundary
@@ -86,7 +87,7 @@ class Relief:
         return [self.clipped(paths) for paths in lines]
 
     def clipped(self, paths: Paths) -> Paths:
-        return self._clipper.clip(paths) if self._clipper else paths
+        return self._clipper.inside(paths).paths if self._clipper else paths
 
     def sampled_heights(self, window: Box = EVERYWHERE) -> Floats:
         """Heights from all over what will be drawn: at the data points, near summits and along the limits."""
@@ -121,7 +122,7 @@ class Relief:
 
     @cached_property
     def _clipper(self) -> Clipper | None:
-        return Clipper(self._limits.region) if self._limits else None
+        return Clipper(Areas.from_shapely(self._limits.region)) if self._limits else None
 
     def _triangulated(
         self, points: Floats, z: Floats, method: str, options: SurveyOptions

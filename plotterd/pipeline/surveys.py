@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from plotterd.contour.clip import clip_to_region
 from plotterd.errors import InputError, Report
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import clip
+from plotterd.geometry.plane import span
 from plotterd.heights import Survey
 from plotterd.paths import Box, Floats, Paths, affine, transform_points
 from plotterd.pipeline.relief import EVERYWHERE, Relief
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
-from plotterd.surface.plane import span
 from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.screening import place, report_repeats, some, with_twins_joined, without_strays
 
@@ -102,8 +103,7 @@ class SurveySource:
         import shapely
 
         mesh = self._relief.mesh
-        rings = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(mesh.points[mesh.outline()])))
-        return Paths.from_counts(shapely.get_coordinates(rings), shapely.get_num_coordinates(rings))
+        return Paths.from_shapely(shapely.line_merge(shapely.multilinestrings(mesh.points[mesh.outline()])))
 
     def _mesh_lines(self) -> Paths:
         """The edges between data points, and not those to the points added along curves."""
@@ -114,7 +114,8 @@ class SurveySource:
         """A cross on each point, small enough to stand clear of most others; or a dot."""
         points = np.unique(self._points, axis=0)
         if self._boundary:
-            points = clip_to_region(Paths(points, np.arange(len(points) + 1)), self._boundary.region).points
+            dots = Paths(points, np.arange(len(points) + 1))
+            points = clip(dots, Areas.from_shapely(self._boundary.region)).points
         places = transform_points(points, matrix)
         size_mm = min(MARK_MM, float(np.median(self._relief.mesh.side_lengths())) * matrix[1, 1] / 2)
         if size_mm < max(MARK_MM / 3, tolerance_mm):

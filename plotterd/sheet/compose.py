@@ -4,9 +4,9 @@ import re
 
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
+from plotterd.geometry.clip import clip
 from plotterd.paths import Paths
 from plotterd.sheet.contours import gather
-from plotterd.sheet.cut import cut_to_box
 from plotterd.sheet.face import face_strokes
 from plotterd.sheet.frame import frame_paths
 from plotterd.sheet.legend import caption_for, legend_paths
@@ -34,13 +34,13 @@ def compose(
     `overlays` may hold a "boundary", the data's "outline", a "mesh" and "points"; labels keep clear of them.
     """
     chosen_pens = choose_pens(pens, options, report)
-    overlays = {role: cut_to_box(paths, placement.frame) for role, paths in overlays.items()}
+    overlays = {role: clip(paths, placement.frame) for role, paths in overlays.items()}
     outline = overlays.pop("outline", None)
     if outline is not None and options.outline and not options.plain:
         overlays["outline"] = dashed_outline(outline, placement.frame, options.pen_width_mm)
     strokes = list(overlays.items())
     if options.plain:
-        strokes.append(("contours", cut_to_box(Paths.concatenate(lines.values()), placement.frame)))
+        strokes.append(("contours", clip(Paths.concatenate(lines.values()), placement.frame)))
     else:
         contours = gather(lines, interval, base, options.index_every).cut_to(placement.frame)
         strokes += face_strokes(contours, overlays, chosen_pens, placement, options, report)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from plotterd.geometry.clip import Clipper
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
-from plotterd.sheet.cut import cut_with_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Contours:
         return self._with(self.paths.take(which), which)
 
     def cut_to(self, box: Box) -> Contours:
-        return self._with(*cut_with_sources(self.paths, box))
+        return self._with(*Clipper(box).inside(self.paths))
 
     def _with(self, paths: Paths, sources: ArrayLike) -> Contours:
         columns = {column.name: getattr(self, column.name)[sources] for column in fields(self)[1:]}

@@ -3,9 +3,9 @@
 import numpy as np
 
 from plotterd.errors import Report, counted
+from plotterd.geometry.clip import clip
 from plotterd.paths import Bools, Floats, Paths
 from plotterd.sheet.contours import Contours
-from plotterd.sheet.cut import cut_to_box
 from plotterd.sheet.depressions import depression_ticks
 from plotterd.sheet.ink import Ink
 from plotterd.sheet.labels import place_labels
@@ -50,7 +50,7 @@ def face_strokes(
     for role, plays in roles.items():
         single, double = (np.isin(piece_lines, np.flatnonzero(plays & kind)) for kind in (~twice, twice))
         parts = (pieces.take(single), doubled(pieces.take(double), apart_mm), ticks.take(plays[tick_lines]))
-        strokes.append((role, cut_to_box(Paths.concatenate(parts), placement.frame)))
+        strokes.append((role, clip(Paths.concatenate(parts), placement.frame)))
     return strokes
 
 

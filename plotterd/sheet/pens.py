@@ -94,7 +94,6 @@ def doubled(paths: Paths, apart_mm: float) -> Paths:
         return paths
     import shapely
 
-    lines = shapely.linestrings(paths.points, indices=np.repeat(np.arange(len(paths)), paths.counts))
+    lines = paths.to_shapely_array()
     bands = shapely.buffer(lines, apart_mm / 2, cap_style="flat", join_style="mitre", mitre_limit=1.5)
-    outlines = shapely.get_rings(shapely.get_parts(bands))
-    return Paths.from_counts(shapely.get_coordinates(outlines), shapely.get_num_coordinates(outlines))
+    return Paths.from_shapely(bands)

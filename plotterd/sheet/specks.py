@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from plotterd.geometry.areas import Areas
 from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.sheet.contours import Contours
 
@@ -50,7 +51,7 @@ def _last_inside(rings: Paths, points: Floats) -> Ints:
 
     last = np.full(len(rings), -1)
     if len(rings):
-        outlines = shapely.linearrings(rings.points, indices=np.repeat(np.arange(len(rings)), rings.counts))
-        ring, point = shapely.STRtree(shapely.points(points)).query(shapely.polygons(outlines), "intersects")
+        polygons = Areas.from_rings(rings).to_shapely_polygons()
+        ring, point = shapely.STRtree(shapely.points(points)).query(polygons, "intersects")
         np.maximum.at(last, ring, point)
     return last[last >= 0]

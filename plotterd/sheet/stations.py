@@ -6,7 +6,7 @@ their vertices exactly.
 
 import numpy as np
 
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.paths import Bools, Floats, Ints, Paths, ranks
 
 
 class Stations:
@@ -39,7 +39,7 @@ class Stations:
         """Drawn stations at equal distances of about `spacing_mm` along each of the chosen lines."""
         steps = (np.diff(self.offsets) - 1)[lines]
         counts = np.rint(steps * self.step_mm[lines] / spacing_mm).astype(np.int64)
-        share = (_counting_within(counts) + 0.5) / np.repeat(counts, counts)
+        share = (ranks(counts) + 0.5) / np.repeat(counts, counts)
         chosen = np.repeat(self.offsets[:-1][lines], counts) + (share * np.repeat(steps, counts)).astype(
             np.int64
         )
@@ -64,7 +64,7 @@ class Stations:
         length_mm[heads] = length_mm[tails] = length_mm[heads] + length_mm[tails]
         counts = last - first + 1
         crumb = (length_mm < shortest_mm) & (counts < np.diff(self.offsets)[self.owner[first]])
-        self.drawn[np.repeat(first[crumb], counts[crumb]) + _counting_within(counts[crumb])] = False
+        self.drawn[np.repeat(first[crumb], counts[crumb]) + ranks(counts[crumb])] = False
 
     def pieces(self) -> tuple[Paths, Ints]:
         """The drawn stretches of the paths, and the path that each belongs to."""
@@ -101,13 +101,8 @@ class Stations:
         before = np.searchsorted(self._vertex_mm, self._station_mm[first], "right") - 1
         beyond = np.searchsorted(self._vertex_mm, self._station_mm[last], "left")
         counts = np.maximum(beyond - before + 1, 2)
-        vertices = np.repeat(before, counts) + _counting_within(counts)
+        vertices = np.repeat(before, counts) + ranks(counts)
         stretches = Paths.from_counts(self.paths.points.take(vertices, axis=0, mode="clip"), counts)
         stretches.points[stretches.offsets[:-1]] = self.points[first]
         stretches.points[stretches.offsets[1:] - 1] = self.points[last]
         return stretches
-
-
-def _counting_within(counts: Ints) -> Ints:
-    """0, 1, ... up to each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from plotterd.geometry.plane import dot
 from plotterd.paths import Floats, Ints
 from plotterd.surface.apron import Apron
 from plotterd.surface.locate import Locator
 from plotterd.surface.mesh import Mesh, known_points
 from plotterd.surface.options import check_slopes
 from plotterd.surface.patches import Patches, bernstein, fitted_nets, net_rows
-from plotterd.surface.plane import dot
 from plotterd.surface.sampled import Surface
 from plotterd.surface.slopes import estimate_jets, fit_jets
 from plotterd.surface.triangulate import build_mesh

@@ -7,9 +7,9 @@ the distance from the outline, with the height and slope that it has there, so i
 import numpy as np
 
 from plotterd.errors import InputError
+from plotterd.geometry.plane import cross, dot, norm
 from plotterd.paths import Floats
 from plotterd.surface.mesh import NEXT, Mesh
-from plotterd.surface.plane import cross, dot, norm
 from plotterd.surface.slopes import Jets
 
 STRAIGHT = 1e-6  # radians

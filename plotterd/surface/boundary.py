@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.paths import Bools, Floats, Ints, Paths, affine
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.plane import norm, span
+from plotterd.paths import Bools, Floats, Ints, Paths, affine, ranks
 from plotterd.surface.curve import Curve
 from plotterd.surface.options import spans
-from plotterd.surface.plane import norm, ranks, span
 
 CURVE_TOLERANCE = 5e-6  # of the boundary's size: 0.006 mm on an A0 sheet
 
@@ -27,19 +28,16 @@ class Boundary:
         import shapely
 
         check_region(polygons)
-        parts = shapely.get_parts(polygons)
-        rings, owners = shapely.get_rings(parts, return_index=True)
-        self.corners = Paths.from_counts(shapely.get_coordinates(rings), shapely.get_num_coordinates(rings))
+        areas = Areas.from_shapely(polygons)
+        self.corners = areas.rings
         self._steps = np.ones(len(self.corners.points), np.int64)
         self._hidden = self._undrawn_segments(undrawn)
         self.rings = self._bent(self._curved_runs(curved))
         self.is_curved = len(self.rings.points) > len(self.corners.points)
         self.region = polygons
         if self.is_curved:
-            bent = shapely.linearrings(
-                self.rings.points, indices=np.repeat(range(len(rings)), self.rings.counts)
-            )
-            self.region = shapely.multipolygons(shapely.polygons(bent, indices=owners))
+            bent = Areas.from_rings(self.rings, areas.counts)
+            self.region = shapely.multipolygons(bent.to_shapely_polygons())
             check_region(self.region, "The curved boundary", "Curve fewer segments, or add vertices there.")
 
     def stretched(self, aspect: float) -> Boundary:

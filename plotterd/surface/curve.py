@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from plotterd.paths import Bools, Floats, Ints, Paths
-from plotterd.surface.plane import cross, dot, norm, ranks
+from plotterd.geometry.plane import cross, dot, norm
+from plotterd.paths import Bools, Floats, Ints, Paths, ranks
 
 MAX_STEPS = 1000
 

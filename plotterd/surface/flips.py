@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plotterd.geometry.plane import resolution
 from plotterd.jit import inline, inner
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, Mesh
-from plotterd.surface.plane import resolution
 
 
 class HalfEdges(NamedTuple):

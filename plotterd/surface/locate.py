@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from plotterd.geometry.plane import cross, norm, resolution
 from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import NEXT, Mesh
 from plotterd.surface.overlaps import BoxIndex
-from plotterd.surface.plane import cross, norm, resolution
 
 
 class Locator:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from plotterd.errors import InputError
+from plotterd.geometry.plane import cross, norm
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
-from plotterd.surface.plane import cross, norm
 
 Indices: TypeAlias = NDArray[np.int32]
 NEXT = [1, 2, 0]

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from plotterd.errors import InputError
+from plotterd.geometry.plane import norm, span
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.flips import HalfEdges, after, before, find_edge, fix_edge, half_edges, in_the_way, turn
 from plotterd.surface.mesh import Mesh, wide
-from plotterd.surface.plane import norm, span
 
 GROWTH = 1.4  # of the longest pair, from one round of the greedy rule to the next
 MAX_PAIRS = 20_000_000

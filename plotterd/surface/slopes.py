@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plotterd.geometry.plane import dot
 from plotterd.jit import kernel
 from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import Mesh
-from plotterd.surface.plane import dot
 
 MAX_LEVERAGE = 3.0
 MAX_EXTRA = 32

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plotterd.geometry.plane import norm
 from plotterd.paths import Floats, Ints
-from plotterd.surface.plane import norm
 
 MIN_POINTS = 8
 MAX_SHARE = 0.05

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plotterd.errors import InputError
+from plotterd.geometry.plane import cross, dot, norm, resolution
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh, as_points, first_occurrences
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.overlaps import BoxIndex
-from plotterd.surface.plane import cross, dot, norm, resolution
 from plotterd.surface.trim import without_flat_slivers
 
 MAX_POINTS = {"delaunay": 20_000_000, "greedy": 100_000, "front": 100_000}

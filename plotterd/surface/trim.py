@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from plotterd.errors import InputError
+from plotterd.geometry.plane import resolution
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, Mesh, doubled_areas
-from plotterd.surface.plane import resolution
 
 LONG_SIDE = 3.0  # times the upper quartile of all sides, and times the spacing at the side's denser end
 THIN_CAP = 0.1  # height over base, below which a triangle on the outline stretches contours along it

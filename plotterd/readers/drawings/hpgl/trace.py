@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.errors import InputError
+from plotterd.geometry.clip import clip
 from plotterd.paths import Box, Paths
 from plotterd.readers.drawings.curves import MAX_POINTS, without_repeats
 
 _EDGE = 1e-3  # units by which a window is widened, so that a line along its edge is kept
+_FARTHEST = 1e12  # units: a stroke that goes farther is left uncut, to be refused for its size
 
 
 class Setting(NamedTuple):
@@ -106,15 +108,11 @@ class Trace:
 
 
 def _clipped(paths: Paths, window: Box) -> Paths:
-    low, high = np.array(window[:2]) - _EDGE, np.array(window[2:]) + _EDGE
-    inside = ((paths.points >= low) & (paths.points <= high)).all(axis=1)
+    """The strokes that lie wholly in the window, and then the parts of the others."""
+    window = window.grown(_EDGE)
+    inside = ((paths.points >= window[:2]) & (paths.points <= window[2:])).all(axis=1)
     is_whole = np.logical_and.reduceat(inside, paths.offsets[:-1])
-    cut = paths.take(~is_whole & (paths.counts > 1))
-    if not len(cut) or not (np.abs(cut.points) < 1e12).all():
-        return Paths.concatenate([paths.take(is_whole), cut])
-    import shapely
-
-    lines = shapely.linestrings(cut.points, indices=np.repeat(np.arange(len(cut)), cut.counts))
-    pieces = shapely.get_parts(shapely.clip_by_rect(lines, *low, *high))
-    kept = Paths.from_counts(shapely.get_coordinates(pieces), shapely.get_num_coordinates(pieces))
-    return Paths.concatenate([paths.take(is_whole), kept])
+    others = paths.take(~is_whole & (paths.counts > 1))
+    if (np.abs(others.points) < _FARTHEST).all():
+        others = clip(others, window)
+    return Paths.concatenate([paths.take(is_whole), others])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plotterd.paths import Floats, Ints
+from plotterd.paths import Floats
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -25,8 +25,3 @@ def span(points: Floats) -> float:
 def resolution(points: Floats) -> float:
     """A distance that rounding could account for, among these points."""
     return 1e-11 * span(points) + 8 * float(np.spacing(max(points.max(), -points.min())))
-
-
-def ranks(counts: Ints) -> Ints:
-    """0, 1, ..., count - 1 for each count in turn: the companion of `np.repeat`."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 import shapely
 
-from plotterd.paths import Paths
-from plotterd.sheet.cut import cut_to_box
+from plotterd.geometry.clip import clip
+from plotterd.paths import Box, Paths
 from tests.geometry import hausdorff
 
-BOX = (0.0, 0.0, 10.0, 10.0)
+BOX = Box(0.0, 0.0, 10.0, 10.0)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_cut_agrees_with_shapely(seed):
     lines = np.random.default_rng(seed).uniform(-5, 15, (20, 6, 2))
-    cut = cut_to_box(Paths.from_lines(lines), BOX)
+    cut = clip(Paths.from_lines(lines), BOX)
     parts = shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(lines), *BOX))
     assert len(cut) == len(parts)
     assert hausdorff(cut, [shapely.get_coordinates(part) for part in parts]) < 1e-9
@@ -31,4 +31,4 @@ def test_cut_agrees_with_shapely(seed):
     ids=["keeps direction", "dot inside", "dot outside", "only touches", "on the edge but for rounding"],
 )
 def test_cut_at_the_awkward_places(line, parts):
-    assert [part.tolist() for part in cut_to_box(Paths.from_lines([line]), BOX)] == parts
+    assert [part.tolist() for part in clip(Paths.from_lines([line]), BOX)] == parts

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from plotterd.contour.clip import clip_to_region
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import clip
 from plotterd.paths import Paths
 from tests.geometry import hausdorff
 
@@ -15,14 +16,14 @@ REGION = shapely.MultiPolygon(
 
 
 def clipped(*lines):
-    return [line.tolist() for line in clip_to_region(Paths.from_lines(lines), REGION)]
+    return [line.tolist() for line in clip(Paths.from_lines(lines), Areas.from_shapely(REGION))]
 
 
 @pytest.mark.parametrize("on_lattice", [False, True])
 def test_clipping_agrees_with_shapely(on_lattice):
     lines = np.random.default_rng(0).uniform(-1, 9, (150, 5, 2))
     lines = np.round(lines) if on_lattice else lines
-    result = clip_to_region(Paths.from_lines(lines), REGION)
+    result = clip(Paths.from_lines(lines), Areas.from_shapely(REGION))
     chords = shapely.linestrings(np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 2))
     parts = shapely.get_parts(shapely.intersection(chords, REGION))
     expected = [shapely.get_coordinates(part) for part in parts if part.length]

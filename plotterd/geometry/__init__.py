@@ -1,0 +1,1 @@
+"""Plane geometry that every stage shares: areas, clipping and hatching."""
