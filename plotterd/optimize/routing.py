@@ -6,8 +6,8 @@ from plotterd.optimize.boxtree import split_evenly
 from plotterd.optimize.chains import FREE, Chains, in_turn, near_links, rising
 from plotterd.optimize.coordinates import Indices, as_points
 from plotterd.optimize.search import search
-from plotterd.optimize.stops import Stops, ranks_within, starting_with
-from plotterd.paths import Bools, Ints
+from plotterd.optimize.stops import Stops, starting_with
+from plotterd.paths import Bools, Ints, ranks
 
 _GREEDY_NEIGHBOURS = 3
 _REGION_STOPS = 8000  # an exchange costs time in proportion to the stops in the search
@@ -69,7 +69,7 @@ def _improve_links(stops: Stops, entries: Indices, loose: Bools, kicks_per_stop:
     stops.chosen[rings] = stops.chosen[rings ^ 1] = ports[runs.chosen[::2][runs.closed]]
     heads, counts, backward = heads[found >> 1], counts[found >> 1], found & 1
     turned = np.repeat(backward, counts)
-    turns = np.repeat(heads + backward * (counts - 1), counts) + ranks_within(counts) * (1 - 2 * turned)
+    turns = np.repeat(heads + backward * (counts - 1), counts) + ranks(counts) * (1 - 2 * turned)
     return starting_with(first_end, entries[turns] ^ turned)
 
 
@@ -78,7 +78,7 @@ def _runs_as_stops(stops: Stops, entries: Indices, exits: Indices) -> tuple[Stop
     closed = stops.closed[entries >> 1] & (entries ^ 1 == exits)
     firsts = np.where(closed, stops.cuts[entries >> 1], stops.chosen[entries])
     counts = np.where(closed, np.diff(stops.cuts)[entries >> 1], 2)
-    ports = np.repeat(firsts, counts) + ranks_within(counts)
+    ports = np.repeat(firsts, counts) + ranks(counts)
     ports[np.cumsum(counts)[~closed] - 1] = stops.chosen[exits[~closed]]
     runs = Stops.with_first_ports(stops.ports[ports], counts, closed, stops.directed)
     runs.chosen[:] += np.repeat(stops.chosen[entries] - firsts, 2)
