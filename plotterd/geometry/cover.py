@@ -88,6 +88,7 @@ class Cover(NamedTuple):
             highs=np.empty(most),
             known_at=np.full(self.area_count, -1),
             was_inside=np.zeros(self.area_count, np.bool_),
+            last_whole=np.zeros(1, np.int64),
         )
         room = len(points) + _SPARE_SPANS
         while True:
@@ -123,6 +124,7 @@ class _Work(NamedTuple):
     highs: Floats
     known_at: Ints  # for each area, the point at which the last chord that was tried against it ended
     was_inside: Bools  # and whether it ended inside
+    last_whole: Ints  # one number: the area that last finished covering a chord, which is tried first
 
 
 class _Chord(NamedTuple):
@@ -180,16 +182,27 @@ def _cover_chord(cover: Cover, work: _Work, chord: _Chord, first_area: int, stop
         for area in range(first_area, stop_area):
             stretches = _cover_by_area(cover, work, chord, area, stretches)
         return stretches
+    likely = work.last_whole[0]
+    if first_area <= likely < stop_area:
+        stretches = _cover_by_area(cover, work, chord, likely, stretches)
+        if _is_whole(work, stretches):
+            return stretches
     stop = _end_of_tier(first_area, len(cover.evenodd))
     leaf = next_leaf(cover.area_nodes, 0, stop, chord.start, chord.end)
     while leaf < stop:
         area = cover.area_of_leaf[leaf]
-        if first_area <= area < stop_area:
+        if first_area <= area < stop_area and area != likely:
             stretches = _cover_by_area(cover, work, chord, area, stretches)
-            if stretches == 1 and work.lows[0] == 0 and work.highs[0] == 1:
+            if _is_whole(work, stretches):
+                work.last_whole[0] = area
                 break
         leaf = next_leaf(cover.area_nodes, leaf + 1, stop, chord.start, chord.end)
     return stretches
+
+
+@inline
+def _is_whole(work: _Work, stretches: int) -> bool:
+    return stretches == 1 and work.lows[0] == 0 and work.highs[0] == 1
 
 
 @inline
