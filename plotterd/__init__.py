@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from plotterd.contour.consys import consys_fragments
     from plotterd.contour.grids import contour_grid
     from plotterd.errors import DeviceError, InputError, PlotterdError
+    from plotterd.jobs.control import Plot, resume
+    from plotterd.jobs.live import PlotResult
+    from plotterd.jobs.operator import Progress, Prompt
     from plotterd.optimize.merge import merge
     from plotterd.optimize.order import order
     from plotterd.optimize.simplify import simplify
@@ -28,14 +31,19 @@ __all__ = [
     "InputError",
     "Mesh",
     "Paths",
+    "Plot",
+    "PlotResult",
     "PlotterdError",
     "PolyFit",
+    "Progress",
+    "Prompt",
     "consys_fragments",
     "contour_grid",
     "contour_points",
     "merge",
     "order",
     "play",
+    "resume",
     "simplify",
     "triangulate",
 ]
@@ -46,14 +54,19 @@ _HOMES = {
     "InputError": "errors",
     "Mesh": "surface.mesh",
     "Paths": "paths",
+    "Plot": "jobs.control",
+    "PlotResult": "jobs.live",
     "PlotterdError": "errors",
     "PolyFit": "surface.polyfit",
+    "Progress": "jobs.operator",
+    "Prompt": "jobs.operator",
     "consys_fragments": "contour.consys",
     "contour_grid": "contour.grids",
     "contour_points": "pipeline.points",
     "merge": "optimize.merge",
     "order": "optimize.order",
     "play": "contour.callbacks",
+    "resume": "jobs.control",
     "simplify": "optimize.simplify",
     "triangulate": "surface.triangulate",
 }

@@ -58,6 +58,14 @@ def paper_mm(text: str) -> tuple[float, float]:
     return long, short
 
 
+def duration(seconds: float) -> str:
+    """A span of time in words, to the second or to the minute."""
+    if seconds < 89.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
 def _unit_mm(unit: str) -> float:
     if unit in _UNITS_MM:
         return _UNITS_MM[unit]

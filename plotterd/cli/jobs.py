@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,13 +11,9 @@ from plotterd.cli import common
 from plotterd.cli.delivery import Delivery
 from plotterd.cli.lists import print_table
 from plotterd.devices.options import LinkOptions
-from plotterd.errors import InputError
 from plotterd.flags import flags, given
 from plotterd.options import from_flags
 from plotterd.terminal.text import say
-
-if TYPE_CHECKING:
-    from plotterd.jobs.journal import Job
 
 
 @click.command()
@@ -34,18 +30,13 @@ def resume(
 
     Without JOB it is the latest one, and without --port it goes to the port that it was on.
     """
-    from plotterd.jobs.journal import Job
+    from plotterd.jobs.resuming import job_to_resume
     from plotterd.pipeline.target import adjusted
     from plotterd.terminal.plotting import Plotter
 
-    job = Job.open(name) if name else _latest(port)
-    if job.standing.finished:
-        raise InputError(f"Job {job.name} is finished.")
-    if not (port := port or job.standing.port):
-        raise InputError(f"Job {job.name} has not been on a plotter yet. Give --port.")
-    if port == "sim" and job.standing.port not in (None, "sim"):
-        raise InputError(f"Job {job.name} is on real paper: finishing it on sim would lose its place.")
-    voice, plan = Delivery(None, port=port, ink=ink, as_json=as_json).voice(), job.plan()
+    job, port = job_to_resume(name, port)
+    voice = Delivery(None, port=port, ink=ink, as_json=as_json).voice()
+    plan = job.plan()
     plan = replace(plan, profile=adjusted(plan.profile, from_flags(LinkOptions, given(values))))
     voice.tell(f"Resuming {job.ticket.title} at {job.percent}%, on {port}.", resumed_at=job.standing.points)
     Plotter(port, voice, yes, ink).resume(job, plan)
@@ -53,13 +44,13 @@ def resume(
 
 
 @click.command()
-@click.option("--delete", "doomed", metavar="JOB", multiple=True, help="Forget a job.")
+@click.option("--delete", "to_delete", metavar="JOB", multiple=True, help="Forget a job.")
 @common.as_json
-def jobs(doomed: tuple[str, ...], as_json: bool) -> None:
+def jobs(to_delete: tuple[str, ...], as_json: bool) -> None:
     """List the journalled plots, the latest first."""
     from plotterd.jobs.journal import all_jobs, delete_job
 
-    for name in doomed:
+    for name in to_delete:
         delete_job(name)
     found, problems = all_jobs()
     for problem in problems:
@@ -79,14 +70,3 @@ def jobs(doomed: tuple[str, ...], as_json: bool) -> None:
         click.echo(json.dumps({"jobs": rows}))
     else:
         print_table(rows, "No plot is journalled.")
-
-
-def _latest(port: str | None) -> "Job":
-    """Of the unfinished jobs; one that was on this port comes first."""
-    from plotterd.jobs.journal import all_jobs
-
-    found, problems = all_jobs()
-    begun = [job for job in found if job.standing.port and not job.standing.finished]
-    if not begun:
-        raise InputError(" ".join(["There is no unfinished plot.", *problems]))
-    return next((job for job in begun if job.standing.port == port), begun[0])

@@ -28,8 +28,8 @@ def machine_flags(command: F) -> F:
 @machine_flags
 def pen(way: str, **values: Any) -> None:
     """Lift or lower the pen."""
-    with _station(**values) as station:
-        station.driver.set_pen(way == "down")
+    with _connection(**values) as connection:
+        connection.driver.set_pen(way == "down")
 
 
 @click.command(context_settings={"ignore_unknown_options": True})  # so that -10 is a length
@@ -42,9 +42,9 @@ def jog(right: str, up: str, **values: Any) -> None:
     RIGHT and UP are lengths on the page, such as 10mm, -0.5in or 25 (mm).
     """
     right_mm, up_mm = length_mm(right), length_mm(up)
-    with _station(**values) as station:
-        station.jog_on_page(right_mm, up_mm)
-        if position := station.driver.position:
+    with _connection(**values) as connection:
+        connection.jog_on_page(right_mm, up_mm)
+        if position := connection.driver.position:
             say(f"At x {position[0]:.2f} mm, y {position[1]:.2f} mm on the machine's own axes.")
 
 
@@ -52,32 +52,32 @@ def jog(right: str, up: str, **values: Any) -> None:
 @machine_flags
 def home(**values: Any) -> None:
     """Send the carriage to the origin."""
-    with _station(**values) as station:
-        station.home()
+    with _connection(**values) as connection:
+        connection.home()
 
 
 @click.command("set-origin")
 @machine_flags
 def set_origin(**values: Any) -> None:
     """Make the place where the carriage stands the origin."""
-    with _station(**values) as station:
-        station.set_origin()
+    with _connection(**values) as connection:
+        connection.set_origin()
 
 
 @click.command("motors-off")
 @machine_flags
 def motors_off(**values: Any) -> None:
     """Free the carriage, to be moved by hand."""
-    with _station(**values) as station:
-        station.driver.motors_off()
+    with _connection(**values) as connection:
+        connection.driver.motors_off()
 
 
 @contextmanager
-def _station(device: str, port: str, **values: Any) -> Iterator["Connection"]:
+def _connection(device: str, port: str, **values: Any) -> Iterator["Connection"]:
     from plotterd.jobs.connection import connected
     from plotterd.pipeline.target import aim
 
     target, voice = aim(device, Request.from_flags(given(values)), port), Voice()
-    with connected(port, target.profile, target.bed(), voice.report) as station:
-        yield station
+    with connected(port, target.profile, target.bed(), voice.report) as connection:
+        yield connection
     voice.close()

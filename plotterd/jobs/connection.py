@@ -1,12 +1,8 @@
 """A machine on a port: reaching it, finding its origin, and leaving it safe."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
-
-import msgspec
 
 from plotterd.devices import ports
 from plotterd.devices.bed import Bed
@@ -17,32 +13,25 @@ from plotterd.devices.plan import check_bounds
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import protocol_of
 from plotterd.errors import DeviceError, InputError, Report
-from plotterd.files import subfolder, write_atomically
+from plotterd.jobs.port_record import PortRecord, load_record, save_record
 from plotterd.paths import Paths, Point
 
 SIM = "sim"
-VERSION = 1
-
-
-class Whereabouts(msgspec.Struct, frozen=True):
-    """What the last user of a port knew about its machine: `ports/KEY.json`."""
-
-    version: int = VERSION
-    memo: Memo = {}
-    astray: bool = False  # a plot may have left the carriage away from the origin
-    last_job: str | None = None
 
 
 @dataclass
 class Connection:
+    """A machine that has answered, and what is known of its carriage and its paper."""
+
     driver: Driver
-    astray: bool
+    off_origin: bool  # a plot may have left the carriage away from the origin
     wire: Wire | None  # the cable to the emulator, if the machine is one in this process
     last_job: str | None = None  # the one whose sheet and pen it was last given
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
         """Where the position is unknown, only the size of the move can be checked."""
-        driver, (x0, y0, x1, y1) = self.driver, self.driver.bed.limits
+        driver = self.driver
+        x0, y0, x1, y1 = driver.bed.limits
         if driver.position is not None:
             self.check_reach([(driver.position[0] + dx_mm, driver.position[1] + dy_mm)])
         elif not (abs(dx_mm) <= x1 - x0 and abs(dy_mm) <= y1 - y0):
@@ -53,14 +42,16 @@ class Connection:
         dx_mm, dy_mm = (self.driver.bed.to_machine[:2, :2] @ (right_mm, up_mm)).tolist()
         self.jog(dx_mm, dy_mm)
 
-    def tour(self, points: list[Point]) -> None:
+    def tour(self, points: list[Point], is_cancelled: Callable[[], bool] = lambda: False) -> None:
         """Visit points with the pen up."""
         self.check_reach(points)
-        self.astray = True
+        self.off_origin = True
         self.remember()
         for point in points:
+            if is_cancelled():
+                return
             self.driver.move_to(point)
-        self.astray = points[-1] != (0.0, 0.0)
+        self.off_origin = points[-1] != (0.0, 0.0)
 
     def home(self) -> None:
         if self.driver.position is None and not self.driver.seek_origin():
@@ -69,17 +60,18 @@ class Connection:
                 "Move the carriage to the origin by hand or with `plotterd jog`."
             )
         self.driver.move_to((0.0, 0.0))
-        self.astray = False
+        self.off_origin = False
 
     def set_origin(self) -> None:
         if self.driver.has_fixed_origin:
             raise InputError(f"The {self.driver.profile.name} has a fixed origin.")
         self.driver.set_origin()
-        self.astray = False
+        self.off_origin = False
 
     def check_reach(self, points: list[Point]) -> None:
         """Against the profile's limits, and against those that the plotter has reported."""
-        driver, paths = self.driver, Paths.from_lines([points])
+        driver = self.driver
+        paths = Paths.from_lines([points])
         check_bounds(paths, driver.profile, driver.bed)
         if driver.reported_limits:
             try:
@@ -90,10 +82,17 @@ class Connection:
                 ) from None
 
     def remember(self) -> None:
+        """Write the port's record, for whoever uses the port next."""
         if self.wire is None:
-            record = Whereabouts(memo=self.driver.memo, astray=self.astray, last_job=self.last_job)
-            for path in _record_paths(self.driver.link.name):
-                write_atomically(path, msgspec.json.encode(record))
+            record = PortRecord(memo=self.driver.memo, off_origin=self.off_origin, last_job=self.last_job)
+            save_record(self.driver.link.name, record)
+
+    def remember_or_warn(self) -> None:
+        """For where a full disk must neither stop the work nor hide how it ended."""
+        try:
+            self.remember()
+        except InputError as error:
+            self.driver.report.warn(str(error))
 
 
 def emulated(profile: Profile, bed: Bed) -> Wire:
@@ -111,22 +110,20 @@ def connected(
 
     Without a `memo`, the port's own is used.
     """
-    station = _first_to_answer(port, profile, bed, report, memo)
+    connection = _first_to_answer(port, profile, bed, report, memo)
     try:
-        yield station
+        yield connection
     except InputError:  # the machine is at rest, and an abort could cost it its position
-        _lift(station.driver)
+        _lift(connection.driver)
         raise
     except BaseException:
-        _abort(station.driver)
+        _abort(connection.driver)
         raise
     finally:
         try:
-            station.remember()
-        except InputError as error:  # must not hide how the work ended
-            report.warn(str(error))
+            connection.remember_or_warn()
         finally:
-            station.driver.link.close()
+            connection.driver.link.close()
 
 
 def _first_to_answer(
@@ -148,13 +145,13 @@ def _first_to_answer(
 def _connect(link: Link, profile: Profile, bed: Bed, report: Report, memo: Memo | None) -> Connection:
     wire = link.wire if isinstance(link, SimLink) else None
     try:
-        known = Whereabouts() if wire else _whereabouts(link.name)
+        known = PortRecord() if wire else load_record(link.name)
         driver = protocol_of(profile).driver(link, profile, bed, report)
         driver.connect(known.memo if memo is None else memo)
     except BaseException:
         link.close()
         raise
-    return Connection(driver, known.astray, wire, known.last_job)
+    return Connection(driver, known.off_origin, wire, known.last_job)
 
 
 def _lift(driver: Driver) -> None:
@@ -167,21 +164,3 @@ def _lift(driver: Driver) -> None:
 def _abort(driver: Driver) -> None:
     with suppress(DeviceError):
         driver.abort()
-
-
-def _record_paths(port: str) -> set[Path]:
-    """A symbolic link outlasts replugging, and its target is shared by all the port's names: use both."""
-    names = {port, os.path.realpath(port)} if os.path.islink(port) else {port}
-    return {subfolder("ports") / f"{ports.port_key(name)}.json" for name in names}
-
-
-def _whereabouts(port: str) -> Whereabouts:
-    try:
-        paths = [path for path in _record_paths(port) if path.exists()]
-        if not paths:
-            return Whereabouts()
-        newest = max(paths, key=lambda path: path.stat().st_mtime_ns)
-        known = msgspec.json.decode(newest.read_bytes(), type=Whereabouts)
-    except (OSError, ValueError):
-        return Whereabouts(astray=True)
-    return known if known.version == VERSION else Whereabouts(astray=True)

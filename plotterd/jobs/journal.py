@@ -8,9 +8,10 @@ import io
 import re
 import secrets
 import shutil
+import tokenize
 import zipfile
 import zlib
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -32,8 +33,14 @@ from plotterd.paths import Box, Paths
 VERSION = 1
 KEPT_FINISHED = 5
 LIMIT_BYTES = 4_000_000_000
+JSON_LIMIT_BYTES = 100_000_000
+TICKET_FILE = "job.json"
+PLAN_FILE = "plan.npz"
+PROGRESS_FILE = "progress.json"
 
-T = TypeVar("T")
+_NAME = re.compile(r"[\w-]{1,64}")
+
+T = TypeVar("T", bound=msgspec.Struct)
 Count = Annotated[int, msgspec.Meta(ge=0, le=2**40)]
 Row = tuple[float, float, float]
 
@@ -45,7 +52,7 @@ class StoredLeg(msgspec.Struct, frozen=True):
 
 
 class Ticket(msgspec.Struct, frozen=True):
-    """`job.json`"""
+    """`job.json`: what is to be plotted, and on which machine. It never changes."""
 
     version: int
     title: str
@@ -62,7 +69,7 @@ class Ticket(msgspec.Struct, frozen=True):
 
 
 class Standing(msgspec.Struct, frozen=True):
-    """`progress.json`"""
+    """`progress.json`: how far the job has come."""
 
     version: int = VERSION
     points: Count = 0
@@ -77,42 +84,42 @@ class Job:
     folder: Path
     ticket: Ticket
     standing: Standing
+    is_behind: bool = False  # more is on paper than `standing` says, since the journal could not be written
 
     @classmethod
     def create(cls, plan: Plan, title: str, seconds: float, pause_after_m: float | None = None) -> "Job":
-        paths, bed, arrays = plan.paths(), plan.bed, io.BytesIO()
+        paths = plan.paths()
+        arrays = io.BytesIO()
         np.savez(arrays, points=paths.points, offsets=paths.offsets)
-        legs = [StoredLeg(leg.pen, len(leg.paths), leg.motion) for leg in plan.legs]
         ticket = Ticket(
-            VERSION,
-            title.encode(errors="replace").decode(),
-            profile_tables(plan.profile),
-            bed.paper,
-            bed.page,
-            bed.limits,
-            bed.to_sheet.tolist(),
-            bed.to_machine.tolist(),
-            legs,
-            len(paths.points),
-            seconds,
-            pause_after_m,
+            version=VERSION,
+            title=title.encode(errors="replace").decode(),
+            profile=profile_tables(plan.profile),
+            paper=plan.bed.paper,
+            page=plan.bed.page,
+            limits=plan.bed.limits,
+            to_sheet=plan.bed.to_sheet.tolist(),
+            to_machine=plan.bed.to_machine.tolist(),
+            legs=[StoredLeg(leg.pen, len(leg.paths), leg.motion) for leg in plan.legs],
+            points=len(paths.points),
+            seconds=seconds,
+            pause_after_m=pause_after_m,
         )
-        job = cls(
-            subfolder(f"jobs/{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"), ticket, Standing()
-        )
+        name = f"{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+        job = cls(subfolder(f"jobs/{name}"), ticket, Standing())
         try:
-            write_atomically(job.folder / "plan.npz", arrays.getvalue())
+            write_atomically(job.folder / PLAN_FILE, arrays.getvalue())
             job.save()
-            write_atomically(job.folder / "job.json", msgspec.json.encode(ticket))  # last: now the job exists
+            write_atomically(job.folder / TICKET_FILE, msgspec.json.encode(ticket))
         except BaseException:
-            shutil.rmtree(job.folder, ignore_errors=True)  # nothing would ever list or prune it
+            shutil.rmtree(job.folder, ignore_errors=True)  # or it would be taken for a damaged job
             raise
         return job
 
     @classmethod
     def open(cls, name: str) -> "Job":
         folder = _folder_of(name)
-        job = cls(folder, _read(folder / "job.json", Ticket), _read(folder / "progress.json", Standing))
+        job = cls(folder, _read(folder / TICKET_FILE, Ticket), read_standing(folder))
         if job.standing.points > job.ticket.points:
             raise _damaged(folder, "it has more points done than planned")
         return job
@@ -125,14 +132,23 @@ class Job:
     def percent(self) -> int:
         return int(100 * self.standing.share)
 
+    @property
+    def has_begun(self) -> bool:
+        return self.standing.port is not None
+
+    @property
+    def memo(self) -> Memo | None:
+        """What the driver needs to find this job's origin again. None until the job has begun."""
+        return self.standing.memo if self.has_begun else None
+
     def plan(self) -> Plan:
         ticket = self.ticket
-        profile = profile_from_tables(ticket.profile, str(self.folder / "job.json"))
+        profile = profile_from_tables(ticket.profile, str(self.folder / TICKET_FILE))
         bed = Bed(
             ticket.paper, ticket.page, ticket.limits, np.array(ticket.to_sheet), np.array(ticket.to_machine)
         )
         try:
-            with np.load(io.BytesIO(read_bytes(self.folder / "plan.npz", LIMIT_BYTES))) as arrays:
+            with np.load(io.BytesIO(read_bytes(self.folder / PLAN_FILE, LIMIT_BYTES))) as arrays:
                 paths = Paths(arrays["points"], arrays["offsets"])
             check_bounds(paths, profile, bed)
         except _ARCHIVE_FAULTS as error:
@@ -151,7 +167,12 @@ class Job:
         self.standing = msgspec.structs.replace(self.standing, **changes)
 
     def save(self) -> None:
-        write_atomically(self.folder / "progress.json", msgspec.json.encode(self.standing))
+        self.record(self.standing)
+
+    def record(self, standing: Standing) -> None:
+        """Take a new standing, but only once it is on disk."""
+        write_atomically(self.folder / PROGRESS_FILE, msgspec.json.encode(standing))
+        self.standing = standing
 
     def claimed(self) -> AbstractContextManager[None]:
         """Keep every other process from running or deleting the job."""
@@ -164,32 +185,51 @@ class Job:
 def delete_job(name: str) -> None:
     """Also one that is damaged."""
     folder = _folder_of(name)
-    with _claimed(folder):
-        (folder / "job.json").unlink(missing_ok=True)
+    with _claimed(folder), suppress(OSError):  # first, so that nobody can open it once the lock is free
+        (folder / TICKET_FILE).unlink()
     shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():
+        raise InputError(f"Cannot delete {folder}. Check its permissions.")
+
+
+def job_folders() -> list[Path]:
+    """Those of damaged jobs too."""
+    return [path for path in (home() / "jobs").glob("*") if _NAME.fullmatch(path.name) and path.is_dir()]
+
+
+def read_standing(folder: Path) -> Standing:
+    """Every key must be there, since the defaults would pass a damaged job off as one not yet begun."""
+    path = folder / PROGRESS_FILE
+    return _read(path, Standing, required=Standing.__struct_fields__)
 
 
 def all_jobs() -> tuple[list[Job], list[str]]:
     """The jobs, the most recently active first, and a message for each that cannot be opened."""
-    found, problems = [], []
-    for ticket in (home() / "jobs").glob("*/job.json"):
+    jobs = []
+    active_ns = {}
+    problems = []
+    for folder in job_folders():
         try:
-            job = Job.open(ticket.parent.name)
-            found.append(((job.folder / "progress.json").stat().st_mtime_ns, job.name, job))
+            job = Job.open(folder.name)
+            active_ns[job.name] = (folder / PROGRESS_FILE).stat().st_mtime_ns
+            jobs.append(job)
         except (InputError, OSError) as error:
             problems.append(str(error))
-    return [job for *_, job in sorted(found, key=lambda entry: entry[:2], reverse=True)], problems
+    jobs.sort(key=lambda job: (active_ns[job.name], job.name), reverse=True)
+    return jobs, problems
 
 
 def prune() -> None:
     """Delete all but the last few finished jobs. An unfinished one is never deleted unasked."""
-    for job in [job for job in all_jobs()[0] if job.standing.finished][KEPT_FINISHED:]:
+    jobs, _ = all_jobs()
+    finished = [job for job in jobs if job.standing.finished]
+    for job in finished[KEPT_FINISHED:]:
         shutil.rmtree(job.folder, ignore_errors=True)
 
 
 def _folder_of(name: str) -> Path:
     folder = home() / "jobs" / name
-    if not re.fullmatch(r"[\w-]{1,64}", name) or not (folder / "job.json").is_file():
+    if not _NAME.fullmatch(name) or not folder.is_dir():
         raise InputError(f'There is no job "{name}". `plotterd jobs` lists them.')
     return folder
 
@@ -205,6 +245,8 @@ _ARCHIVE_FAULTS = (
     OSError,
     RuntimeError,
     TypeError,
+    SyntaxError,  # this and the next are numpy's, for an array's header
+    tokenize.TokenError,
     zipfile.BadZipFile,
     zlib.error,
 )
@@ -214,11 +256,15 @@ class _Versioned(msgspec.Struct):
     version: int
 
 
-def _read(path: Path, kind: type[T]) -> T:
-    text = read_bytes(path, 100_000_000)
+def _read(path: Path, kind: type[T], required: tuple[str, ...] = ()) -> T:
+    if not path.is_file():
+        raise _damaged(path.parent, f"it has no {path.name}")
+    text = read_bytes(path, JSON_LIMIT_BYTES)
     try:
         version = msgspec.json.decode(text, type=_Versioned).version
         if version == VERSION:
+            if missing := set(required) - msgspec.json.decode(text).keys():
+                raise _damaged(path, f"it has no `{min(missing)}`")
             return msgspec.json.decode(text, type=kind)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise _damaged(path, str(error)) from None

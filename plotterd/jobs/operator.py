@@ -1,30 +1,50 @@
 """The person at the plotter, as a job sees them."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Literal
 
 from plotterd.devices.driver import Stop
 from plotterd.jobs.connection import Connection
+from plotterd.jobs.journal import Job
+from plotterd.units import duration
 
 
 @dataclass(frozen=True)
 class Prompt:
-    """Why a job stands still. The machine may be worked by hand, unless it is in the middle of a "file"."""
+    """Why a plot stands still, with the pen up, and what the person at the plotter is to do."""
 
-    reason: Literal["paused", "pen", "ink", "origin", "file"]
+    reason: Literal["paused", "pen", "ink", "origin", "file"]  # "file": a raw file stops of its own accord
     message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+PAUSED = Prompt("paused", "Paused, with the pen up.")
 
 
 @dataclass(frozen=True)
 class Progress:
-    points: int  # of the plan, confirmed to be on paper
-    share: float  # of the plotting time
+    """How far a plot has come, counting only what the machine has confirmed."""
+
+    job: str | None  # its name in the journal; None for a raw file
+    points: int  # of the plan, on paper
+    share: float  # of the plotting time, from 0 to 1
     seconds_left: float
-    pen: int
+    pen: int | None  # None for a raw file
+
+    @property
+    def percent(self) -> int:
+        return int(100 * self.share)
+
+    def __str__(self) -> str:
+        text = f"{self.percent}%, {duration(self.seconds_left)} left"
+        return text if self.pen is None else f"{text}, pen {self.pen}"
 
 
 class Operator:
-    """Goes on at every prompt. A front end overrides `attend` and `show`.
+    """What a front end supplies to a plot. This one shows nothing, and goes on at every prompt.
 
     `pause` and `cancel` may be called from another thread or from a signal handler.
     """
@@ -32,6 +52,7 @@ class Operator:
     def __init__(self) -> None:
         self.stop: Stop | None = None
         self.cancelled = False
+        self.job: Job | None = None  # the one being plotted
 
     def pause(self, when: Stop = Stop.NOW) -> None:
         if self.stop is not Stop.NOW:
@@ -42,8 +63,22 @@ class Operator:
         self.cancelled = True
         self.stop = Stop.NOW
 
-    def attend(self, prompt: Prompt, station: Connection) -> None:
-        """Return when the job is to go on, or is cancelled."""
+    def present(self) -> AbstractContextManager[None]:
+        """Held for as long as the machine is at work: the place for a progress bar and for keys."""
+        return nullcontext()
+
+    def attend(self, prompt: Prompt, connection: Connection) -> None:
+        """Return when the job is to go on, or is cancelled.
+
+        Meanwhile the machine may be worked by hand, unless it is in the middle of a "file".
+        """
 
     def show(self, progress: Progress) -> None:
         """Called from the loop that feeds the plotter, so it must not block."""
+
+    def warn(self, warning: str) -> None:
+        """Called on the journal's thread, for each warning that arises while the machine draws."""
+
+    def how_to_resume(self, job: Job, port: str) -> str | None:
+        """The end of a message about an unfinished job, if the front end has no button for that."""
+        return None

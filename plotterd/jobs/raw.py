@@ -10,9 +10,15 @@ RAW_JOB = "a raw file"
 
 
 class _Transfer:
-    def __init__(self, size: int, station: Connection, operator: Operator) -> None:
-        self.size, self.link, self.operator = size, station.driver.link, operator
-        self.station, self.sent, self._began_s = station, 0, self.link.now_s()
+    """The driver's `RawWatch`: it turns the count of bytes sent into progress."""
+
+    def __init__(self, size: int, connection: Connection, operator: Operator) -> None:
+        self.size = size
+        self.connection = connection
+        self.operator = operator
+        self.link = connection.driver.link
+        self.sent = 0
+        self._began_s = self.link.now_s()
 
     @property
     def stop(self) -> Stop | None:
@@ -20,27 +26,32 @@ class _Transfer:
 
     def hold(self) -> None:
         self.operator.attend(
-            Prompt("file", "The file stops here, perhaps for a change of pen."), self.station
+            Prompt("file", "The file stops here, perhaps for a change of pen."), self.connection
         )
 
     def confirm(self, count: int) -> None:
         if count > self.sent:
-            self.sent, share = count, count / self.size
-            self.operator.show(Progress(0, share, (self.link.now_s() - self._began_s) * (1 / share - 1), 0))
+            self.sent = count
+            share = count / self.size
+            seconds_left = (self.link.now_s() - self._began_s) * (1 / share - 1)
+            self.operator.show(Progress(job=None, points=0, share=share, seconds_left=seconds_left, pen=None))
 
 
-def send_raw(data: bytes, station: Connection, operator: Operator) -> bool:
+def send_raw(data: bytes, connection: Connection, operator: Operator) -> bool:
     """Returns False if the operator stopped it."""
-    if not find_origin(station, operator):
+    if not find_origin(connection, operator):
         return False
-    transfer = _Transfer(len(data), station, operator)
-    before = station.astray, station.last_job
-    station.astray, station.last_job = True, RAW_JOB
-    station.remember()
+    transfer = _Transfer(len(data), connection, operator)
+    was_off_origin = connection.off_origin
+    earlier_job = connection.last_job
+    connection.off_origin = True
+    connection.last_job = RAW_JOB
+    connection.remember()
     try:
-        station.driver.send_raw(data, transfer)
+        connection.driver.send_raw(data, transfer)
     except InputError:  # the file was refused before anything moved
-        station.astray, station.last_job = before
+        connection.off_origin = was_off_origin
+        connection.last_job = earlier_job
         raise
-    station.astray = station.driver.position != (0.0, 0.0)
+    connection.off_origin = connection.driver.position != (0.0, 0.0)
     return transfer.sent == len(data)

@@ -13,7 +13,7 @@ from plotterd.jobs.queue import Entry, Queue
 from plotterd.server import geometry
 from plotterd.server.drafts import Drafts
 from plotterd.server.events import Board
-from plotterd.server.plotter import Plotter, job_folder
+from plotterd.server.plotter import ServedPlotter, job_folder
 from plotterd.server.preparer import Preparer
 from plotterd.server.refusals import MissingError, UntimelyError
 from plotterd.server.settings import Hookup, ServeOptions
@@ -25,9 +25,9 @@ class Daemon:
     queue: Queue
     board: Board
     drafts: Drafts
-    plotters: dict[str, Plotter]
+    plotters: dict[str, ServedPlotter]
 
-    def plotter(self, name: str) -> Plotter:
+    def plotter(self, name: str) -> ServedPlotter:
         if name not in self.plotters:
             raise MissingError(f'There is no plotter "{name[:40]}". There is: {", ".join(self.plotters)}.')
         return self.plotters[name]
@@ -92,7 +92,7 @@ async def opened(options: ServeOptions, hookups: list[Hookup]) -> AsyncIterator[
         folder = subfolder("daemon").absolute()
         stack.enter_context(_alone_in(folder))
         queue, board = stack.enter_context(closing(Queue(folder / "queue.sqlite"))), Board()
-        plotters = {hookup.name: Plotter(hookup, options.speed, queue, board) for hookup in hookups}
+        plotters = {hookup.name: ServedPlotter(hookup, options.speed, queue, board) for hookup in hookups}
         shutil.rmtree(folder / "drafts", ignore_errors=True)
         stack.callback(shutil.rmtree, subfolder("daemon/drafts"), ignore_errors=True)
         preparer = Preparer(options, list(dict.fromkeys(hookup.device for hookup in hookups)), board)

@@ -11,8 +11,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
-from typing import Any
 
 from plotterd.devices.bed import Bed, mount
 from plotterd.devices.catalog import load_profile
@@ -21,9 +19,21 @@ from plotterd.devices.profile import Profile
 from plotterd.errors import InputError, PlotterdError, Report
 from plotterd.jobs.connection import SIM, Connection, connected, emulated
 from plotterd.jobs.journal import Job
+from plotterd.jobs.live import emulator_complaint, how_it_stands, plot_job
 from plotterd.jobs.operator import Operator, Progress, Prompt
-from plotterd.jobs.runner import find_origin, outline, run_job
-from plotterd.server.messages import Advance, FeederOrder, Gauge, Nudge, Remarks, Run, Signal, Trace, Waiting
+from plotterd.jobs.runner import find_origin, outline
+from plotterd.server.messages import (
+    Advance,
+    Behind,
+    FeederOrder,
+    Gauge,
+    Nudge,
+    Remarks,
+    Run,
+    Signal,
+    Trace,
+    Waiting,
+)
 from plotterd.server.paced import PacedLink
 from plotterd.server.parent import Parent
 from plotterd.server.posix import go_first
@@ -32,16 +42,23 @@ REPORT_INTERVAL_S = 0.1
 
 
 class Feeder(Operator):
+    """Carries out the daemon's orders, and passes a plot's progress and prompts back to it."""
+
     def __init__(self, parent: Parent, device: str, port: str, speed: float) -> None:
         super().__init__()
-        self._parent, self._device, self._port, self._speed = parent, device, port, speed
-        self._orders: queue.SimpleQueue[FeederOrder | None] = queue.SimpleQueue()
-        self._is_orphan = self._pen_is_down = False
-        self._connection = ExitStack()
-        self._station: Connection | None = None
+        self._parent = parent
+        self._device = device
+        self._port = port
+        self._speed = speed
+        self._orders: queue.SimpleQueue[FeederOrder | None] = queue.SimpleQueue()  # None: the daemon is gone
+        self._is_orphan = False
+        self._pen_is_down = False  # by hand
+        self._open_port = ExitStack()
+        self._connection: Connection | None = None
         self._report = Report()
-        self._job = ""
-        self._gauge: Gauge | None = None
+        self._progress: Progress | None = None
+        self._sent_warnings: list[str] = []
+        self._sending_warnings = threading.Lock()
 
     def serve(self) -> None:
         go_first()
@@ -51,29 +68,34 @@ class Feeder(Operator):
         while (order := self._orders.get()) and not self._is_orphan:
             if not isinstance(order, Signal):
                 self._parent.answer(order, self._obey)
-        with suppress(PlotterdError), self._connection:
+        with suppress(PlotterdError), self._open_port:
             self._lift_if_lowered()
 
     def show(self, progress: Progress) -> None:
-        self._gauge = Gauge(self._job, **asdict(progress))
+        self._progress = progress
 
-    def attend(self, prompt: Prompt, station: Connection) -> None:
+    def attend(self, prompt: Prompt, connection: Connection) -> None:
         self._parent.send(Waiting(prompt.reason, prompt.message))
         while not self.cancelled and isinstance(order := self._orders.get(), Nudge):
-            fault = self._parent.answer(order, lambda nudge: self._nudge(nudge, station))
+            fault = self._parent.answer(order, lambda nudge: self._nudge(nudge, connection))
             if fault and not isinstance(fault, InputError):
                 raise fault
         self._lift_if_lowered()
 
     def _hear(self, order: FeederOrder) -> None:
         """On the listening thread. The daemon sends a job only when none is under way."""
-        if isinstance(order, Run | Trace):
-            self.stop, self.cancelled = None, False
-        elif isinstance(order, Signal) and order.wish.startswith("pause"):
-            self.pause(Stop.NOW if order.wish == "pause" else Stop.STROKE_END)
-            return
-        elif isinstance(order, Signal) and order.wish == "cancel":
-            self.cancel()
+        match order:
+            case Run() | Trace():
+                self.stop = None
+                self.cancelled = False
+            case Signal(action="pause"):
+                self.pause(Stop.NOW)
+                return
+            case Signal(action="pause-after-stroke"):
+                self.pause(Stop.STROKE_END)
+                return
+            case Signal(action="cancel"):
+                self.cancel()
         self._orders.put(order)
 
     def _orphaned(self) -> None:
@@ -83,87 +105,107 @@ class Feeder(Operator):
         self._orders.put(None)  # one for `attend`, one for `serve`
 
     def _keep_reporting(self) -> None:
-        gauge, warnings = None, list[str]()
+        sent = None
         while True:
             time.sleep(REPORT_INTERVAL_S)
-            if self._gauge is not gauge and (gauge := self._gauge):
-                self._parent.send(Advance(gauge))
-            if self._report.warnings != warnings:
-                warnings = list(self._report.warnings)
+            progress = self._progress
+            if progress is not None and progress is not sent:
+                self._parent.send(Advance(Gauge(**vars(progress))))
+                sent = progress
+            self._send_warnings()
+
+    def _send_warnings(self) -> None:
+        with self._sending_warnings:
+            warnings = list(self._report.warnings)
+            if warnings != self._sent_warnings:
                 self._parent.send(Remarks(warnings))
+                self._sent_warnings = warnings
 
-    def _obey(self, order: Run | Trace | Nudge) -> Any:
-        if isinstance(order, Nudge):
-            with self._in_hand() as station:
-                return self._nudge(order, station)
-        job = Job.open(order.job)
-        plan, has_begun = job.plan(), job.standing.port is not None
-        self._job, self._gauge = job.name, None
-        self._connect(plan.profile, plan.bed, job.standing.memo if has_begun else None)
-        with self._in_hand() as station:
+    def _obey(self, order: Run | Trace | Nudge) -> bool | None:
+        """However the order ends, its warnings reach the daemon before its answer does."""
+        try:
             if isinstance(order, Run):
-                run_job(job, plan, station, self)
-                if station.wire and station.wire.emulator.faults:
-                    self._report.warn(f"The emulator found a fault. {station.wire.emulator.faults[0]}")
-                return None
-            station.check_reach(outline(plan))
-            if find_origin(station, self, must_ask=has_begun):
-                self._tour(station, [*outline(plan), (0.0, 0.0)])
-        return None
+                return self._run(Job.open(order.job))
+            if isinstance(order, Trace):
+                self._trace(Job.open(order.job))
+            else:
+                with self._machine() as connection:
+                    self._nudge(order, connection)
+            return None
+        finally:
+            self._send_warnings()
 
-    def _tour(self, station: Connection, corners: list[tuple[float, float]]) -> None:
-        station.astray = True
-        station.remember()
-        for corner in corners:
-            if self.cancelled:
-                return
-            station.driver.move_to(corner)
-        station.astray = False
+    def _run(self, job: Job) -> bool:
+        """Whether the job was finished."""
+        plan = job.plan()
+        self._progress = None
+        self._connect(plan.profile, plan.bed, job.memo)
+        try:
+            with self._machine() as connection:
+                result = plot_job(job, plan, connection, self)
+        finally:
+            if job.is_behind:
+                self._parent.send(Behind(how_it_stands(job)))
+        if complaint := emulator_complaint(result):
+            self._report.warn(complaint)
+        return result.finished
 
-    def _nudge(self, order: Nudge, station: Connection) -> None:
+    def _trace(self, job: Job) -> None:
+        plan = job.plan()
+        self._connect(plan.profile, plan.bed, job.memo)
+        with self._machine() as connection:
+            corners = outline(plan)
+            connection.check_reach(corners)
+            if find_origin(connection, self, must_ask=job.has_begun):
+                connection.tour([*corners, (0.0, 0.0)], lambda: self.cancelled)
+
+    def _nudge(self, order: Nudge, connection: Connection) -> None:
         if order.move in ("pen-up", "pen-down"):
             self._pen_is_down = order.move == "pen-down"
-            station.driver.set_pen(self._pen_is_down)
+            connection.driver.set_pen(self._pen_is_down)
             return
         self._lift_if_lowered()
         if order.move == "jog":
-            station.jog_on_page(order.right_mm, order.up_mm)
-            station.astray |= station.driver.position not in (None, (0.0, 0.0))  # should a reboot lose it
+            connection.jog_on_page(order.right_mm, order.up_mm)
+            if connection.driver.position not in (None, (0.0, 0.0)):
+                connection.off_origin = True  # in case a reboot loses the position
         elif order.move == "home":
-            station.home()
+            connection.home()
         else:
-            station.set_origin()
+            connection.set_origin()
 
     def _lift_if_lowered(self) -> None:
-        if self._pen_is_down and self._station:
-            self._station.driver.set_pen(False)
+        if self._pen_is_down and self._connection:
+            self._connection.driver.set_pen(False)
         self._pen_is_down = False
 
     def _connect(self, profile: Profile, bed: Bed, memo: Memo | None = None) -> Connection:
         """Afresh, since the machine may have been switched off since it was last used."""
-        self._connection.close()
-        self._station, self._pen_is_down, self._report = None, False, Report()
+        self._open_port.close()
+        self._connection = None
+        self._pen_is_down = False
+        self._report = Report()
         port = PacedLink(emulated(profile, bed), self._speed) if self._port == SIM else self._port
-        self._station = self._connection.enter_context(connected(port, profile, bed, self._report, memo))
-        return self._station
+        self._connection = self._open_port.enter_context(connected(port, profile, bed, self._report, memo))
+        return self._connection
 
     @contextmanager
-    def _in_hand(self) -> Iterator[Connection]:
+    def _machine(self) -> Iterator[Connection]:
         """The port stays open between orders, as opening it reboots some boards. A fault closes it."""
-        station = self._station
-        if station is None:
+        connection = self._connection
+        if connection is None:
             profile = load_profile(self._device)
-            station = self._connect(profile, mount(profile))
+            connection = self._connect(profile, mount(profile))
         try:
-            yield station
+            yield connection
         except InputError:
             raise
         except BaseException:
-            self._station = None
-            with self._connection:  # which lifts the pen as the exception passes through
+            self._connection = None
+            with self._open_port:  # which lifts the pen as the exception passes through
                 raise
-        station.remember()
+        connection.remember_or_warn()
 
 
 if __name__ == "__main__":
-    Feeder(Parent(), sys.argv[1], sys.argv[2], float(sys.argv[3])).serve()
+    Feeder(Parent(), device=sys.argv[1], port=sys.argv[2], speed=float(sys.argv[3])).serve()

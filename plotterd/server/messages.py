@@ -34,7 +34,7 @@ class Nudge(Order, frozen=True):
 class Signal(Order, frozen=True):
     """Acts at once on the `Run` or `Trace` under way."""
 
-    wish: Literal["pause", "pause-after-stroke", "continue", "cancel"]
+    action: Literal["pause", "pause-after-stroke", "continue", "cancel"]
 
 
 FeederOrder = Run | Trace | Nudge | Signal
@@ -137,4 +137,10 @@ class Remarks(Struct, frozen=True, tag=True):
     warnings: list[str]
 
 
-News = Advance | Waiting | Remarks
+class Behind(Struct, frozen=True, tag=True):
+    """The job that is ending has drawn more than its journal holds."""
+
+    message: str
+
+
+News = Advance | Waiting | Remarks | Behind

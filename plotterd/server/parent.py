@@ -13,13 +13,17 @@ from plotterd.errors import InputError, PlotterdError
 from plotterd.server.messages import Answer, News, Order
 from plotterd.server.posix import leave_the_terminal
 
+STDIN = 0
+STDOUT = 1
+STDERR = 2
+
 
 class Parent:
     def __init__(self) -> None:
         leave_the_terminal()
-        self._input, self._output = os.fdopen(os.dup(0), "rb"), os.dup(1)
-        os.dup2(2, 1)  # whatever a library prints must not be taken for a message
-        self._turn = threading.Lock()
+        self._input = os.fdopen(_take_stdin(), "rb")
+        self._output = _take_stdout()
+        self._sending = threading.Lock()
 
     def listen(self, kind: Any, hear: Callable[[Any], None], orphaned: Callable[[], None]) -> None:
         """On a thread of its own. `orphaned` is called when the daemon is gone, however it went."""
@@ -35,7 +39,7 @@ class Parent:
 
     def send(self, message: Answer | News) -> None:
         line = msgspec.json.encode(message, enc_hook=lambda scalar: scalar.item()) + b"\n"
-        with self._turn, suppress(OSError):
+        with self._sending, suppress(OSError):
             while line:
                 line = line[os.write(self._output, line) :]
 
@@ -47,6 +51,26 @@ class Parent:
             self.send(_failure(order.number, error))
             return error
         return None
+
+
+def _take_stdin() -> int:
+    """A private descriptor for the pipe of orders. Standard input itself becomes the null device.
+
+    On Windows, any call on a pipe queues behind a read that is waiting on it. The Fortran runtime in numpy
+    and scipy looks at standard input as it loads, so the import would hang for as long as `listen` waits.
+    """
+    pipe = os.dup(STDIN)
+    null = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, STDIN)  # on Windows this sets the process's standard handle too
+    os.close(null)
+    return pipe
+
+
+def _take_stdout() -> int:
+    """A private descriptor for the pipe of answers. What a library prints goes to standard error."""
+    pipe = os.dup(STDOUT)
+    os.dup2(STDERR, STDOUT)
+    return pipe
 
 
 def _failure(number: int, error: Exception) -> Answer:

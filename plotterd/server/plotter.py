@@ -15,7 +15,18 @@ from plotterd.jobs.queue import Entry, Queue
 from plotterd.server.child import Child, value_of
 from plotterd.server.choices import Device, described
 from plotterd.server.events import Board
-from plotterd.server.messages import Advance, Answer, Gauge, News, Nudge, Run, Signal, Trace, Waiting
+from plotterd.server.messages import (
+    Advance,
+    Answer,
+    Behind,
+    Gauge,
+    News,
+    Nudge,
+    Remarks,
+    Run,
+    Signal,
+    Trace,
+)
 from plotterd.server.refusals import UntimelyError
 from plotterd.server.settings import SIM, Hookup
 
@@ -50,37 +61,40 @@ def job_folder(entry: Entry) -> Path:
     return home() / "jobs" / entry.id
 
 
-class Plotter:
+class ServedPlotter:
     def __init__(self, hookup: Hookup, speed: float, queue: Queue, board: Board) -> None:
-        self.hookup, self._speed, self._queue, self._board = hookup, speed, queue, board
+        self.hookup = hookup
+        self._speed = speed
+        self._queue = queue
+        self._board = board
         self._device = described(hookup.profile_name, load_profile(hookup.device))
         self._feeder: Child | None = None
-        self._errand: Run | Trace | None = None
+        self._under_way: Run | Trace | None = None
         self._activity: Activity = "idle"
         self._question: Question | None = None
         self._gauge: Gauge | None = None
         self._warnings: list[str] = []
         self._is_nudging = False
         self._why_stopped = ""
+        self._journal_remark: str | None = None  # on a journal that is behind the plot just ended
         for entry in queue.entries(hookup.name):
             if entry.state in ("plotting", "interrupted"):
                 self._settle(entry, entry.message or "The daemon stopped in the middle of this plot.")
         self.announce()
 
     def status(self) -> Status:
-        hookup, device = self.hookup, self._device
         return Status(
-            hookup.name,
-            device.name,
-            device.model,
-            device,
-            self._speed if hookup.port == SIM else None,
-            self._activity,
-            self._errand.job if self._errand else None,
-            self._question,
-            self._gauge,
-            self._warnings,
-            self._queue.entries(hookup.name),
+            name=self.hookup.name,
+            device=self._device.name,
+            model=self._device.model,
+            profile=self._device,
+            speed=self._speed if self.hookup.port == SIM else None,
+            activity=self._activity,
+            job=self._under_way.job if self._under_way else None,
+            question=self._question,
+            progress=self._gauge,
+            warnings=self._warnings,
+            jobs=self._queue.entries(self.hookup.name),
         )
 
     def announce(self) -> None:
@@ -91,9 +105,9 @@ class Plotter:
             raise UntimelyError(f"{self.hookup.name} has the limit of {MOST_JOBS} jobs. Remove some first.")
 
     def remove(self, entry: Entry) -> None:
-        if self._errand and self._errand.job == entry.id:
+        if self._under_way and self._under_way.job == entry.id:
             raise UntimelyError("This job is under way. Cancel it first.")
-        if (job_folder(entry) / "job.json").exists():
+        if job_folder(entry).exists():
             delete_job(entry.id)
         self._queue.remove(entry.id)
         self.announce()
@@ -109,11 +123,11 @@ class Plotter:
     async def trace(self, entry: Entry) -> None:
         self._require_ready(entry)
         answer = self._begin(Trace(entry.id))
-        answer.add_done_callback(lambda _: self._rest())
+        answer.add_done_callback(lambda _: self._become_idle())
         value_of(await asyncio.shield(answer))
 
     def pause(self, after_stroke: bool) -> None:
-        if not isinstance(self._errand, Run) or self._activity not in ("plotting", "pausing"):
+        if not isinstance(self._under_way, Run) or self._activity not in ("plotting", "pausing"):
             raise UntimelyError("The plotter is not drawing.")
         self._signal(Signal("pause-after-stroke" if after_stroke else "pause"), "pausing")
 
@@ -122,17 +136,17 @@ class Plotter:
         if self._question is None or reason not in (None, self._question.reason):
             raise UntimelyError("The plotter is not waiting for that.")
         self._require_still()
-        self._signal(Signal("continue"), "plotting" if isinstance(self._errand, Run) else "tracing")
+        self._signal(Signal("continue"), "plotting" if isinstance(self._under_way, Run) else "tracing")
 
     def cancel(self) -> None:
-        if self._errand is None:
+        if self._under_way is None:
             raise UntimelyError("No job is under way.")
         self._signal(Signal("cancel"), "cancelling")
 
     async def nudge(self, order: Nudge) -> None:
         if self._activity not in ("idle", "waiting"):
             raise UntimelyError("The plotter is at work. Pause it first.")
-        if order.move == "set-origin" and self._errand:
+        if order.move == "set-origin" and self._under_way:
             raise UntimelyError("The origin cannot be changed in the middle of a job.")
         with self._nudging():
             value_of(await self._running_feeder().ask(order))
@@ -156,7 +170,7 @@ class Plotter:
             raise UntimelyError("The plotter is still moving.")
 
     def _require_ready(self, entry: Entry) -> None:
-        if self._errand:
+        if self._under_way:
             raise UntimelyError("The plotter is busy with a job.")
         self._require_still()
         if entry.summary["device"] != self._device.model:
@@ -171,30 +185,36 @@ class Plotter:
             self._feeder = Child("plotterd.server.feeder", *arguments, hear=self._hear)
         return self._feeder
 
-    def _begin(self, errand: Run | Trace) -> "asyncio.Future[Answer]":
-        self._errand, self._activity = errand, "plotting" if isinstance(errand, Run) else "tracing"
+    def _begin(self, order: Run | Trace) -> "asyncio.Future[Answer]":
+        self._under_way = order
+        self._activity = "plotting" if isinstance(order, Run) else "tracing"
+        self._journal_remark = None
         self._why_stopped = "Cancelled."
         self.announce()
-        return self._running_feeder().ask(errand)
+        return self._running_feeder().ask(order)
 
     def _signal(self, signal: Signal, activity: Activity) -> None:
         assert self._feeder
         self._feeder.tell(signal)
-        self._activity, self._question = activity, None
+        self._activity = activity
+        self._question = None
         self.announce()
 
     def _hear(self, news: News) -> None:
         if isinstance(news, Advance):
-            if isinstance(self._errand, Run) and self._errand.job == news.gauge.job:
+            if isinstance(self._under_way, Run) and self._under_way.job == news.gauge.job:
                 self._gauge = news.gauge
                 self._board.post(
                     "progress", self.hookup.name, {"plotter": self.hookup.name, **vars(news.gauge)}
                 )
             return
-        if not isinstance(news, Waiting):
+        if isinstance(news, Behind):
+            self._journal_remark = news.message
+        elif isinstance(news, Remarks):
             self._warnings = news.warnings
         elif self._activity != "cancelling":
-            self._activity, self._question = "waiting", Question(news.reason, news.message)
+            self._activity = "waiting"
+            self._question = Question(news.reason, news.message)
         with suppress(PlotterdError):  # a queue that cannot be read is no reason to lose the feeder
             self.announce()
 
@@ -202,27 +222,33 @@ class Plotter:
         why = answer.error or self._why_stopped
         if answer.fault == "fatal":
             why = "The process that fed the plotter has died. The pen may still be down: lift it."
+        if self._journal_remark:
+            why = f"{why} {self._journal_remark}"
         try:
-            self._settle(entry, why)
+            self._settle(entry, why, is_complete=answer.value is True)
         finally:
-            self._rest()
+            self._become_idle()
 
-    def _rest(self) -> None:
-        self._errand, self._activity, self._question, self._gauge = None, "idle", None, None
+    def _become_idle(self) -> None:
+        self._under_way = None
+        self._activity = "idle"
+        self._question = None
+        self._gauge = None
         self._board.withdraw("progress", self.hookup.name)
         self.announce()
 
-    def _settle(self, entry: Entry, why: str) -> None:
-        """Bring an entry into line with the journal, which alone knows what is on paper."""
+    def _settle(self, entry: Entry, why: str, *, is_complete: bool = False) -> None:
+        """Bring an entry into line with the journal. A plot that `is_complete` is done whatever that says."""
         try:
             job = Job.open(entry.id)
         except InputError as error:
             self._queue.update(replace(entry, state="interrupted", message=str(error)))
             return
-        points, share = job.standing.points, job.standing.share
-        if job.standing.finished:
-            entry = replace(entry, state="done", points=points, share=1.0, message="")
+        if is_complete or job.standing.finished:
+            entry = replace(entry, state="done", points=job.ticket.points, share=1.0, message="")
         else:
-            state: Literal["queued", "interrupted"] = "interrupted" if job.standing.port else "queued"
-            entry = replace(entry, state=state, points=points, share=share, message=why)
+            state: Literal["queued", "interrupted"] = "interrupted" if job.has_begun else "queued"
+            entry = replace(
+                entry, state=state, points=job.standing.points, share=job.standing.share, message=why
+            )
         self._queue.update(entry)

@@ -1,34 +1,44 @@
 """The operator at a terminal: a progress bar, keys, prompts and signals."""
 
 import queue
+import shlex
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from types import FrameType
+from typing import TYPE_CHECKING
 
 from plotterd.devices.driver import Stop
 from plotterd.errors import InputError
 from plotterd.jobs.connection import Connection
+from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.terminal.keyboard import POLL_S, has_keyboard, listening
-from plotterd.terminal.text import duration, say
+from plotterd.terminal.text import say
+from plotterd.terminal.voice import Voice
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 JOG_SIZES_MM = {"1": 0.1, "2": 1.0, "3": 10.0}
 ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
-PAUSE_KEYS = "Space: pause.  S: pause at the stroke's end.  "
-HAND_KEYS = "  D, U: pen down, up.  Arrows: move (1, 2, 3: how far)."
+PAUSE_KEYS = "Space: pause.  S: pause at the stroke's end."
+HAND_KEYS = "D, U: pen down, up.  Arrows: move (1, 2, 3: how far)."
+ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")  # no system has them all
 
 
 class TerminalOperator(Operator):
     """With `yes`, every prompt is answered at once, but for a pause that a key asked for."""
 
-    def __init__(self, *, yes: bool, can_pause: bool = True) -> None:
+    def __init__(self, voice: Voice, *, yes: bool, can_pause: bool = True) -> None:
         super().__init__()
         self.unanswered: Prompt | None = None  # it came when there was nobody to ask
-        self._yes, self._can_pause = yes, can_pause
-        self._by_hand = ""  # what the keys at a prompt have done
+        self._voice = voice
+        self._yes = yes
+        self._can_pause = can_pause
+        self._hand_status = ""  # what the keys at a prompt have done
         self._has_keys = has_keyboard()
         self._has_bar = False
         self._progress: Progress | None = None
@@ -37,6 +47,7 @@ class TerminalOperator(Operator):
 
     @contextmanager
     def present(self) -> Iterator[None]:
+        self._voice.catch_up()
         with ExitStack() as stack:
             if threading.current_thread() is threading.main_thread():
                 self._catch_signals(stack)
@@ -46,8 +57,9 @@ class TerminalOperator(Operator):
                 from rich.console import Console
                 from rich.live import Live
 
-                console, self._has_bar = Console(stderr=True), True
-                stack.enter_context(Live(console=console, get_renderable=self._display, transient=True))
+                self._has_bar = True
+                bar = Live(console=Console(stderr=True), get_renderable=self._display, transient=True)
+                stack.enter_context(bar)
             yield
 
     def pause(self, when: Stop = Stop.NOW) -> None:
@@ -57,40 +69,67 @@ class TerminalOperator(Operator):
     def show(self, progress: Progress) -> None:
         self._progress = progress
 
-    def attend(self, prompt: Prompt, station: Connection) -> None:
+    def warn(self, warning: str) -> None:
+        self._voice.say_warnings()
+
+    def how_to_resume(self, job: Job, port: str) -> str:
+        flag = "" if job.has_begun else f" --port {shlex.quote(port)}"
+        return f"Leave the sheet in place, and run:\n  plotterd resume {job.name}{flag}"
+
+    def attend(self, prompt: Prompt, connection: Connection) -> None:
         if self._yes and prompt.reason != "paused":
             return
-        self._keys, self._prompt = queue.SimpleQueue(), prompt
+        self._forget_keys()
+        self._prompt = prompt
         try:
             if self._has_keys:
-                self._follow_keys(prompt, station)
+                self._follow_keys(prompt, connection)
             else:
                 self._read_line(prompt)
         finally:
-            self._prompt, self._by_hand = None, ""
+            self._prompt = None
+            self._hand_status = ""
 
-    def _follow_keys(self, prompt: Prompt, station: Connection) -> None:
+    def _follow_keys(self, prompt: Prompt, connection: Connection) -> None:
+        """Let the operator work the machine by hand, until Enter or Q."""
         if not self._has_bar:
             say(f"{prompt.message} {self._key_help()}", err=True)
-        size_mm, key, is_down = 1.0, "", False
+        size_mm = JOG_SIZES_MM["2"]
+        is_down = False
+        key = None
         while key != "enter" and not self.cancelled:
-            key = ""
-            with suppress(queue.Empty):
-                key = self._keys.get(timeout=POLL_S)
-            size_mm = JOG_SIZES_MM.get(key, size_mm)
-            if key in ("d", "u") or (is_down and (key in ARROWS or key == "enter" or self.cancelled)):
+            key = self._next_key()
+            must_lift = is_down and (key in ARROWS or key == "enter" or self.cancelled)
+            if must_lift or key in ("d", "u"):
                 is_down = key == "d"
-                station.driver.set_pen(is_down)
-            remark = ""
-            if key in ARROWS:
-                try:
-                    station.jog_on_page(size_mm * ARROWS[key][0], size_mm * ARROWS[key][1])
-                except InputError:
-                    remark = " That move is past the limit."
-                self._keys = queue.SimpleQueue()  # a held key must not run on
-            if key:
-                place = " at x {:.1f}, y {:.1f} mm".format(*at) if (at := station.driver.position) else ""
-                self._by_hand = f"Pen {'down' if is_down else 'up'}{place}; moves of {size_mm:g} mm.{remark}"
+                connection.driver.set_pen(is_down)
+            if key is None:
+                continue
+            size_mm = JOG_SIZES_MM.get(key, size_mm)
+            remark = self._jog(connection, key, size_mm) if key in ARROWS else ""
+            position = connection.driver.position
+            place = f" at x {position[0]:.1f}, y {position[1]:.1f} mm" if position else ""
+            self._hand_status = f"Pen {'down' if is_down else 'up'}{place}; moves of {size_mm:g} mm.{remark}"
+
+    def _jog(self, connection: Connection, arrow: str, size_mm: float) -> str:
+        """Returns a remark if the move was refused."""
+        right, up = ARROWS[arrow]
+        try:
+            connection.jog_on_page(size_mm * right, size_mm * up)
+        except InputError:
+            return " That move is past the limit."
+        finally:
+            self._forget_keys()  # a held key must not run on
+        return ""
+
+    def _next_key(self) -> str | None:
+        try:
+            return self._keys.get(timeout=POLL_S)
+        except queue.Empty:
+            return None
+
+    def _forget_keys(self) -> None:
+        self._keys = queue.SimpleQueue()
 
     def _read_line(self, prompt: Prompt) -> None:
         say(f"{prompt.message} Press Enter to go on, or Q and Enter to stop.", err=True)
@@ -104,45 +143,59 @@ class TerminalOperator(Operator):
             self.cancel()
 
     def _on_key(self, key: str) -> None:
+        """On the keyboard's thread."""
+        prompt = self._prompt
         if key == "q":
             self.cancel()
-        elif self._prompt and (self._prompt.reason != "file" or key in (" ", "enter")):
-            self._keys.put("enter" if key == " " else key)
-        elif not self._prompt and key in (" ", "p", "s"):
-            self.pause(Stop.STROKE_END if key == "s" else Stop.NOW)
+        elif prompt is None:
+            if key in (" ", "p"):
+                self.pause(Stop.NOW)
+            elif key == "s":
+                self.pause(Stop.STROKE_END)
+        elif key in (" ", "enter"):
+            self._keys.put("enter")
+        elif prompt.reason != "file":
+            self._keys.put(key)
 
     def _catch_signals(self, stack: ExitStack) -> None:
         """The first Ctrl-C stops in good order; a second one does not wait for the plotter."""
 
-        def end(number: int, _: Any) -> None:
-            insists = self.cancelled and number == signal.SIGINT
+        def end(number: int, frame: FrameType | None) -> None:
+            is_second_ctrl_c = self.cancelled and number == signal.SIGINT
+            is_reading_a_line = self._prompt is not None and not self._has_keys
             self.cancel()
-            if insists or (self._prompt and not self._has_keys):
+            if is_second_ctrl_c or is_reading_a_line:
                 raise KeyboardInterrupt
 
-        def suspend(*_: Any) -> None:  # Ctrl-Z would leave the pen standing on the paper
+        def pause(number: int, frame: FrameType | None) -> None:
             self.pause()
 
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK", "SIGTSTP"):
-            number = getattr(signal, name, None)
-            if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # nohup
-                before = signal.signal(number, suspend if name == "SIGTSTP" else end)
+        handlers = dict.fromkeys(ENDING_SIGNALS, end)
+        handlers["SIGTSTP"] = pause  # Ctrl-Z would leave the pen standing on the paper
+        for name, handler in handlers.items():
+            number = signal.Signals.__members__.get(name)
+            if number is None:
+                continue
+            is_under_nohup = name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+            if not is_under_nohup:
+                before = signal.signal(number, handler)
                 stack.callback(signal.signal, number, before)
 
-    def _display(self) -> Any:
+    def _display(self) -> "RenderableType":
         from rich.console import Group
         from rich.progress_bar import ProgressBar
         from rich.table import Table
         from rich.text import Text
 
-        lines: list[Any] = []
+        lines: list[RenderableType] = []
         if progress := self._progress:
-            row, pen = Table.grid(padding=(0, 1)), f", pen {progress.pen}" if progress.pen else ""
-            words = f"{int(100 * progress.share)}%, {duration(progress.seconds_left)} left{pen}"
-            row.add_row(ProgressBar(1, progress.share, width=40), words)
+            row = Table.grid(padding=(0, 1))
+            row.add_row(ProgressBar(1, progress.share, width=40), str(progress))
             lines.append(row)
-        if self._prompt:
-            lines += [Text(self._prompt.message, style="bold"), *filter(None, [Text(self._by_hand)])]
+        if prompt := self._prompt:
+            lines.append(Text(prompt.message, style="bold"))
+            if self._hand_status:
+                lines.append(Text(self._hand_status))
         elif self.stop:
             lines.append(Text("Stopping..." if self.cancelled else "Pausing..."))
         if self._has_keys:
@@ -150,6 +203,9 @@ class TerminalOperator(Operator):
         return Group(*lines)
 
     def _key_help(self) -> str:
-        if prompt := self._prompt:
-            return "Enter: go on.  Q: stop." + HAND_KEYS * (prompt.reason != "file")
-        return PAUSE_KEYS * self._can_pause + "Q: stop."
+        prompt = self._prompt
+        if prompt is None:
+            return f"{PAUSE_KEYS}  Q: stop." if self._can_pause else "Q: stop."
+        if prompt.reason == "file":
+            return "Enter: go on.  Q: stop."
+        return f"Enter: go on.  Q: stop.  {HAND_KEYS}"

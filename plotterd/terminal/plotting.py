@@ -1,22 +1,23 @@
 """Plotting live from a terminal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.plan import Plan
 from plotterd.devices.profile import Profile
-from plotterd.errors import DeviceError, InputError, StoppedError, counted
+from plotterd.errors import DeviceError, InputError, PlotterdError, StoppedError
 from plotterd.files import write_atomically
-from plotterd.jobs.connection import SIM, Connection, connected
+from plotterd.jobs.connection import SIM, connected
 from plotterd.jobs.journal import Job
+from plotterd.jobs.live import PlotResult, emulator_complaint, how_it_stands, plot_plan, resume_job
 from plotterd.jobs.raw import send_raw
-from plotterd.jobs.runner import find_origin, outline, run_job
+from plotterd.jobs.runner import find_origin, outline
 from plotterd.terminal.operator import TerminalOperator
-from plotterd.terminal.text import duration
 from plotterd.terminal.voice import Voice
+from plotterd.units import duration
 
 
 @dataclass(frozen=True)
@@ -38,96 +39,86 @@ class Plotter:
         when_ready: Callable[[], None] = lambda: None,
     ) -> None:
         """`when_ready` is called once the machine has answered and can hold the plan."""
-        with connected(self.port, plan.profile, plan.bed, self.voice.report) as station:
-            station.check_reach(outline(plan))
-            when_ready()
-            job = Job.create(plan, title, seconds, pause_after_m)
-            operator = self._run(job, plan, station)
-        self._conclude(job, operator)
+        with self._attending() as operator:
+            result = plot_plan(
+                plan,
+                self.port,
+                operator,
+                self.voice.report,
+                title=title,
+                seconds=seconds,
+                pause_after_m=pause_after_m,
+                when_ready=when_ready,
+            )
+            self._conclude(result, plan.profile, operator)
 
     def resume(self, job: Job, plan: Plan) -> None:
-        memo = job.standing.memo if job.standing.port else None
-        with connected(self.port, plan.profile, plan.bed, self.voice.report, memo) as station:
-            operator = self._run(job, plan, station)
-        self._conclude(job, operator)
+        with self._attending() as operator:
+            result = resume_job(job, plan, self.port, operator, self.voice.report)
+            self._conclude(result, plan.profile, operator)
 
     def trace(self, plan: Plan, when_ready: Callable[[], None] = lambda: None) -> None:
         """Go round the plan's bounds with the pen up."""
-        operator = self._operator()
-        with connected(self.port, plan.profile, plan.bed, self.voice.report) as station:
-            when_ready()
-            with operator.present():
-                found = find_origin(station, operator)
-            if found:
-                station.tour([*outline(plan), (0.0, 0.0)])
-                self.voice.tell("Traced the bounds with the pen up.", traced=True)
-        if not found:
-            raise _stopped(operator, "Nothing was traced.")
+        with self._attending() as operator:
+            with connected(self.port, plan.profile, plan.bed, self.voice.report) as connection:
+                when_ready()
+                with operator.present():
+                    has_origin = find_origin(connection, operator)
+                if has_origin:
+                    connection.tour([*outline(plan), (0.0, 0.0)])
+            if not has_origin:
+                raise _stopped(operator, "Nothing was traced.")
+            self.voice.tell("Traced the bounds with the pen up.", traced=True)
 
     def send(self, data: bytes, profile: Profile, bed: Bed) -> None:
         """A file in the machine's own language, unchanged."""
-        operator = self._operator(can_pause=False)
-        with connected(self.port, profile, bed, self.voice.report) as station:
-            began_s = station.driver.link.now_s()
-            with operator.present():
-                finished = send_raw(data, station, operator)
-            if finished:
-                self._report(station, began_s)
-        if not finished:
-            raise _stopped(operator, "Stopped, with the pen up. A raw file cannot be resumed.")
+        with self._attending(can_pause=False) as operator:
+            with connected(self.port, profile, bed, self.voice.report) as connection:
+                link = connection.driver.link
+                began_s = link.now_s()
+                with operator.present():
+                    finished = send_raw(data, connection, operator)
+                result = PlotResult.of(None, connection, finished=finished, seconds=link.now_s() - began_s)
+            self._conclude(result, profile, operator)
 
-    def _operator(self, *, can_pause: bool = True) -> TerminalOperator:
-        return TerminalOperator(yes=self.yes or self.port == SIM, can_pause=can_pause)
-
-    def _run(self, job: Job, plan: Plan, station: Connection) -> TerminalOperator:
-        operator, began_s = self._operator(), station.driver.link.now_s()
-        self.voice.catch_up()
+    @contextmanager
+    def _attending(self, *, can_pause: bool = True) -> Iterator[TerminalOperator]:
+        """If the work fails, its warnings are said before the fault."""
         try:
-            with operator.present():
-                finished = run_job(job, plan, station, operator)
-        except DeviceError as error:
-            raise DeviceError(f"{error}\n{_way_on(job)}") from None
-        except KeyboardInterrupt:
-            raise StoppedError(f"Stopped. {_way_on(job)}") from None
-        if finished:
-            self._report(station, began_s, job=job.name)
-        return operator
+            yield TerminalOperator(self.voice, yes=self.yes or self.port == SIM, can_pause=can_pause)
+        except BaseException:
+            self.voice.say_warnings()
+            raise
 
-    def _conclude(self, job: Job, operator: TerminalOperator) -> None:
-        if not job.standing.finished:
-            raise _stopped(operator, f"Stopped, with the pen up. {_way_on(job)}")
-
-    def _report(self, station: Connection, began_s: float, **facts: Any) -> None:
-        driver = station.driver
-        seconds = driver.link.now_s() - began_s
-        facts |= {"port": driver.link.name, "plotted_seconds": seconds}
-        if station.wire is None:
-            self.voice.tell(f"Plotted on {driver.identity} in {duration(seconds)}.", **facts)
+    def _conclude(self, result: PlotResult, profile: Profile, operator: TerminalOperator) -> None:
+        """Say that the plot is done, or raise why it is not."""
+        if not result.finished:
+            way_on = "A raw file cannot be resumed."
+            if job := operator.job:
+                way_on = f"{how_it_stands(job)} {operator.how_to_resume(job, result.port)}"
+            raise _stopped(operator, f"Stopped, with the pen up. {way_on}")
+        facts: dict[str, object] = {"job": result.job} if result.job else {}
+        facts["port"] = result.port
+        facts["plotted_seconds"] = result.seconds
+        time = duration(result.seconds)
+        if result.emulated_sheet is None:
+            self.voice.tell(f"Plotted on {result.device} in {time}.", **facts)
             return
-        emulator = station.wire.emulator
+        where = ""
         if self.ink:
             from plotterd.writers.svg import svg_bytes
 
-            write_atomically(self.ink, svg_bytes(emulator.pen.drawing(driver.bed)))
-        if emulator.faults:
-            count = counted(len(emulator.faults), "fault")
-            message = f"The emulator found {count}. The first: {emulator.faults[0]}"
+            write_atomically(self.ink, svg_bytes(result.emulated_sheet))
+            where = f" Its ink is in {self.ink}."
+        if complaint := emulator_complaint(result):
             if not self.is_trial:
-                raise DeviceError(message)
-            self.voice.report.warn(message)
-        facts["emulator_faults"] = len(emulator.faults)
-        where = f" Its ink is in {self.ink}." if self.ink else ""
-        self.voice.tell(
-            f"Plotted on the emulated {driver.profile.name}, in {duration(seconds)} of its time.{where}",
-            **facts,
-        )
+                raise DeviceError(complaint)
+            self.voice.report.warn(complaint)
+        facts["emulator_faults"] = len(result.emulator_faults)
+        self.voice.tell(f"Plotted on the emulated {profile.name}, in {time} of its time.{where}", **facts)
 
 
-def _way_on(job: Job) -> str:
-    return f"It is {job.percent}% done. Leave the sheet in place, and run:\n  plotterd resume {job.name}"
-
-
-def _stopped(operator: TerminalOperator, message: str) -> Exception:
+def _stopped(operator: TerminalOperator, message: str) -> PlotterdError:
     if operator.unanswered:
         return InputError(f"There is nobody to answer: use a terminal, or give --yes.\n{message}")
     return StoppedError(message)

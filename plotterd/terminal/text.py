@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from plotterd.errors import counted
+from plotterd.units import duration
 
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -14,13 +15,6 @@ _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 def say(message: str, *, err: bool = False, color: str | None = None) -> None:
     """A file's name or a plotter's reply may hold control codes, which must not reach the terminal."""
     click.secho(_CONTROLS.sub("?", message), err=err, fg=color)
-
-
-def duration(seconds: float) -> str:
-    if seconds < 89.5:
-        return f"{seconds:.0f} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
 
 
 def length(mm: float) -> str:

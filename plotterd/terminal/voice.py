@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,11 +14,17 @@ from plotterd.terminal.text import say, summary_lines
 
 @dataclass
 class Voice:
+    """However a click command ends, the warnings in `report` that have not been given are said then."""
+
     as_json: bool = False
     err: bool = False  # stdout is taken by a file
     report: Report = field(default_factory=Report)
-    _facts: dict[str, Any] = field(default_factory=dict)
+    _facts: dict[str, object] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        if context := click.get_current_context(silent=True):
+            context.call_on_close(self.say_warnings)
 
     def summarize(self, title: str, summary: Mapping[str, Any]) -> None:
         self._facts.update(summary)
@@ -25,7 +32,7 @@ class Voice:
             say("\n".join(summary_lines(title, summary)), err=self.err)
         self.catch_up()
 
-    def tell(self, message: str, **facts: Any) -> None:
+    def tell(self, message: str, **facts: object) -> None:
         """The message and the facts are the same news, for a person and for a program."""
         self._facts.update(facts)
         self.catch_up()
@@ -36,19 +43,28 @@ class Voice:
         """Say the report's new notes and warnings."""
         if self.as_json:
             return
-        for note in self.report.notes:
-            if note not in self._said:
-                say(f"  {note}", err=self.err)
-        for warning in self.report.warnings:
-            if warning not in self._said:
+        for note in self._unsaid(self.report.notes):
+            say(f"  {note}", err=self.err)
+        self.say_warnings()
+
+    def say_warnings(self) -> None:
+        """On stderr, so also under --json: for when they cannot wait, or there will be no JSON object."""
+        for warning in self._unsaid(self.report.warnings):
+            with suppress(OSError):  # stderr may be on the full disk that the warning is about
                 say(f"Warning: {warning}", err=True, color="yellow")
-        self._said.update(self.report.notes, self.report.warnings)
 
     def close(self) -> None:
         self.catch_up()
         if self.as_json:
             remarks = {"notes": self.report.notes, "warnings": self.report.warnings}
             click.echo(json.dumps({**self._facts, **remarks}))
+            self._said.update(self.report.warnings)
+
+    def _unsaid(self, remarks: list[str]) -> list[str]:
+        """They count as said from here on."""
+        fresh = [remark for remark in remarks if remark not in self._said]
+        self._said.update(fresh)
+        return fresh
 
 
 def announce_compiling() -> None:

@@ -7,8 +7,8 @@ import pytest
 
 from plotterd.devices.catalog import load_profile
 from plotterd.errors import InputError
-from plotterd.jobs import connection
 from plotterd.jobs.journal import KEPT_FINISHED, Job, all_jobs
+from plotterd.jobs.port_record import load_record
 from tests.commands import refusal, run, svg_lines
 from tests.devices.bench import Bench, doodle
 from tests.geometry import farthest
@@ -44,8 +44,8 @@ def test_a_calibration_and_a_ports_record_stored_by_any_release_open(stored, hom
     profile = load_profile("axidraw-v3-calibrated")
     assert (profile.calibration.scale_x, profile.calibration.backlash_x_mm) == (1.01, 0.1)
     assert (profile.motion.drop_delay_s, profile.motion.draw_mm_s) == (0.05, 40)
-    known = connection._whereabouts("COM3")
-    assert (known.astray, known.last_job) == (True, "axidraw-v3")
+    known = load_record("COM3")
+    assert (known.off_origin, known.last_job) == (True, "axidraw-v3")
 
 
 def test_finished_jobs_are_pruned_and_unfinished_ones_kept():

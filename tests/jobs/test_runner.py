@@ -5,8 +5,9 @@ import pytest
 from plotterd.devices.emulation.wire import SimLink
 from plotterd.errors import DeviceError, InputError
 from plotterd.jobs import journal
-from plotterd.jobs.connection import Connection, _whereabouts
+from plotterd.jobs.connection import Connection
 from plotterd.jobs.journal import Job
+from plotterd.jobs.port_record import load_record
 from plotterd.jobs.runner import find_origin, outline, run_job
 from tests.devices.bench import Bench
 
@@ -47,12 +48,12 @@ def test_a_full_disk_does_not_spoil_a_plot_under_way(monkeypatch):
 def test_a_pen_lowered_at_a_prompt_is_lifted(device, way_out):
     bench = Bench(device).load(pause_after_m=0.05)
 
-    def attend(prompt, station):
-        station.driver.set_pen(True)
+    def attend(prompt, connection):
+        connection.driver.set_pen(True)
         if way_out == "cancel":
             bench.operator.cancel()
         elif way_out == "refusal":
-            station.jog(1e6, 0)
+            connection.jog(1e6, 0)
 
     bench.operator.attend = attend
     try:
@@ -68,29 +69,29 @@ def test_resuming_after_another_plot_asks_for_the_sheet_and_the_pen():
     first = bench.job
     assert not bench.plot(bench.cue(0.65 * bench.seconds, lambda _: bench.operator.cancel()))
     bench.operator.__post_init__()
-    with bench.connected() as station:
-        assert run_job(bench.load().job, bench.plan, station, bench.operator)
+    with bench.connected() as connection:
+        assert run_job(bench.load().job, bench.plan, connection, bench.operator)
         bench.operator.attend = lambda prompt, _: asked.append(prompt.message)
-        assert run_job(Job.open(first.name), bench.plan, station, bench.operator)
+        assert run_job(Job.open(first.name), bench.plan, connection, bench.operator)
     assert len(asked) == 1 and "sheet" in asked[0] and "pen 2" in asked[0]
 
 
 def test_a_trace_cut_short_leaves_the_origin_in_doubt():
     bench = Bench("calcomp-565").load()
-    with pytest.raises(ZeroDivisionError), bench.connected(bench.cue(2, lambda _: 1 / 0)) as station:
-        find_origin(station, bench.operator)
-        station.tour([*outline(bench.plan), (0.0, 0.0)])
-    assert station.astray
+    with pytest.raises(ZeroDivisionError), bench.connected(bench.cue(2, lambda _: 1 / 0)) as connection:
+        find_origin(connection, bench.operator)
+        connection.tour([*outline(bench.plan), (0.0, 0.0)])
+    assert connection.off_origin
 
 
-def test_a_carriage_astray_is_known_by_every_name_of_its_port(tmp_path):
+def test_a_carriage_off_the_origin_is_known_by_every_name_of_its_port(tmp_path):
     port, alias = tmp_path.resolve() / "ttyUSB0", tmp_path / "by-id"
     port.touch()
     alias.symlink_to(port)
     bench = Bench("calcomp-565")
-    for told, asked, astray in [(alias, port, True), (port, alias, False)]:
+    for told, asked, off_origin in [(alias, port, True), (port, alias, False)]:
         link = SimLink(bench.wire)
         link.name = str(told)
-        with bench.connected(link) as station:
-            Connection(station.driver, astray, None).remember()
-        assert _whereabouts(str(asked)).astray == astray
+        with bench.connected(link) as connection:
+            Connection(connection.driver, off_origin, None).remember()
+        assert load_record(str(asked)).off_origin == off_origin
