@@ -11,6 +11,8 @@ from plotterd.errors import InputError
 MM_PER_INCH = 25.4
 MM_PER_PX = MM_PER_INCH / 96  # the CSS pixel, which is the unit of SVG and of vpype
 
+USUAL_PAPERS = ("a4", "a3", "a2", "a1", "a0", "letter", "tabloid")  # in the order in which they are offered
+
 _UNITS_MM = {"": 1.0, "mm": 1.0, "cm": 10.0, "in": MM_PER_INCH}
 _PAPERS_MM = {
     "a0": (1189.0, 841.0),

@@ -14,7 +14,7 @@ from plotterd.paths import Box, Floats, affine
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.target import Target
 from plotterd.pipeline.unused import warn_for_drawing
-from plotterd.units import paper_mm
+from plotterd.units import USUAL_PAPERS, paper_mm
 
 SAME_PAPER_MM = 2.0
 OVERHANG_MM = 60.0  # a sheet that passes the travel by more than this is not one for the machine
@@ -95,7 +95,7 @@ def _bed(drawing: Drawing, box: Box, target: Target, fit: bool) -> Bed:
 
 def _own_paper(drawing: Drawing, target: Target, standard_only: bool = False) -> str | None:
     size = sorted((drawing.width_mm, drawing.height_mm), reverse=True)
-    names = target.profile.papers or ("a4", "a3", "a2", "a1", "a0", "letter", "tabloid")
+    names = target.profile.papers or USUAL_PAPERS
     if match := next((name for name in names if _same_size(size, paper_mm(name))), None):
         is_too_large = max(np.subtract(size, target.profile.carriage.travel_mm or size)) > OVERHANG_MM
         return None if standard_only and is_too_large else match

@@ -12,9 +12,7 @@ from plotterd.options import specs
 from plotterd.pipeline.options import OPTION_CLASSES, Request
 from plotterd.server.messages import Flags
 from plotterd.server.refusals import MissingError
-from plotterd.units import paper_mm
-
-USUAL_PAPERS = ("a4", "a3", "a2", "a1", "a0", "letter", "tabloid")
+from plotterd.units import USUAL_PAPERS, paper_mm
 
 
 @dataclass(frozen=True)
