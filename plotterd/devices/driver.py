@@ -92,6 +92,9 @@ class Driver(ABC, Generic[S_co]):
         """Find the origin with the machine's switches, if the profile says that it has them."""
         return False
 
+    def check_area(self, area: Box) -> None:
+        """Before any ink, raise `DeviceError` if the machine would cut short a move within this area."""
+
     def move_to(self, point: Point) -> None:
         """Travel with the pen up, from a known position."""
         assert self.position is not None

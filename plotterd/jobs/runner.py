@@ -15,7 +15,7 @@ from plotterd.jobs.connection import Connection
 from plotterd.jobs.journal import Job, Standing, prune
 from plotterd.jobs.journal_writer import JournalWriter
 from plotterd.jobs.operator import PAUSED, Operator, Progress, Prompt
-from plotterd.paths import Floats, Point
+from plotterd.paths import Box, Floats, Point
 
 USUAL_PEN_S = 0.35  # to lift and drop, where the profile gives no times
 SWITCH_INTERVAL_S = 0.001  # the longest that another thread may keep the interpreter during a plot
@@ -107,6 +107,7 @@ class _Run:
         self.connection.remember()
         with _undisturbed(), journal_writer.running():
             self._show()
+            self.driver.check_area(Box.around(outline(self.plan)))
             while self.done < self._total and not self.operator.cancelled:
                 self._go_on()
             is_all_drawn = self.done == self._total

@@ -5,6 +5,7 @@ import pytest
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import SHIPPED
 from plotterd.devices.driver import Stop
+from plotterd.devices.gcode.emulator.marlin import Build
 from plotterd.errors import InputError
 from plotterd.jobs.journal import Job
 from plotterd.jobs.runner import find_origin, outline
@@ -45,6 +46,30 @@ def test_ink_equals_the_plan_out_to_the_corners(device):
         for layer in bench.drawing.layers:
             ink = bench.pen.ink(layer.pen).transformed(bench.bed.to_sheet)
             assert hausdorff(ink, layer.paths) <= bench.rounding_mm
+
+
+@pytest.mark.parametrize("restarts", [True, False])
+@pytest.mark.parametrize(
+    "build",
+    [
+        Build("2.0"),
+        Build("2.0", needs_homing=True),
+        Build("2.1", bed_mm=(100, 100)),  # never homed, so that is not in force
+        Build("2.1", axes="XY", needs_homing=True, advanced_ok=True),
+    ],
+)
+def test_every_build_of_marlin_is_paused_killed_and_resumed_without_a_gap(build, restarts):
+    bench = Bench("marlin", gcode={"homing": build.needs_homing, "reboots_on_open": restarts})
+    bench.emulator.build = build
+    bench.load(doodle(bench.bed.page, corners=True, pens=[1]))
+    bench.interrupt(seed=5, kind="kill")
+    assert 0 < Job.open(bench.job.name).standing.points < bench.job.ticket.points
+    assert bench.plot(bench.cue(7, lambda _: bench.operator.pause(Stop.NOW)))
+    assert "paused" in bench.operator.prompts
+    bench.emulator.faults = [
+        fault for fault in bench.emulator.faults if "N90000000" not in fault
+    ]  # rejoining
+    assert_sound(bench)
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -42,8 +42,8 @@ def quoted(line: str) -> str:
 
 
 def modes(settings: Settings) -> str:
-    """Millimetres and absolute coordinates. Marlin takes one G code a line."""
-    return "G21\nG90" if settings.firmware == "marlin" else "G17 G21 G90 G94"
+    """Millimetres and absolute coordinates. Marlin takes one code a line, and needs idle motors kept on."""
+    return "G21\nG90\nM84 S0" if settings.firmware == "marlin" else "G17 G21 G90 G94"
 
 
 def sync(settings: Settings) -> Command:
@@ -97,6 +97,8 @@ def pen(settings: Settings, motion: Motion, *, down: bool) -> list[Command]:
 
 
 def _switch(settings: Settings, words: str) -> Command:
+    if settings.firmware == "marlin" and words.startswith("M280"):
+        return Command(words, Role.SWITCH, wait_s=settings.servo_delay_s)
     wait = re.fullmatch(r"G4 ?P(.*)", words)
     return (
         Command(words, Role.SYNC, wait_s=dwell_s(settings, float(wait[1])))

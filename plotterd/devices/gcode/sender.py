@@ -4,6 +4,8 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Literal
 
+import numpy as np
+
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, RawWatch, Watch
 from plotterd.devices.gcode import commands
@@ -17,7 +19,7 @@ from plotterd.devices.link import Link
 from plotterd.devices.plan import Leg
 from plotterd.devices.profile import Profile
 from plotterd.errors import Report
-from plotterd.paths import Point
+from plotterd.paths import Box, Point
 
 BOOT_S = 2.5
 HOMING_S = 180.0
@@ -73,6 +75,8 @@ class Sender(Driver[Settings]):
 
     def send_raw(self, data: bytes, watch: RawWatch) -> None:
         programs = raw_programs(data, self.profile, self.bed, self._place, self.report)
+        places = np.vstack([program.places[:, :2] for program in programs])
+        self.check_area(Box.around(places[np.isfinite(places).all(axis=1)]))
         self._raise_pen()
         self._note_pen("unsure")
         known, self.position = self.position is not None, None

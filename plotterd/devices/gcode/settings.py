@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from plotterd.devices.profile import Acceleration, ProtocolSettings, Shift, Speed
+from plotterd.devices.profile import Acceleration, ProtocolSettings, Shift, Speed, Wait
 
 Firmware = Literal["grbl", "grbl-0.9", "grblhal", "fluidnc", "drawcore", "marlin"]
 PenKind = Literal["z", "servo", "inverted-servo", "solenoid"]
@@ -36,6 +36,7 @@ class Settings(ProtocolSettings, frozen=True):
     pen: PenKind = "servo"  # an inverted servo lowers the pen when the board is reset
     pen_up: tuple[PenCommand, ...] = ()  # for all kinds but "z"; the last line sets the final height
     pen_down: tuple[PenCommand, ...] = ()
+    servo_delay_s: Wait = 0.3  # how long Marlin holds back its reply to M280: its SERVO_DELAY
     z_up_mm: Height = 2.0
     z_down_mm: Height = -2.0
     z_springs_back: bool = False  # a spring or a servo takes Z to height 0 when the board restarts

@@ -35,7 +35,7 @@ def test_marlin_lets_moves_end_before_its_servo_and_dwells_in_milliseconds():
     down, up = "M400;M280 P0 S30;G4 P200", "M400;M280 P0 S90;G4 P150"
     moves = MOVES.format(travel=" F6000", down=down, up=up, sync="M400")
     lines = [line for line in exported("marlin", [CORNER]) if line[0] != ";"]
-    assert lines == f"G21;G90;{up};M400;{moves}".split(";")
+    assert lines == f"G21;G90;M84 S0;{up};M400;{moves}".split(";")
 
 
 def test_a_pen_can_be_let_down_in_stages():

@@ -3,7 +3,7 @@
 Timing, as in the firmware:
 - GRBL starts from rest only once its receive buffer is empty, its planner is full or a line asks it to drain.
   It cuts blocks into five segments of 10 ms ahead of the motors, and a block's slot is free from then on.
-- Marlin starts from rest after 100 ms, or with its third block. G0 has the feed of G1.
+- Marlin's own ways, and what is assumed of it, are listed in `marlin`.
 
 Assumed, where the firmware does not decide:
 - Every line takes 1 / `lines_per_s` to read. The board is deaf for 1.5 s after a restart, for 2 ms after a
@@ -12,9 +12,7 @@ Assumed, where the firmware does not decide:
   inverted servo leaves a dot wherever the board is reset.
 - A dead stop from above 10 mm/s leaves the x and y counts 16 steps out.
 - A sprung Z rises to its stop, at height 0, whenever the motors lose power.
-- Marlin is built without an emergency parser or soft endstops, and unlike its defaults without SLOWDOWN,
-  SERVO_DELAY or MIN_STEPS_PER_SEGMENT. It corners as GRBL does, and homes x and y together.
-- Not emulated: probing, hard limits, direction masks, spindle overrides, and arcs and inches on Marlin.
+- Not emulated: probing, hard limits, direction masks and spindle overrides.
 """
 
 from plotterd.devices.bed import Bed

@@ -11,59 +11,73 @@ from plotterd.errors import DeviceError
 
 REPLY_S = 5.0  # of silence, besides the time that the queued moves may take
 BUSY_S = 3600.0  # of saying that it is busy, as it does at an M0
+GREETING_SILENCE_S = 10.0
+GREETING_S = 30.0  # it may be working off an earlier sender's moves
+PROMPT_S = 0.25  # a board at rest answers sooner
+QUIET_S = 0.05
+BLIND_LINE_S = 0.25  # between lines whose replies are not awaited
 TRIES = 5
 SERIES_LINES = 10**7
 SERIES = range(10, 100)  # series n numbers its lines from n * SERIES_LINES
+NO_SERIES = 0  # the numbering of a board whose origin is not known
 OUT_OF_TURN = 9 * SERIES_LINES  # not 0: Marlin drops a repeat of its last two numbers without a word
 
 _OK = re.compile(r"ok( .*)?")
 _RESEND = re.compile(r"Resend: ?(\d{1,10})")
+_LAST_LINE = re.compile(r"Last Line: ?(\d{1,10})")
 _GRBL = re.compile(r"Grbl(HAL)? \d.*|error:(20|23| Unsupported command| Invalid gcode ID:23)")
-_SPOILT_LINE = re.compile(r"Error:.*Last Line")
+_HOME_FIRST = re.compile(r"echo: ?Home ([XYZ]+) first", re.IGNORECASE)
+_NO_SERVO = re.compile(r"Servo -?\d+ out of range")
 
 
 class Board:
+    """Sends one numbered line at a time. Whatever the board will not do is raised as a `DeviceError`."""
+
     def __init__(self, link: Link, name: str) -> None:
         self.link = link
         self.name = f"The {name} on {link.name}"
         self.has_answered = False
-        self._restarted = False  # since its lines were last numbered afresh
-        self._last = 0  # the number of the last line that it took
+        self._has_restarted = False  # since its lines were last numbered afresh
+        self._last_number = 0  # of the last line that it took
 
     def ask(self, command: str, moving_s: float = 0.0, *, optional: bool = False) -> list[str]:
-        """Send a numbered line until it is taken. Returns what came before its `ok`."""
+        """Send a numbered line until it is taken. Returns what came before its `ok`.
+
+        The board need not know a command that is `optional`.
+        """
         for _ in range(TRIES):
-            self.link.write(_framed(self._last + 1, command))
+            self.link.write(_framed(self._last_number + 1, command))
             lines = self._replies(command, moving_s + REPLY_S)
-            wanted = _wanted(lines) if lines else None
+            wanted = _wanted_number(lines)
             if wanted is None:
-                self._last += 1
-                if not optional and any("Unknown command" in line for line in lines):
-                    raise DeviceError(
-                        f"{self.name} does not know {quoted(command)}. Check its build options."
-                    )
+                self._last_number += 1
+                for line in lines:
+                    self._check_obeyed(command, line, optional)
                 return lines
-            if wanted != self._last + 1:
+            if wanted != self._last_number + 1:
                 raise self._restart()
         raise DeviceError(f"{self.name} keeps receiving {quoted(command)} damaged. Check the cable.")
 
     def greet(self, boot_s: float, baud: int) -> None:
-        deadline = self.link.now_s() + boot_s
-        while (left := deadline - self.link.now_s()) > 0 and self._hear(left) != "start":
-            pass
-        self.link.write(b"\n")  # ends a half-sent line, which its checksum then spoils
-        self.link.drain(0.1)
-        self.link.write(b"G21\n")
-        deadline = self.link.now_s() + 6 * REPLY_S  # it may be working off an earlier sender's moves
-        silent_s = self.link.now_s() + 2 * REPLY_S
-        while (left := min(deadline, silent_s) - self.link.now_s()) > 0:
-            line = self._hear(left) or ""
+        """Wait up to `boot_s` for the board to start, and then until it answers as Marlin does."""
+        link = self.link
+        booted_s = link.now_s() + boot_s
+        while not self._has_restarted and link.now_s() < booted_s:
+            self._hear(booted_s)
+        link.write(b"\n")  # ends a half-sent line, which its checksum then spoils
+        link.drain(2 * QUIET_S)
+        link.write(b"G21\n")
+        latest_s = link.now_s() + GREETING_S
+        deadline_s = link.now_s() + GREETING_SILENCE_S
+        while link.now_s() < deadline_s:
+            line = self._hear(deadline_s) or ""
             if _OK.fullmatch(line):
                 self.has_answered = True
                 return
             if line.endswith("start"):  # it was slow to boot, and has heard nothing
-                self.link.write(b"G21\n")
-            silent_s = self.link.now_s() + REPLY_S if "busy" in line else silent_s
+                link.write(b"G21\n")
+            if "busy" in line:
+                deadline_s = min(link.now_s() + REPLY_S, latest_s)
         raise DeviceError(
             f"{self.name} does not answer as Marlin does. Check the port, the power and the baud rate "
             f"({baud}; many builds use 250000)."
@@ -72,63 +86,95 @@ class Board:
     def halt(self, patience_s: float) -> bool:
         """Let the queued moves end, or else stop dead, which may lose steps. True for the first."""
         self.link.write(b"\n")
-        if self._runs_out(patience_s):
+        if self._comes_to_rest(patience_s):
             return True
         self.link.write(b"M410\n")
-        if not self._runs_out(REPLY_S):
+        if not self._comes_to_rest(REPLY_S):
             raise self._silence("M410")
         return False
 
     def rejoin(self, series: object) -> bool:
         """Go on with the board's line numbers, if they are still in this series."""
-        if series not in SERIES or self._restarted:
+        if series not in SERIES or self._has_restarted:
             return False
         self.link.write(_framed(OUT_OF_TURN, "M400"))  # so it says which line it wants
-        self._last = (_wanted(self._replies("M400", REPLY_S)) or 1) - 1
-        return self._last // SERIES_LINES == series
+        wanted = _wanted_number(self._replies("M400", REPLY_S))
+        if wanted is None:
+            return False
+        self._last_number = wanted - 1
+        return self._last_number // SERIES_LINES == series
 
     def start_series(self, series: int) -> None:
-        self._last, self._restarted = series * SERIES_LINES - 1, False
-        self.ask(f"M110 N{self._last + 1}")
+        first_number = series * SERIES_LINES
+        self._last_number = first_number - 1
+        self._has_restarted = False
+        self.ask(f"M110 N{first_number}")
 
     def send_blindly(self, commands: Iterable[str]) -> None:
+        """Stop dead and send commands, to a board whose replies cannot be trusted."""
         for command in ["", "M410", *commands]:
             self.link.write(command.encode() + b"\n")
-            self.link.sleep(0.25)
+            self.link.sleep(BLIND_LINE_S)
 
-    def _runs_out(self, timeout_s: float) -> bool:
-        """An earlier line may still owe its `ok`, so only a prompt one to a second M400 proves rest."""
-        deadline, prompt = self.link.now_s() + timeout_s, 0
-        while prompt < 2 and (left := deadline - self.link.now_s()) > 0:
+    def _check_obeyed(self, command: str, line: str, optional: bool) -> None:
+        """Marlin says `ok` to a command that it has passed over, after a remark such as this `line`."""
+        if "Unknown command" in line and not optional:
+            raise DeviceError(f"{self.name} does not know {quoted(command)}. Check its build options.")
+        if _NO_SERVO.search(line):
+            raise DeviceError(
+                f"{self.name} has no servo for {quoted(command)}. Correct the P in the profile's `pen_up` "
+                "and `pen_down`, or NUM_SERVOS in the firmware."
+            )
+        if unhomed := _HOME_FIRST.search(line):
+            remedy = "Put `homing = true` in the profile's [gcode] table, and run `plotterd home`."
+            if unhomed[1] == "Z":
+                remedy = "plotterd homes only X and Y: build the firmware without NO_MOTION_BEFORE_HOMING."
+            raise DeviceError(f"{self.name} will not move until it has homed {unhomed[1]}. {remedy}")
+
+    def _comes_to_rest(self, timeout_s: float) -> bool:
+        """An earlier line may still owe its `ok`, so only prompt ones to two M400s in a row prove rest."""
+        deadline_s = self.link.now_s() + timeout_s
+        prompt_replies = 0
+        while prompt_replies < 2:
+            asked_s = self.link.now_s()
+            if asked_s >= deadline_s:
+                return False
             self.link.write(b"M400\n")
-            while (line := self._hear(deadline - self.link.now_s())) is not None and not _OK.fullmatch(line):
-                if self.link.now_s() >= deadline:
-                    return False
-            took_s = left - (deadline - self.link.now_s())
-            prompt = prompt + 1 if line and took_s < 0.25 else 0
-            self.link.drain(0.05)
-        return prompt == 2
+            if not self._hears_ok(deadline_s):
+                return False
+            prompt_replies = prompt_replies + 1 if self.link.now_s() - asked_s < PROMPT_S else 0
+            self.link.drain(QUIET_S)
+        return True
+
+    def _hears_ok(self, deadline_s: float) -> bool:
+        while self.link.now_s() < deadline_s:
+            if _OK.fullmatch(self._hear(deadline_s) or ""):
+                return True
+        return False
 
     def _replies(self, command: str, timeout_s: float) -> list[str]:
+        """The lines up to the next `ok`."""
         link = self.link
         lines: list[str] = []
-        start_s = link.now_s()
-        deadline = start_s + timeout_s
-        while (left := deadline - link.now_s()) > 0 and (line := self._hear(left)) is not None:
+        deadline_s = link.now_s() + timeout_s
+        latest_s = deadline_s + BUSY_S
+        while link.now_s() < deadline_s and (line := self._hear(deadline_s)) is not None:
             if _OK.fullmatch(line):
                 return lines
             if line.endswith("start") or line.startswith("Marlin "):
                 raise self._restart()
-            if line.startswith("Error:") and not _SPOILT_LINE.match(line):
-                raise DeviceError(f"{self.name} has stopped: {quoted(line[6:])}. Restart it.")
+            if _tells_of_a_stop(line):
+                raise DeviceError(
+                    f"{self.name} has stopped: {quoted(line.removeprefix('Error:'))}. Restart it."
+                )
             if line.startswith("echo:busy"):
-                deadline = min(max(deadline, link.now_s() + REPLY_S), start_s + timeout_s + BUSY_S)
+                deadline_s = min(max(deadline_s, link.now_s() + REPLY_S), latest_s)
             elif line:
                 lines.append(line)
         raise self._silence(command)
 
-    def _hear(self, timeout_s: float) -> str | None:
-        data = self.link.read_line(max(timeout_s, 0.0))
+    def _hear(self, deadline_s: float) -> str | None:
+        data = self.link.read_line(max(deadline_s - self.link.now_s(), 0.0))
         if data is None:
             return None
         line = data.decode("ascii", errors="replace").strip()
@@ -136,11 +182,12 @@ class Board:
             raise DeviceError(
                 f"{self.name} runs GRBL, not Marlin. Choose a GRBL profile, such as grbl-servo."
             )
-        self._restarted |= line.endswith("start")
+        if line.endswith("start"):
+            self._has_restarted = True
         return line
 
     def _restart(self) -> DeviceError:
-        self._restarted = True
+        self._has_restarted = True
         return DeviceError(f"{self.name} has restarted and lost its position. Check its power and its cable.")
 
     def _silence(self, command: str) -> DeviceError:
@@ -152,12 +199,18 @@ def _framed(number: int, command: str) -> bytes:
     return b"%s*%d\n" % (line, reduce(operator.xor, line))
 
 
-def _wanted(lines: list[str]) -> int | None:
+def _tells_of_a_stop(line: str) -> bool:
+    if line.startswith("Error:"):
+        return "Last Line" not in line and not _NO_SERVO.search(line)
+    return line.startswith("Printer stopped")  # a stopped board drops each move with this, and says `ok`
+
+
+def _wanted_number(lines: list[str]) -> int | None:
     """The line that the board asks for, if it has refused one. Either of its two messages may be damaged."""
     for line in lines:
         if resend := _RESEND.fullmatch(line):
             return int(resend[1])
     for line in lines:
-        if last := re.search(r"Last Line: ?(\d{1,10})", line):
+        if last := _LAST_LINE.search(line):
             return int(last[1]) + 1
     return None
