@@ -1,4 +1,7 @@
-"""`contour_grid`, curved and at tolerance, beside contourpy's straight chords; its memory; its chords."""
+"""`contour_grid`, curved and at tolerance, beside contourpy's straight chords; its memory; its chords.
+
+And `contour_bands`, beside contourpy's filled contours made into shapely geometry.
+"""
 
 import math
 import tracemalloc
@@ -8,11 +11,12 @@ from functools import partial
 
 import contourpy
 import numpy as np
+import shapely
 
 from benchmarks import workloads
 from benchmarks.timing import Row, best_seconds, duration
 from benchmarks.workloads import TOLERANCE_MM, GridWorkload
-from plotterd.contour.grids import contour_grid
+from plotterd.contour.grids import contour_bands, contour_grid
 from plotterd.jit import thread_count
 from plotterd.paths import Paths
 from tests.contour.bilinear import exact_arcs, fewest_chords
@@ -25,6 +29,8 @@ def run() -> Iterator[Row]:
     yield _race("sheet", workloads.sheet(), runs=30, at_least=5)
     yield _race("terrain", terrain, runs=2, at_least=20)
     yield _race("noise", workloads.noise(), runs=5, at_least=2)
+    yield _race_bands("sheet", workloads.sheet(), runs=10)
+    yield _race_bands("terrain", terrain, runs=1)
     yield _growth(workloads.terrain(1265), terrain)
     yield _memory("terrain", terrain)
     yield _memory("terrain in 16 bits", replace(terrain, z=terrain.z.astype(np.int16)))
@@ -56,6 +62,36 @@ def _race(name: str, workload: GridWorkload, runs: int, at_least: float) -> Row:
         ours = min(ours, best_seconds(partial(_ours, workload), runs))
     return Row(
         f"contour_grid, {name}", duration(ours), f"contourpy {duration(peer)}", peer / ours, at_least=at_least
+    )
+
+
+def _peer_bands(workload: GridWorkload) -> list[shapely.MultiPolygon]:
+    """In one chunk, since the polygons of several would have to be joined. No Python loop sees a ring."""
+    generator = contourpy.contour_generator(
+        workload.x, workload.y, workload.z, fill_type="ChunkCombinedOffsetOffset"
+    )
+    return [
+        shapely.from_ragged_array(
+            shapely.GeometryType.MULTIPOLYGON, points, (rings, polygons, np.array([0, len(polygons) - 1]))
+        )[0]
+        for (points,), (rings,), (polygons,) in generator.multi_filled(workload.levels)
+    ]
+
+
+def _race_bands(name: str, workload: GridWorkload, runs: int) -> Row:
+    bands = partial(
+        contour_bands, workload.z, workload.levels, x=workload.x, y=workload.y, tolerance=TOLERANCE_MM
+    )
+    peer = ours = math.inf
+    for _ in range(ROUNDS):
+        peer = min(peer, best_seconds(partial(_peer_bands, workload), runs, warm=False))
+        ours = min(ours, best_seconds(bands, runs))
+    return Row(
+        f"contour_bands, {name}",
+        duration(ours),
+        f"contourpy and shapely {duration(peer)}",
+        peer / ours,
+        at_least=1,
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from plotterd.contour.callbacks import play
     from plotterd.contour.consys import consys_fragments
-    from plotterd.contour.grids import contour_grid
+    from plotterd.contour.grids import contour_bands, contour_grid
     from plotterd.errors import DeviceError, InputError, PlotterdError
     from plotterd.jobs.control import Plot, resume
     from plotterd.jobs.live import PlotResult
@@ -38,6 +38,7 @@ __all__ = [
     "Progress",
     "Prompt",
     "consys_fragments",
+    "contour_bands",
     "contour_grid",
     "contour_points",
     "merge",
@@ -61,6 +62,7 @@ _HOMES = {
     "Progress": "jobs.operator",
     "Prompt": "jobs.operator",
     "consys_fragments": "contour.consys",
+    "contour_bands": "contour.grids",
     "contour_grid": "contour.grids",
     "contour_points": "pipeline.points",
     "merge": "optimize.merge",

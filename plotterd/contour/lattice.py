@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from plotterd.contour.directions import backwards
 from plotterd.contour.grid_arguments import GridLike, in_row_order
 from plotterd.errors import InputError
 from plotterd.paths import Bools, Floats, Ints, Paths
@@ -41,6 +42,11 @@ class Axes:
         return min(len(self.x), len(self.y)) > 1
 
     @property
+    def is_mirrored(self) -> bool:
+        """Whether just one axis falls, so that left by index is right by coordinate."""
+        return self.has_cells and bool((self.x[-1] < self.x[0]) != (self.y[-1] < self.y[0]))
+
+    @property
     def cell(self) -> float:
         """The shorter side of the average cell."""
         return min(abs(float(axis[-1] - axis[0])) / (len(axis) - 1) for axis in (self.x, self.y))
@@ -69,11 +75,8 @@ class Axes:
 
     def oriented(self, points: Floats, offsets: Ints) -> Paths:
         """Lines traced with higher ground on their left by index, turned to have it so by coordinate."""
-        if len(points) and (self.x[-1] < self.x[0]) != (self.y[-1] < self.y[0]):
-            return Paths(
-                points.view(np.complex128)[::-1].copy().view(np.float64), len(points) - offsets[::-1]
-            )
-        return Paths(points, offsets)
+        lines = Paths(points, offsets)
+        return backwards(lines) if self.is_mirrored else lines
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,12 +45,30 @@ def choose_levels(low: float, high: float, options: LevelOptions, report: Report
 
 def level_values(levels: ArrayLike) -> Floats:
     """A caller's levels, checked: ascending, each once, and with no -0."""
-    try:
-        values = np.unique(np.asarray(levels, dtype=np.float64)) + 0.0
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("levels must be a sequence of numbers.") from None
+    values = _ascending(levels)
     if not np.isfinite(values).all():
         raise InputError("A level is NaN or infinite. Give finite heights.")
+    return values
+
+
+def band_limits(levels: ArrayLike) -> Floats:
+    """As `level_values`, for the limits of bands: at least two, which may be infinite."""
+    values = _ascending(levels)
+    if np.isnan(values).any():
+        raise InputError("A level is NaN. Give heights, or -inf and inf for the outer bands.")
+    if len(values) < 2:
+        raise InputError(
+            "A band lies between two levels, so give at least two different ones. "
+            "For the ground below and above one level, give [-inf, level, inf]."
+        )
+    return values
+
+
+def _ascending(levels: ArrayLike) -> Floats:
+    try:
+        values = np.unique(np.asarray(levels, dtype=np.float64)) + 0.0  # adding 0 makes -0 into 0
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("levels must be a sequence of numbers.") from None
     if len(values) > MAX_LEVELS:
         raise InputError(f"{len(values):,} levels are more than the limit of {MAX_LEVELS:,}. Give fewer.")
     return values
