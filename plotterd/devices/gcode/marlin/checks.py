@@ -64,11 +64,9 @@ def shortfall(reported: Position, target: Position) -> str | None:
     return None
 
 
-def likely_cause(limits: Box | None, target: Position) -> str:
-    """Why a board would stop short of this target, and what to do about it."""
-    if limits and not (
-        limits.left <= target.x_mm <= limits.right and limits.bottom <= target.y_mm <= limits.top
-    ):
+def likely_cause(limits: Box | None, reported: Position, target: Position) -> str:
+    """Why a board would stop short of its target, and what to do about it."""
+    if limits and _is_clamped(limits, reported, target):
         return (
             f"Its soft limits (M211) keep X from {limits.left:g} to {limits.right:g} and Y from "
             f"{limits.bottom:g} to {limits.top:g}. Give the profile a `travel_mm` within them, move the "
@@ -78,6 +76,13 @@ def likely_cause(limits: Box | None, target: Position) -> str:
     if target.z_mm is not None:
         advice += ", and that its soft limits (M211) allow `z_up_mm` and `z_down_mm`"
     return advice + "."
+
+
+def _is_clamped(limits: Box, reported: Position, target: Position) -> bool:
+    x_mm = min(max(target.x_mm, limits.left), limits.right)
+    y_mm = min(max(target.y_mm, limits.bottom), limits.top)
+    nearest = Position(x_mm, y_mm, None)
+    return shortfall(nearest, target) is not None and shortfall(reported, nearest) is None
 
 
 def servo_warning(settings: Settings) -> str | None:

@@ -129,10 +129,10 @@ class MarlinDriver(Sender):
         target = Position(x_mm, y_mm, z_mm if self.settings.pen == "z" else None)
         for _ in range(2):  # a reply has no checksum, so a wrong position is believed only the second time
             reported = reports.position(self._board, moving_s)
-            shortfall = checks.shortfall(reported, target) if reported else None
-            if shortfall is None:
+            if reported is None or not (shortfall := checks.shortfall(reported, target)):
                 return
-        raise DeviceError(f"{self._board.name} {shortfall}. {checks.likely_cause(self._soft_limits, target)}")
+            cause = checks.likely_cause(self._soft_limits, reported, target)
+        raise DeviceError(f"{self._board.name} {shortfall}. {cause}")
 
     def _after_raw(self, ran: list[Program]) -> bool:
         """A file's G92 has been followed, so the place in our own coordinates is known unless it homed."""

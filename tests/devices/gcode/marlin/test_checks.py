@@ -104,9 +104,9 @@ def test_a_board_that_wants_z_homed_too_says_so():
 
 
 def test_dropped_moves_are_noticed_in_any_language():
-    bench = machine(Build("2.0", needs_homing=True))
-    with pytest.raises(DeviceError, match="went to X0 when sent to X10"):
-        bench.plot(Tap(bench, inward=lambda data: data.replace(b"Home XY First", b"Vorher XY homen")))
+    bench = machine(SMALL_BED._replace(version="2.0", needs_homing=True), [OUTSIDE])
+    with pytest.raises(DeviceError, match=r"went to X0 when sent to X201\. Check whether it must home"):
+        bench.plot(Tap(bench, inward=lambda data: data.replace(b"Home XY First", b"Origen XY Prim.")))
     assert not bench.pen.marks
 
 
