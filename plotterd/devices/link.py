@@ -47,6 +47,12 @@ class Link(ABC):
         self._unread.clear()
         return data
 
+    def has_input(self, timeout_s: float) -> bool:
+        """Whether a byte arrives within `timeout_s`. It is kept for the next read."""
+        if not self._unread:
+            self._unread += self._receive(timeout_s)
+        return bool(self._unread)
+
     def read_line(self, timeout_s: float, end: bytes = b"\n") -> bytes | None:
         """The next line without its `end`, or None if it is not whole within `timeout_s`."""
         deadline = self.now_s() + timeout_s

@@ -14,6 +14,7 @@ from serial.tools import list_ports
 
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
+from plotterd.devices.send_queue import SendQueue
 from plotterd.errors import DeviceError, InputError
 from plotterd.files import subfolder, take_lock
 
@@ -27,25 +28,31 @@ class SerialLink(Link):
         super().__init__(name)
         self._port = port
         self._lock = lock
+        self._queue: SendQueue | None = None  # once the plotter can hold the port back
 
     def now_s(self) -> float:
         return time.monotonic()
 
     def write(self, data: bytes) -> None:
         with self._guarded():
-            self._port.write(data)
+            (self._queue or self._port).write(data)
 
     def unsent(self) -> int:
         with self._guarded():
-            return int(getattr(self._port, "out_waiting", 0))
+            system_bytes = int(getattr(self._port, "out_waiting", 0))
+            return self._queue.unsent(system_bytes) if self._queue else system_bytes
 
     def discard_unsent(self) -> None:
         with self._guarded():
+            if self._queue:
+                self._queue.discard()
             self._port.reset_output_buffer()
 
     def set_flow(self, *, rtscts: bool = False, xonxoff: bool = False) -> None:
         with self._guarded():
             self._port.apply_settings({"rtscts": rtscts, "xonxoff": xonxoff})
+            if (rtscts or xonxoff) and not self._queue:
+                self._queue = SendQueue(self._port)
 
     def close(self) -> None:
         with suppress(DeviceError):
@@ -54,6 +61,8 @@ class SerialLink(Link):
                 time.sleep(READ_SLICE_S)
             if self.unsent():
                 self.discard_unsent()  # or the system would wait for them
+        if self._queue:
+            self._queue.close()
         with suppress(OSError):
             self._port.close()
         self._lock.release()

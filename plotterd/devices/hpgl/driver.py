@@ -16,7 +16,7 @@ from plotterd.devices.hpgl.handshakes import HANDSHAKES
 from plotterd.devices.hpgl.raw import without_talk
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.hpgl.timing import batches
-from plotterd.devices.hpgl.transfer import HELD_BY_OPERATOR, Transfer
+from plotterd.devices.hpgl.transfer import BUFFERFUL_S, Transfer, never
 from plotterd.devices.hpgl.write_only import WriteOnlyDriver
 from plotterd.devices.lattice import from_steps, to_steps
 from plotterd.devices.link import Link
@@ -26,7 +26,6 @@ from plotterd.errors import DeviceError, Report
 from plotterd.paths import Bools, Box, Floats, Point
 
 WAS_RESET, HAS_ERROR = 8, 32  # bits of OS
-RAW_STRETCH_S = 60.0  # what a bufferful of an unknown file may take to draw
 PANEL_REPLY_S = 1.5
 SLOW_VECTOR_S = 150.0  # ESC.K lets the vector under way finish: an A3 diagonal, at the least speed
 
@@ -96,7 +95,7 @@ class HpglDriver(Driver[Settings]):
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
         text, sent = without_talk(data, self.report) + encoder.LIFT, 0
-        self.transfer.expect(RAW_STRETCH_S)
+        self.transfer.expect(BUFFERFUL_S)
         while sent < len(text) and not watch.stop:
             sent = self.transfer.send_some(text, sent)
             watch.confirm(sent * len(data) // (len(text) + 1))
@@ -157,7 +156,7 @@ class HpglDriver(Driver[Settings]):
             self.ask.line(PANEL_REPLY_S)
             return panel[:40]
         if re.fullmatch("[0-9]{1,2}", panel):
-            if int(panel) & HELD_BY_OPERATOR:
+            if int(panel) & queries.HELD_BY_OPERATOR:
                 raise DeviceError(
                     "The plotter is on hold. Release its VIEW button, and lower its paper lever."
                 )
@@ -191,7 +190,7 @@ class HpglDriver(Driver[Settings]):
                 return
         raise DeviceError("The plotter gives a new position each time. Check the cable.")
 
-    def _await_rest(self, interrupted: Callable[[], bool] = bool) -> bool:
+    def _await_rest(self, interrupted: Callable[[], bool] = never) -> bool:
         steps = self.transfer.await_rest(interrupted)
         if steps:
             x, y = from_steps(steps, self.profile)[0].tolist()

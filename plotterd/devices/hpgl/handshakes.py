@@ -28,6 +28,11 @@ class Handshake(ABC):
     def feed(profile: Profile[Settings], buffer_bytes: int) -> Feed:
         """Its blocks and their cost."""
 
+    @property
+    def stops_port(self) -> bool:
+        """Whether a full plotter keeps even a question from reaching it."""
+        return self.rtscts or self.xonxoff
+
     def setup(self) -> bytes:
         """The escapes that put the plotter in this mode, after ESC.R."""
         return b""

@@ -13,6 +13,7 @@ FREE_BYTES = b"\x1b.B"
 LINE_ERROR = b"\x1b.E"
 BUFFER_BYTES = b"\x1b.L"
 PANEL = b"\x1b.O"
+HELD_BY_OPERATOR = 16 | 32  # bits of the reply to PANEL: VIEW is pressed, the paper lever is up
 REPLY_TIMEOUT_S = 5.0
 HANDSHAKE_BYTES = b"\x06\x11\x13\n"  # may stand among the characters of a reply
 

@@ -11,7 +11,7 @@ from plotterd.devices.hpgl import encoder, queries
 from plotterd.devices.hpgl.handshakes import POLL_S, Hardwire, XonXoff
 from plotterd.devices.hpgl.raw import without_talk
 from plotterd.devices.hpgl.settings import Settings
-from plotterd.devices.hpgl.transfer import HELD_LIMIT_S
+from plotterd.devices.hpgl.transfer import BUFFERFUL_S, HELD_LIMIT_S
 from plotterd.devices.link import Link
 from plotterd.devices.plan import Leg
 from plotterd.devices.profile import Profile
@@ -100,7 +100,7 @@ class WriteOnlyDriver(Driver[Settings]):
         return len(text)
 
     def _await_queue(self, most_bytes: int) -> None:
-        deadline_s = self.link.now_s() + HELD_LIMIT_S
+        deadline_s = self.link.now_s() + HELD_LIMIT_S + BUFFERFUL_S
         while self.link.unsent() > most_bytes:
             if self.link.now_s() > deadline_s:
                 raise DeviceError(

@@ -90,6 +90,34 @@ def test_a_plotter_held_by_its_view_button_is_waited_for():
     assert bench.gap_mm() <= bench.rounding_mm
 
 
+def held_for(seconds, handshake, *, adapter_bytes=0, write_only=False):
+    """VIEW is pressed in mid-plot. A USB adapter takes `adapter_bytes`, which the system counts as sent."""
+    bench = Bench("hp7475a", hpgl={"handshake": handshake, "write_only": write_only, "checkpoint_s": 600})
+    bench.load(scribble(bench.bed.page, 150 if adapter_bytes else 300))
+
+    def press(link):
+        bench.emulator.view_pressed = not bench.emulator.view_pressed
+        if bench.emulator.view_pressed:
+            link.at_s = link.now_s() + seconds
+
+    link = bench.cue(3.5, press)
+    link.unsent = lambda: max(bench.wire.unsent - adapter_bytes, 0)
+    return bench, link
+
+
+@pytest.mark.parametrize("way", [{}, {"adapter_bytes": 512}, {"write_only": True}])
+@pytest.mark.parametrize("handshake", ["hardwire", "xonxoff"])
+def test_a_plotter_that_holds_the_line_is_waited_for_ten_minutes_and_no_longer(handshake, way):
+    bench, link = held_for(590, handshake, **way)
+    assert bench.plot(link)
+    bench.wait(60)
+    assert_exact(bench)
+    bench, link = held_for(3600, handshake, **way)
+    with pytest.raises(DeviceError, match=r"held the line|takes no bytes"):
+        bench.plot(link)
+    assert 600 < bench.emulator.now_s < 900
+
+
 def test_a_raised_paper_lever_is_named_and_nothing_is_confirmed_unseen():
     bench = Bench("hp7475a").load()
     with pytest.raises(DeviceError, match="paper lever"):
