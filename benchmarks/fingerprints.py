@@ -2,8 +2,8 @@
 
     python benchmarks/fingerprints.py FOLDER > before.txt
 
-FOLDER holds the third-party files that the tests use. Run it again after the change, and compare. It uses only
-the command line, so with PYTHONPATH it runs on any release.
+FOLDER holds the third-party files that the tests use. Run it again after the change, and compare. It uses
+only the command line, so with PYTHONPATH it runs on any release.
 """
 
 import hashlib
@@ -74,7 +74,7 @@ def fingerprints(command: str, data: Path) -> dict[str, str]:
 
 def main(data: Path) -> None:
     for command in COMMANDS:
-        for name, digest in fingerprints(command, data).items():
+        for name, digest in sorted(fingerprints(command, data).items()):
             print(f"{digest}  {name}  {command}", flush=True)
 
 

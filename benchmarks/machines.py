@@ -16,9 +16,9 @@ from plotterd.jobs.connection import SIM, connected
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator
 from plotterd.jobs.runner import run_job
+from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights
-from plotterd.pipeline.target import aim
 
 OFFICIAL = "AxiDraw 3.9.7 estimates 3,095 s"
 DEVICES = ("hp7475a", "axidraw-v3", "grbl-servo", "calcomp-1043", "calcomp-565")
@@ -49,7 +49,7 @@ def _write_sheet(path: Path) -> None:
 
 
 def _axidraw(svg: Path, what: str, request: Request, at_most_s: float) -> Iterator[Row]:
-    prepared = prepare_drawing_file(svg, aim("axidraw-v3", request), request, Report())
+    prepared = prepare_drawing_file(svg, Destination.resolve("axidraw-v3", request).target, request, Report())
     plan, clock_s = prepared.plan, _emulated_s(prepared)
     settings = plan.profile.settings
     ours = f"{prepared.figures.paths:,} strokes"
@@ -71,7 +71,9 @@ def _map(device: str) -> Prepared:
     """A finished sheet, with frame and labels, of a corner of the same terrain."""
     sheet, request = workloads.sheet(), Request.from_flags({"interval": "50"})
     corner = Grid(sheet.z[:120, :160], sheet.x[:160], sheet.y[:120])
-    return prepare_heights(corner, "Jacksboro", aim(device, request), request, Report())
+    return prepare_heights(
+        corner, "Jacksboro", Destination.resolve(device, request).target, request, Report()
+    )
 
 
 def _emulated_s(prepared: Prepared) -> float:

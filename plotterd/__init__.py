@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from plotterd.contour.callbacks import play
     from plotterd.contour.consys import consys_fragments
     from plotterd.contour.grids import contour_bands, contour_grid
+    from plotterd.contour.points import contour_points
     from plotterd.errors import DeviceError, InputError, PlotterdError
     from plotterd.jobs.control import Plot, resume
     from plotterd.jobs.live import PlotResult
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from plotterd.optimize.order import order
     from plotterd.optimize.simplify import simplify
     from plotterd.paths import Paths
-    from plotterd.pipeline.points import contour_points
     from plotterd.surface.akima import Akima
     from plotterd.surface.mesh import Mesh
     from plotterd.surface.polyfit import PolyFit
@@ -64,7 +64,7 @@ _HOMES = {
     "consys_fragments": "contour.consys",
     "contour_bands": "contour.grids",
     "contour_grid": "contour.grids",
-    "contour_points": "pipeline.points",
+    "contour_points": "contour.points",
     "merge": "optimize.merge",
     "order": "optimize.order",
     "play": "contour.callbacks",

@@ -42,6 +42,12 @@ class Report:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def add(self, other: "Report") -> None:
+        for note in other.notes:
+            self.note(note)
+        for warning in other.warnings:
+            self.warn(warning)
+
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -12,6 +12,8 @@ from plotterd.errors import InputError, PlotterdError
 if TYPE_CHECKING:
     from filelock import FileLock
 
+STDOUT = Path("-")  # as the name of an output file
+
 
 def home() -> Path:
     """The folder for jobs and the user's profiles: `PLOTTERD_HOME`, or the platform's own."""

@@ -1,67 +1,84 @@
 """Option classes as click flags, for the command line and the vpype plug-in."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import click
 
-from plotterd.options import Spec, specs
+from plotterd.options import FlagValues, Options, Spec, specs
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+FIRST_SECTION = "Options"
 
 
 class Flag(click.Option):
     """Hands on its text unread, or None if it was not given: `options.from_flags` does the parsing."""
 
-    section = "Options"
+    def __init__(self, *names: Any, section: str, **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.section = section  # the heading that --help lists it under
 
 
 class Sections(click.Command):
     """A command whose help lists its flags under headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {Flag.section: []}
+        sections: dict[str, list[tuple[str, str]]] = {FIRST_SECTION: []}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                sections.setdefault(getattr(parameter, "section", Flag.section), []).append(record)
+                heading = parameter.section if isinstance(parameter, Flag) else FIRST_SECTION
+                sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=26)
 
 
 def flags(
-    section: str, options: type[Any], *, only: Collection[str] = (), without: Collection[str] = ()
+    section: str, options: type[Options], *, only: Collection[str] = (), without: Collection[str] = ()
 ) -> Callable[[F], F]:
     """A decorator that gives a command the flags of an option class."""
 
     def decorate(command: F) -> F:
         for _, default, spec in reversed(list(specs(options))):
             if spec.flag not in without and (not only or spec.flag in only):
-                command = _as_click(default, spec)(command)
-                command.__click_params__[-1].section = section  # type: ignore[attr-defined]
+                command = _as_click(default, spec, section)(command)
         return command
 
     return decorate
 
 
-def given(values: Mapping[str, Any]) -> dict[str, Any]:
+def given(values: FlagValues) -> dict[str, object]:
     """From the keywords that click passes for such flags, those that the user set, keyed by flag."""
-    chosen = {}
+    chosen: dict[str, object] = {}
     for name, value in values.items():
         flag = name.replace("_", "-")
         if value is True and flag.startswith("no-"):
             chosen[flag.removeprefix("no-")] = False
-        elif value is not None and value is not False:
+        elif value is not None and value is not False and value != ():
             chosen[flag] = value
     return chosen
 
 
-def _as_click(default: Any, spec: Spec) -> Callable[[F], F]:
+def _as_click(default: object, spec: Spec, section: str) -> Callable[[F], F]:
     if isinstance(default, bool):
-        return click.option(f"--{'no-' * default}{spec.flag}", cls=Flag, is_flag=True, help=spec.help)
-    metavar = spec.metavar or "|".join(spec.choices) or None
-    text = spec.help
-    if default and not isinstance(default, tuple) and "default" not in text.lower():
-        shown = default if isinstance(default, str) else f"{default:g}{'mm' * (metavar == 'LENGTH')}"
-        text += f" Default: {shown}."
-    return click.option(f"--{spec.flag}", cls=Flag, metavar=metavar, help=text)
+        name = f"--no-{spec.flag}" if default else f"--{spec.flag}"
+        return click.option(name, cls=Flag, section=section, is_flag=True, help=spec.help)
+    return click.option(
+        f"--{spec.flag}",
+        cls=Flag,
+        section=section,
+        metavar=spec.metavar or "|".join(spec.choices) or None,
+        multiple=spec.repeats,
+        help=_with_default(default, spec),
+    )
+
+
+def _with_default(default: object, spec: Spec) -> str:
+    """The help text, which names the default unless it does so itself or there is none."""
+    if not default or isinstance(default, tuple) or "default" in spec.help.lower():
+        return spec.help
+    if isinstance(default, str):
+        return f"{spec.help} Default: {default}."
+    unit = "mm" if spec.metavar == "LENGTH" else ""
+    return f"{spec.help} Default: {default:g}{unit}."

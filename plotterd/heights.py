@@ -84,3 +84,6 @@ class Survey:
     def data_points(self) -> int:
         """The count of points that were read."""
         return len(self.z) if self.points_read is None else self.points_read
+
+
+Heights: TypeAlias = Grid | WindowedGrid | Survey

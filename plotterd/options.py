@@ -1,4 +1,4 @@
-"""How an option is declared once, for the command line, the vpype plug-in and the daemon.
+"""How an option is declared once, for the command line, the vpype plug-in, the daemon and Python.
 
 A stage's options are a frozen dataclass whose fields are made by `option`. Such a class checks its values in
 `__post_init__`, and lives in a module that imports nothing heavy, because `--help` loads it.
@@ -6,12 +6,23 @@ A stage's options are a frozen dataclass whose fields are made by `option`. Such
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from dataclasses import Field, dataclass, field, fields, replace
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from plotterd.errors import InputError
 
+
+class Options(Protocol):
+    """Any dataclass whose fields are made by `option`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+
 T = TypeVar("T")
+SomeOptions = TypeVar("SomeOptions", bound=Options)
+
+# What a front end collects, keyed by flag: text, a truth value for a switch, or texts for a repeated option.
+FlagValues: TypeAlias = Mapping[str, object]
 
 
 @dataclass(frozen=True)
@@ -20,46 +31,72 @@ class Spec:
 
     flag: str  # without dashes in front; the field's name unless given
     help: str
-    parse: Callable[[str], Any]  # from text; raises InputError
+    parse: Callable[[str], object]  # from text; raises InputError
     metavar: str | None
     choices: tuple[str, ...]
     names_file: bool  # the daemon lets no request set such an option to a path
+    repeats: bool  # it may be given several times, and its field holds a tuple of the values
+
+
+class Declared(NamedTuple):
+    """One field of an options class."""
+
+    name: str
+    default: object
+    spec: Spec
 
 
 def option(
     default: T,
     help: str,
     *,
-    parse: Callable[[str], Any] = str,
+    parse: Callable[[str], object] = str,
     flag: str = "",
     metavar: str | None = None,
     choices: tuple[str, ...] = (),
     names_file: bool = False,
+    repeats: bool = False,
 ) -> T:
     """A field that users can set. A default of False makes `--flag`, and one of True `--no-flag`."""
-    return field(default=default, metadata={"spec": Spec(flag, help, parse, metavar, choices, names_file)})
+    spec = Spec(flag, help, parse, metavar, choices, names_file, repeats)
+    return field(default=default, metadata={"spec": spec})
 
 
-def specs(options: type[Any]) -> Iterator[tuple[str, Any, Spec]]:
-    """The field name, default and spec of each option in a class."""
+def specs(options: type[Options]) -> Iterator[Declared]:
+    """Each option of a class. Fields that `option` did not make are not the user's to set."""
     for member in fields(options):
-        spec = member.metadata["spec"]
-        flag = spec.flag or member.name.removesuffix("_mm").replace("_", "-")
-        yield member.name, member.default, Spec(**{**vars(spec), "flag": flag})
+        if spec := member.metadata.get("spec"):
+            flag = spec.flag or member.name.removesuffix("_mm").replace("_", "-")
+            yield Declared(member.name, member.default, replace(spec, flag=flag))
 
 
-def from_flags(options: type[T], values: Mapping[str, Any]) -> T:
-    """Options from text or truth values, keyed by flag. None and unknown flags are passed over."""
+def from_flags(options: type[SomeOptions], values: FlagValues) -> SomeOptions:
+    """Options from what the user gave. None and unknown flags are passed over."""
     given = {}
     for name, default, spec in specs(options):
         value = values.get(spec.flag)
         if value is None:
             continue
         try:
-            given[name] = _switch(value) if isinstance(default, bool) else _parsed(spec, str(value))
+            given[name] = _switch(value) if isinstance(default, bool) else _parsed(spec, value)
         except InputError as error:
             raise InputError(f"--{spec.flag}: {error}") from None
     return options(**given)
+
+
+def changed_flags(options: Options) -> list[str]:
+    """The flags that would set these options, as they are typed: "no-labels" for a switch turned off."""
+    return [
+        f"no-{spec.flag}" if default is True else spec.flag
+        for name, default, spec in specs(type(options))
+        if getattr(options, name) != default
+    ]
+
+
+def require_within(flag: str, value: float | None, least: float, most: float, unit: str = "") -> None:
+    """Refuse a value outside its range. None means that the option was not given."""
+    if value is not None and not least <= value <= most:
+        raise InputError(f"--{flag} must be from {least:g} to {most:g}{unit}, not {value:g}{unit}.")
 
 
 def number(text: str) -> float:
@@ -85,13 +122,20 @@ def list_of(parse: Callable[[str], T]) -> Callable[[str], tuple[T, ...]]:
     return lambda text: tuple(parse(part.strip()) for part in text.split(","))
 
 
-def _switch(value: Any) -> bool:
+def _switch(value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError("this is a switch: give true or false.")
     return value
 
 
-def _parsed(spec: Spec, text: str) -> Any:
+def _parsed(spec: Spec, value: object) -> object:
+    if not spec.repeats:
+        return _parsed_once(spec, str(value))
+    each = value if isinstance(value, list | tuple) else [value]
+    return tuple(_parsed_once(spec, str(text)) for text in each)
+
+
+def _parsed_once(spec: Spec, text: str) -> object:
     if spec.choices and text not in spec.choices:
         raise InputError(f'"{text}" is not one of {", ".join(spec.choices)}.')
     return spec.parse(text)

@@ -11,15 +11,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from plotterd.contour.scattered import triangulated_surface
 from plotterd.drawing import PEN_COLORS
-from plotterd.errors import Report
-from plotterd.heights import Survey
 from plotterd.paths import Floats, Paths
-from plotterd.pipeline.surveys import SurveySource
+from plotterd.surface.boundary import Boundary
 from plotterd.surface.options import SurveyOptions
 
 IMAGES = Path(__file__).parents[1] / "images"
-OVERLAYS = {"mesh": ("#9db4c8", 0.6), "boundary": ("#1a1a1a", 1.3)}
 TABLE = np.loadtxt(str(files("plotterd.samples") / "akima-table1.csv"), delimiter=",", skiprows=1)
 TABLE_LEVELS = np.arange(2.5, 70, 2.5)
 
@@ -31,16 +29,20 @@ def draw(
     levels: Floats,
     method: str | None = None,
     boundary: shapely.Polygon | None = None,
+    draw_mesh: bool = False,
     **options: object,
 ) -> None:
     """What `plotterd contour --plain` draws of the x, y, z rows, with a dot on each point."""
-    survey, chosen = Survey(*rows.T[:3]), SurveyOptions(**options)
-    source = SurveySource(survey, chosen, method=method, boundary=boundary, report=Report())
-    for name, paths in source.overlays(np.eye(3), 0.005).items():
-        axes.add_collection(LineCollection(list(paths), color=OVERLAYS[name][0], lw=OVERLAYS[name][1]))
-    lines = Paths.concatenate(source.contours(levels, np.eye(3), 0.005).values())
+    chosen = SurveyOptions(**options, smooth=method is None)
+    limits = Boundary(boundary, chosen.curved, chosen.undrawn) if boundary else None
+    surface = triangulated_surface(rows[:, :2], rows[:, 2], method or "linear", chosen, limits)
+    if draw_mesh:
+        axes.add_collection(LineCollection(list(surface.mesh.lines()), color="#9db4c8", lw=0.6))
+    if limits:
+        axes.add_collection(LineCollection(list(limits.drawn()), color="#1a1a1a", lw=1.3))
+    lines = Paths.concatenate(surface.contours(levels, 0.005))
     axes.add_collection(LineCollection(list(lines), color=PEN_COLORS[0], lw=0.8))
-    axes.plot(survey.x, survey.y, ".", color=PEN_COLORS[3], ms=3)
+    axes.plot(rows[:, 0], rows[:, 1], ".", color=PEN_COLORS[3], ms=3)
     axes.set_title(title, fontsize=11)
     axes.set_aspect("equal")
     axes.margins(0.02)

@@ -19,11 +19,11 @@ import warnings
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from pathlib import Path
-from typing import Any
 
 from plotterd.calcomp.lettering import marker, text_strokes
-from plotterd.calcomp.sheet import Destination, Sheet
+from plotterd.calcomp.open_plot import OpenPlot
 from plotterd.errors import InputError
+from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import Request
 from plotterd.units import length_mm
 
@@ -31,7 +31,7 @@ __all__ = ["factor", "newpen", "number", "plot", "plots", "symbol", "where"]
 
 CONTINUE = 999.0  # as a coordinate of text: after the text before
 
-_open: list[Sheet] = []
+_open: list[OpenPlot] = []
 
 
 def plots(
@@ -44,7 +44,7 @@ def plots(
     port: str | None = None,
     units: str = "in",
     yes: bool = False,
-    **options: Any,
+    **options: object,
 ) -> None:
     """Begin a plot. The first three arguments are the original's, and mean nothing here.
 
@@ -55,11 +55,11 @@ def plots(
     port = port or os.environ.get("PLOTTERD_PORT")
     output = output or os.environ.get("PLOTTERD_OUTPUT") or (() if port else "plot.svg")
     files = tuple(map(Path, [output] if isinstance(output, str | os.PathLike) else output))
-    request = Request.from_flags(
-        {name.replace("_", "-"): value for name, value in options.items()}, strict=True
-    )
-    destination = Destination(device or os.environ.get("PLOTTERD_DEVICE"), files, port, yes, request)
-    _open[:] = [Sheet(destination, length_mm(f"1{units}"))]
+    flags = {name.replace("_", "-"): value for name, value in options.items()}
+    request = Request.from_flags(flags, "drawing", strict=True)
+    destination = Destination.resolve(device or os.environ.get("PLOTTERD_DEVICE"), request, port)
+    destination = destination.with_files(files, is_map=False)
+    _open[:] = [OpenPlot(destination, request, port=port, yes=yes, unit_mm=length_mm(f"1{units}"))]
 
 
 def plot(x: float, y: float, ipen: int) -> None:
@@ -107,7 +107,8 @@ def symbol(
     0 to 13, and -2 draws a line to it first. A coordinate of 999 goes on after the text before.
     """
     sheet = _sheet()
-    start, after = sheet.place(x, y), sheet.text_end
+    start = sheet.place(x, y)
+    after = sheet.text_end
     start = complex(after.real if x == CONTINUE else start.real, after.imag if y == CONTINUE else start.imag)
     if not (0 < height < math.inf and math.isfinite(angle)):
         raise InputError(f"symbol: a height of {height} at an angle of {angle} cannot be drawn.")
@@ -131,10 +132,10 @@ def number(x: float, y: float, height: float, value: float, angle: float = 0.0, 
     wide = Context(prec=400, rounding=ROUND_HALF_UP)
     shifted = Decimal(str(value)).scaleb(min(int(ndec) + 1, 0))
     rounded = wide.plus(wide.quantize(shifted, Decimal(1).scaleb(-max(int(ndec), 0))))  # plus: no -0
-    symbol(x, y, height, f"{rounded:f}" + "." * (ndec == 0), angle)
+    symbol(x, y, height, f"{rounded:f}." if ndec == 0 else f"{rounded:f}", angle)
 
 
-def _sheet() -> Sheet:
+def _sheet() -> OpenPlot:
     if not _open:
         raise InputError("No plot is open. Call plots() first.")
     return _open[0]

@@ -47,12 +47,12 @@ def calibrate(name: str | None, **values: Any) -> None:
     from plotterd.calibration.sheet import prepare_sheet
     from plotterd.calibration.store import Calibration
     from plotterd.devices.catalog import load_profile
-    from plotterd.pipeline.target import aim
+    from plotterd.pipeline.destination import Destination
 
     delivery = replace(Delivery.taken_from(values), is_trial=True)
     assert delivery.device
     request, taken = Request.from_flags(given(values)), from_flags(Measurements, given(values))
-    profile, voice = aim(delivery.device, request).profile, delivery.voice()
+    profile, voice = Destination.resolve(delivery.device, request).target.profile, delivery.voice()
     calibration, layout = Calibration.of(delivery.device, name), Layout.of(profile, request.device.paper)
     before = (load_profile(calibration.name) if calibration.exists else profile).calibration
     changes = fit(layout, taken, before)

@@ -1,23 +1,19 @@
-"""Where a prepared drawing goes: into files, onto a plotter, or both."""
+"""What a command's options say about where its drawing goes, and telling the user how it went."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from plotterd.cli.common import check_ink_file
 from plotterd.errors import InputError
-from plotterd.files import write_atomically
+from plotterd.files import STDOUT
 from plotterd.pipeline.options import Request
 from plotterd.terminal.voice import Voice, announce_compiling
 
 if TYPE_CHECKING:
+    from plotterd.devices.target import Target
     from plotterd.pipeline.prepare import Prepared
-    from plotterd.pipeline.target import Target
-
-STDOUT = Path("-")
 
 
 @dataclass(frozen=True)
@@ -30,7 +26,7 @@ class Delivery:
     trace: bool = False
     ink: Path | None = None
     as_json: bool = False
-    is_trial: bool = False  # see `Plotter`
+    is_trial: bool = False  # the plot goes past the machine's limits on purpose, so emulator faults only warn
 
     def __post_init__(self) -> None:
         if self.trace and not self.port:
@@ -45,9 +41,8 @@ class Delivery:
     @classmethod
     def taken_from(cls, values: dict[str, Any]) -> "Delivery":
         """From a command's keywords, out of which it removes its own."""
-        return cls(
-            **{member.name: values.pop(member.name) for member in fields(cls) if member.name in values}
-        )
+        names = [member.name for member in fields(cls) if member.name in values]
+        return cls(**{name: values.pop(name) for name in names})
 
     def voice(self) -> Voice:
         return Voice(self.as_json, err=STDOUT in self.outputs)
@@ -55,47 +50,31 @@ class Delivery:
     def run(
         self, prepare: Callable[["Target"], "Prepared"], request: Request, voice: Voice, *, is_map: bool
     ) -> "Prepared":
-        """No file is touched until everything has been made, and the plotter has answered."""
-        from plotterd.pipeline.outputs import format_of, render
-        from plotterd.pipeline.target import aim
+        """Prepare the drawing for the device, sum it up, and write or plot it."""
+        from plotterd.pipeline.destination import Destination
 
         announce_compiling()
-        target = aim(self.device, request, self.port)
-        formats = [format_of(path, target.profile, self.file_format, is_map=is_map) for path in self.outputs]
+        destination = Destination.resolve(self.device, request, self.port)
+        destination = destination.with_files(self.outputs, self.file_format, is_map=is_map)
         try:
-            prepared = prepare(target)
+            prepared = prepare(destination.target)
         except InputError:
             voice.catch_up()  # how the file was read may explain the fault
             raise
-        contents = [render(prepared, name, travel=request.preview.travel) for name in formats]
         voice.summarize(prepared.title, prepared.summary(voice.report))
-        if not self.port:
-            self._write(contents, voice)
-            return prepared
+        plotter = None
+        if self.port:
+            from plotterd.terminal.plotting import Plotter
 
-        from plotterd.terminal.plotting import Plotter
-
-        plotter = Plotter(self.port, voice, self.yes, self.ink, self.is_trial)
-        if self.trace:
-            plotter.trace(prepared.plan, lambda: self._write(contents, voice))
-        else:
-            seconds, pause_after_m = prepared.figures.seconds, request.plot.pause_after_m
-            plotter.plot(
-                prepared.plan, prepared.title, seconds, pause_after_m, lambda: self._write(contents, voice)
-            )
+            plotter = Plotter(self.port, voice, self.yes, self.ink, self.is_trial)
+        destination.deliver(prepared, plotter, trace=self.trace, when_written=lambda: self._name_files(voice))
         return prepared
 
-    def spare(self, source: Path) -> None:
-        """Refuse to write over the input."""
+    def refuse_to_replace(self, source: Path) -> None:
         for path in filter(None, (*self.outputs, self.ink)):
             if source.is_file() and path.is_file() and path.samefile(source):
                 raise InputError(f"Writing {path} would replace the input. Give -o another name.")
 
-    def _write(self, contents: list[bytes], voice: Voice) -> None:
-        for path, content in zip(self.outputs, contents, strict=True):
-            if path == STDOUT:
-                click.echo(content, nl=False)
-            else:
-                write_atomically(path, content)
+    def _name_files(self, voice: Voice) -> None:
         if names := [str(path) for path in self.outputs if path != STDOUT]:
             voice.tell(f"Wrote {', '.join(names)}.", files=names)

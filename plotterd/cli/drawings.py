@@ -10,11 +10,10 @@ from plotterd.cli.delivery import Delivery
 from plotterd.devices.options import LinkOptions
 from plotterd.errors import InputError
 from plotterd.files import read_bytes
-from plotterd.flags import Sections, flags, given
-from plotterd.options import specs
-from plotterd.pipeline.flags import device_flags, fit_flags, live_flags, optimizer_flags
-from plotterd.pipeline.options import PreviewOptions, Request
-from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.flags import Sections, given
+from plotterd.options import FlagValues, specs
+from plotterd.pipeline.flags import device_flags, drawing_flags, live_flags, optimizer_flags, preview_flags
+from plotterd.pipeline.options import Request
 from plotterd.terminal.remote import server_flags, submit_to
 
 LIMIT_BYTES = 1_000_000_000  # of a file that is sent on unread
@@ -26,11 +25,10 @@ LIMIT_BYTES = 1_000_000_000  # of a file that is sent on unread
 @common.outputs
 @common.file_format
 @common.as_json
-@flags("Options", PreviewOptions)
-@flags("Drawing", DrawingOptions)
-@fit_flags
-@optimizer_flags
+@preview_flags
+@drawing_flags
 @device_flags
+@optimizer_flags
 def export(drawing: Path, **values: Any) -> None:
     """Optimize an SVG or HP-GL drawing, and write it for a plotter.
 
@@ -51,10 +49,9 @@ def export(drawing: Path, **values: Any) -> None:
 @click.option("--raw", is_flag=True, help="Send a file in the device's own language, unoptimized.")
 @common.ink
 @common.as_json
-@flags("Drawing", DrawingOptions)
-@fit_flags
-@optimizer_flags
+@drawing_flags
 @device_flags
+@optimizer_flags
 @live_flags
 @server_flags
 def plot(
@@ -70,7 +67,8 @@ def plot(
     if server:
         if raw or delivery.port:
             raise InputError("--server cannot go with --raw or --port: the daemon owns the ports.")
-        voice, content = delivery.voice(), read_bytes(drawing, LIMIT_BYTES)
+        voice = delivery.voice()
+        content = read_bytes(drawing, LIMIT_BYTES)
         submit_to(server, drawing.name, content, chosen, voice, plotter, delivery.device, token)
         voice.close()
     elif not (delivery.device and delivery.port):
@@ -81,9 +79,10 @@ def plot(
         _deliver(drawing, delivery, chosen)
 
 
-def _deliver(drawing: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
-    request, voice = Request.from_flags(chosen), delivery.voice()
-    delivery.spare(drawing)
+def _deliver(drawing: Path, delivery: Delivery, chosen: FlagValues) -> None:
+    request = Request.from_flags(chosen, "drawing")
+    voice = delivery.voice()
+    delivery.refuse_to_replace(drawing)
 
     from plotterd.pipeline.prepare import prepare_drawing_file
 
@@ -96,21 +95,25 @@ def _deliver(drawing: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
     voice.close()
 
 
-def _send(file: Path, delivery: Delivery, chosen: dict[str, Any]) -> None:
-    from plotterd.pipeline.target import aim
+def _send(file: Path, delivery: Delivery, chosen: FlagValues) -> None:
+    from plotterd.pipeline.destination import Destination
     from plotterd.readers.drawings.formats import is_drawing
     from plotterd.terminal.plotting import Plotter
 
     allowed = {"paper", *(spec.flag for *_, spec in specs(LinkOptions))}
-    if unused := [flag for flag in chosen if flag not in allowed] + ["trace"] * delivery.trace:
+    unused = [flag for flag in chosen if flag not in allowed]
+    if delivery.trace:
+        unused.append("trace")
+    if unused:
         raise InputError(f"--raw sends the file unchanged, so --{unused[0]} cannot apply.")
-    data, voice = read_bytes(file, LIMIT_BYTES), delivery.voice()
+    data = read_bytes(file, LIMIT_BYTES)
+    voice = delivery.voice()
     if not data.strip():
         raise InputError(f"{file} is empty.")
     if b"<svg" in data[:4096]:
         raise InputError(f"{file} is SVG, which no plotter reads. Leave out --raw.")
     assert delivery.port
-    target = aim(delivery.device, Request.from_flags(chosen), delivery.port)
+    target = Destination.resolve(delivery.device, Request.from_flags(chosen), delivery.port).target
     if is_drawing(file) != (target.profile.protocol == "hpgl"):
         language = "is not" if target.profile.protocol == "hpgl" else "is"
         raise InputError(f"{file} {language} HP-GL, so --raw cannot send it to the {target.profile.name}.")

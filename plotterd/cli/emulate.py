@@ -41,10 +41,10 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
 
     from plotterd.devices.emulation.pseudoterminal import PseudoTerminal
     from plotterd.jobs.connection import emulated
-    from plotterd.pipeline.target import aim
+    from plotterd.pipeline.destination import Destination
     from plotterd.writers.svg import svg_bytes
 
-    target = aim(device, Request.from_flags(given(values)))
+    target = Destination.resolve(device, Request.from_flags(given(values))).target
     terminal = PseudoTerminal(emulated(target.profile, target.bed()), speed)
     machine, signals = terminal.wire.emulator, deque[int]()
     deeds = {signal.SIGUSR1: machine.push_to_origin, signal.SIGUSR2: machine.power_cycle}

@@ -30,8 +30,8 @@ def resume(
 
     Without JOB it is the latest one, and without --port it goes to the port that it was on.
     """
+    from plotterd.devices.target import adjusted
     from plotterd.jobs.resuming import job_to_resume
-    from plotterd.pipeline.target import adjusted
     from plotterd.terminal.plotting import Plotter
 
     job, port = job_to_resume(name, port)

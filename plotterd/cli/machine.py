@@ -75,9 +75,9 @@ def motors_off(**values: Any) -> None:
 @contextmanager
 def _connection(device: str, port: str, **values: Any) -> Iterator["Connection"]:
     from plotterd.jobs.connection import connected
-    from plotterd.pipeline.target import aim
+    from plotterd.pipeline.destination import Destination
 
-    target, voice = aim(device, Request.from_flags(given(values)), port), Voice()
+    target, voice = Destination.resolve(device, Request.from_flags(given(values)), port).target, Voice()
     with connected(port, target.profile, target.bed(), voice.report) as connection:
         yield connection
     voice.close()

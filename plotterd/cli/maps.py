@@ -7,9 +7,9 @@ import click
 
 from plotterd.cli import common
 from plotterd.cli.delivery import Delivery
-from plotterd.flags import Sections, flags, given
-from plotterd.pipeline.flags import device_flags, live_flags, map_flags, ordering_flags
-from plotterd.pipeline.options import PreviewOptions, Request
+from plotterd.flags import Sections, given
+from plotterd.pipeline.flags import device_flags, live_flags, map_flags, ordering_flags, preview_flags
+from plotterd.pipeline.options import Request
 from plotterd.terminal.voice import Voice
 
 if TYPE_CHECKING:
@@ -29,10 +29,10 @@ DEMO_TITLE = "Sample terrain"
 @common.ink
 @common.as_json
 @click.option("--list", "list_lines", is_flag=True, help="List each line's level, point count and ends.")
-@flags("Options", PreviewOptions)
+@preview_flags
 @map_flags
-@ordering_flags
 @device_flags
+@ordering_flags
 @live_flags
 def contour(data: Path, list_lines: bool, **values: Any) -> None:
     """Contour DATA: an elevation raster, a matrix, or a table of x, y, z points.
@@ -46,8 +46,9 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
     if not values["outputs"] and not values["port"]:
         values["outputs"] = (Path(f"{data.stem}.{values['file_format'] or 'svg'}"),)
     delivery = Delivery.taken_from(values)
-    request, voice = Request.from_flags(given(values)), delivery.voice()
-    delivery.spare(data)
+    request = Request.from_flags(given(values), "data")
+    voice = delivery.voice()
+    delivery.refuse_to_replace(data)
 
     from plotterd.pipeline.prepare import prepare_data
 
@@ -73,11 +74,13 @@ def demo(device: str, folder: Path, as_json: bool) -> None:
     from plotterd.samples.files import save_samples
     from plotterd.samples.terrain import terrain
 
-    names, land = (f"map.{device_formats(load_profile(device))[0]}", "map.svg", "map.png"), terrain()
+    names = f"map.{device_formats(load_profile(device))[0]}", "map.svg", "map.png"
+    land = terrain()
     samples = save_samples(land, folder)
     outputs = tuple(folder / name for name in names)
     delivery = Delivery(device, outputs, port="sim", ink=folder / "ink.svg", as_json=as_json)
-    request, voice = Request.from_flags({"depth-pen": "4"}), delivery.voice()
+    request = Request.from_flags({"depth-pen": "4"})
+    voice = delivery.voice()
     delivery.run(
         lambda target: prepare_heights(land, DEMO_TITLE, target, request, voice.report),
         request,
@@ -88,10 +91,10 @@ def demo(device: str, folder: Path, as_json: bool) -> None:
     voice.close()
 
 
-def _list(sheet: "Map", voice: Voice) -> None:
+def _list(drawn: "Map", voice: Voice) -> None:
     from plotterd.contour.listing import listing
 
-    lines = listing(sheet.data_lines())
+    lines = listing(drawn.terrain.data_lines())
     rows = [f"{'level':>12} {'points':>7} {'start x':>14} {'start y':>14} {'end x':>14} {'end y':>14}"]
     for line in lines:
         ends = " ".join(f"{value:14.9g}" for value in (*line.start, *line.end))

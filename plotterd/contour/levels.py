@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from plotterd.contour.options import MAX_LEVELS, LevelOptions
 from plotterd.errors import InputError, Report
-from plotterd.paths import Floats
+from plotterd.paths import Bools, Floats
 
 DEFAULT_COUNT = 27
 ROUND_STEPS = (Fraction(1), Fraction(2), Fraction(5, 2), Fraction(5))
@@ -25,22 +26,35 @@ class Levels:
     base: float = 0.0
 
 
-def choose_levels(low: float, high: float, options: LevelOptions, report: Report) -> Levels:
-    """The levels that `options` ask for, in data whose heights run from `low` to `high`.
+class HeightRange(NamedTuple):
+    low: float
+    high: float
+    has_sea: bool = False  # the ground at `low` is open water, which is drawn as if it lay just below
 
-    A level equal to `low` is left out: nothing is below it, so it has no line.
-    """
-    low, high = float(low), float(high)
-    if not (math.isfinite(low) and math.isfinite(high)):
+    def has_line_at(self, levels: Floats) -> Bools:
+        """A level equal to `low` has none, since nothing is below it, unless it is the coast."""
+        above_low = levels >= self.low if self.has_sea else levels > self.low
+        return above_low & (levels <= self.high)
+
+    def __str__(self) -> str:
+        digits = 7 if f"{self.low:.7g}" != f"{self.high:.7g}" else 17
+        return f"whose heights run from {self.low:.{digits}g} to {self.high:.{digits}g}"
+
+
+def choose_levels(heights: HeightRange, options: LevelOptions, report: Report) -> Levels:
+    """Those of the levels that `options` ask for which have a line."""
+    if not (math.isfinite(heights.low) and math.isfinite(heights.high)):
         raise InputError("The data has no heights: every value is a void. Check its nodata value and band.")
-    if low >= high:
-        raise InputError(f"Every height in the data is {low:.10g}, so it has no contours. Check the file.")
+    if heights.low >= heights.high:
+        raise InputError(
+            f"Every height in the data is {heights.low:.10g}, so it has no contours. Check the file."
+        )
     if options.levels is not None:
-        return _listed(low, high, level_values(options.levels), report)
+        return _listed(heights, level_values(options.levels), report)
     base = _exact(options.base)
     if options.interval is not None:
-        return _spaced(low, high, _exact(options.interval), base)
-    return _spaced(low, high, _round_interval(low, high, base, options.count), base)
+        return _spaced(heights, _exact(options.interval), base)
+    return _spaced(heights, _round_interval(heights, base, options.count), base)
 
 
 def level_values(levels: ArrayLike) -> Floats:
@@ -74,14 +88,14 @@ def _ascending(levels: ArrayLike) -> Floats:
     return values
 
 
-def _listed(low: float, high: float, values: Floats, report: Report) -> Levels:
-    inside = (values > low) & (values <= high)
+def _listed(heights: HeightRange, values: Floats, report: Report) -> Levels:
+    inside = heights.has_line_at(values)
     if not inside.any():
-        raise InputError(f"No level lies inside the data, {_span(low, high)}. Give --levels between those.")
+        raise InputError(f"No level lies inside the data, {heights}. Give --levels between those.")
     if not inside.all():
         outside = [f"{value:.10g}" for value in values[~inside]]
         named = ", ".join(outside[:5]) + (f" and {len(outside) - 5} more" if len(outside) > 5 else "")
-        report.warn(f"Left out the levels that are not inside the data, {_span(low, high)}: {named}.")
+        report.warn(f"Left out the levels that are not inside the data, {heights}: {named}.")
     kept = values[inside]
     gaps = set(np.diff(np.array([_exact(value) for value in kept])))
     if len(kept) < 3 or len(gaps) > 1:
@@ -90,45 +104,41 @@ def _listed(low: float, high: float, values: Floats, report: Report) -> Levels:
     return Levels(kept, float(interval), float(_exact(kept[0]) % interval))
 
 
-def _spaced(low: float, high: float, interval: Fraction, base: Fraction) -> Levels:
-    steps = _steps(low, high, interval, base)
+def _spaced(heights: HeightRange, interval: Fraction, base: Fraction) -> Levels:
+    steps = _steps(heights, interval, base)
     if not 1 <= steps.stop - steps.start <= MAX_LEVELS:
         outcome = f"more than {MAX_LEVELS:,} levels" if steps else "no level"
-        better = _round_interval(low, high, base, None)
+        better = _round_interval(heights, base, None)
         raise InputError(
-            f"An interval of {float(interval):g} gives {outcome} in the data, {_span(low, high)}. "
+            f"An interval of {float(interval):g} gives {outcome} in the data, {heights}. "
             f"Try --interval {float(better):g}."
         )
     values = np.unique([float(base + step * interval) for step in steps])
-    return Levels(
-        values[values > low] if values[-1] > low else np.array([high]), float(interval), float(base)
-    )
+    values = values[heights.has_line_at(values)]  # as floats, some may have been rounded onto `low`
+    return Levels(values if len(values) else np.array([heights.high]), float(interval), float(base))
 
 
-def _round_interval(low: float, high: float, base: Fraction, wanted: int | None) -> Fraction:
+def _round_interval(heights: HeightRange, base: Fraction, wanted: int | None) -> Fraction:
     """The round interval whose number of levels is nearest to `wanted`, as a ratio; of equals, the widest."""
     count, steps = (wanted, ROUND_STEPS) if wanted else (DEFAULT_COUNT, DEFAULT_STEPS)
-    span = _exact(high) - _exact(low)
+    span = _exact(heights.high) - _exact(heights.low)
     power = math.floor(math.log10(span.numerator) - math.log10(span.denominator * count))
     intervals = [step * Fraction(10) ** (power + shift) for shift in (-1, 0, 1) for step in steps]
 
     def misfit(interval: Fraction) -> float:
-        levels = len(_steps(low, high, interval, base))
+        levels = len(_steps(heights, interval, base))
         return max(levels / count, count / levels) if 1 <= levels <= MAX_LEVELS else math.inf
 
     return min(reversed(intervals), key=misfit)
 
 
-def _steps(low: float, high: float, interval: Fraction, base: Fraction) -> range:
-    """Each k for which low < base + k * interval <= high."""
-    return range((_exact(low) - base) // interval + 1, (_exact(high) - base) // interval + 1)
+def _steps(heights: HeightRange, interval: Fraction, base: Fraction) -> range:
+    """Each k for which the level base + k * interval has a line."""
+    to_low = (_exact(heights.low) - base) / interval
+    first = math.ceil(to_low) if heights.has_sea else math.floor(to_low) + 1
+    return range(first, (_exact(heights.high) - base) // interval + 1)
 
 
 def _exact(value: float) -> Fraction:
     """The decimal that `value` prints as."""
     return Fraction(repr(float(value)))
-
-
-def _span(low: float, high: float) -> str:
-    digits = 7 if f"{low:.7g}" != f"{high:.7g}" else 17
-    return f"whose heights run from {low:.{digits}g} to {high:.{digits}g}"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option, whole_number
+from plotterd.options import list_of, number, option, require_within, whole_number
 from plotterd.units import length_mm
 
 EVERY_PEN = 0
@@ -39,6 +39,19 @@ class DeviceOptions:
             raise InputError("--pen-speed must be at least 1 mm/s.")
         if any(pen < 1 for pen in self.pens):
             raise InputError("--pens counts from 1.")
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    fit: bool = option(False, "Scale the drawing to fill the page, inside the margin.")
+    center: bool = option(False, "Move the drawing, at its own size, to the middle of the pen's reach.")
+    clip: bool = option(False, "Cut off what the pen cannot reach.")
+    margin_mm: float = option(10.0, "Blank paper at each edge.", parse=length_mm, metavar="LENGTH")
+
+    def __post_init__(self) -> None:
+        require_within("margin", self.margin_mm, 0, 10_000, " mm")
+        if self.fit and self.clip:
+            raise InputError("Give --fit or --clip, not both.")
 
 
 @dataclass(frozen=True)

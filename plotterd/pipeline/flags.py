@@ -1,53 +1,53 @@
-"""The flags of a request, in the groups that commands take them in. Each is a click decorator."""
+"""The flags of a request, in the groups that commands take them in. Each function is a click decorator."""
 
-from collections.abc import Callable
+from collections.abc import Collection, Iterable
 
-from plotterd.contour.options import LevelOptions
-from plotterd.devices.options import DeviceOptions, LinkOptions
+from plotterd.devices.options import DeviceOptions, FitOptions, LinkOptions
 from plotterd.flags import F, flags
 from plotterd.jobs.options import PlotOptions
 from plotterd.optimize.options import OptimizeOptions
-from plotterd.pipeline.options import FitOptions, MethodOptions
-from plotterd.readers.options import ReadOptions
-from plotterd.sheet.options import SheetOptions
-from plotterd.surface.options import SurveyOptions
+from plotterd.options import Options
+from plotterd.pipeline.options import DATA, DRAWINGS, OPTION_GROUPS
+from plotterd.writers.options import PreviewOptions
 
-
-def _together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
+# Contours come merged, and with nothing drawn twice.
+NOT_FOR_MAPS = ("merge", "dedupe")
 
 
 def map_flags(command: F) -> F:
-    return _together(
-        flags("Levels", LevelOptions),
-        flags("Data", MethodOptions),
-        flags("Data", ReadOptions),
-        flags("Scattered points", SurveyOptions),
-        flags("Sheet", SheetOptions),
-    )(command)
+    return _with_flags(command, [group.options for group in OPTION_GROUPS if group.inputs == DATA])
+
+
+def drawing_flags(command: F) -> F:
+    return _with_flags(command, [group.options for group in OPTION_GROUPS if group.inputs == DRAWINGS])
 
 
 def fit_flags(command: F) -> F:
-    return _together(flags("Drawing", FitOptions), flags("Drawing", SheetOptions, only=["margin"]))(command)
+    return _with_flags(command, [FitOptions])
 
 
 def optimizer_flags(command: F) -> F:
-    return flags("Optimizer", OptimizeOptions)(command)
+    return _with_flags(command, [OptimizeOptions])
 
 
 def ordering_flags(command: F) -> F:
-    """Contours come merged, and with nothing drawn twice."""
-    return flags("Optimizer", OptimizeOptions, without=["merge", "dedupe"])(command)
+    return _with_flags(command, [OptimizeOptions], without=NOT_FOR_MAPS)
 
 
 def device_flags(command: F) -> F:
-    return flags("Paper and pens", DeviceOptions)(command)
+    return _with_flags(command, [DeviceOptions])
+
+
+def preview_flags(command: F) -> F:
+    return _with_flags(command, [PreviewOptions])
 
 
 def live_flags(command: F) -> F:
-    return _together(flags("Live plot", PlotOptions), flags("Live plot", LinkOptions))(command)
+    return _with_flags(command, [PlotOptions, LinkOptions])
+
+
+def _with_flags(command: F, classes: Iterable[type[Options]], without: Collection[str] = ()) -> F:
+    headings = {group.options: group.heading for group in OPTION_GROUPS}
+    for options in reversed(list(classes)):
+        command = flags(headings[options], options, without=without)(command)
+    return command

@@ -1,83 +1,106 @@
-"""The options that belong to no one stage, and all of them together."""
+"""Every stage's options together, as a front end asks for them."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections import Counter
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Literal, NamedTuple, TypeAlias
 
 from plotterd.contour.options import LevelOptions
-from plotterd.devices.options import DeviceOptions, LinkOptions
+from plotterd.devices.options import DeviceOptions, FitOptions, LinkOptions
 from plotterd.errors import InputError
 from plotterd.jobs.options import PlotOptions
+from plotterd.layers import LAYERS
+from plotterd.layers.layer import MapLayer
 from plotterd.optimize.options import OptimizeOptions
-from plotterd.options import from_flags, option, specs
+from plotterd.options import FlagValues, Options, SomeOptions, from_flags, specs
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.options import ReadOptions
 from plotterd.sheet.options import SheetOptions
-from plotterd.surface.options import METHODS, SurveyOptions
+from plotterd.surface.options import SurveyOptions
+from plotterd.terrain.options import TerrainOptions
+from plotterd.writers.options import PreviewOptions
 
-GRID_METHODS = ("wirth", "consys")
+InputKind: TypeAlias = Literal["data", "drawing"]
 
-
-@dataclass(frozen=True)
-class MethodOptions:
-    method: str | None = option(
-        None,
-        "Grids: wirth (the default) or consys. Points: linear, akima or poly (default: smoothed linear).",
-        choices=GRID_METHODS + METHODS,
-    )
-    full_resolution: bool = option(
-        False, "Read every cell of a raster, even those finer than the pen can show."
-    )
+DATA: tuple[InputKind, ...] = ("data",)
+DRAWINGS: tuple[InputKind, ...] = ("drawing",)
+BOTH = DATA + DRAWINGS
 
 
-@dataclass(frozen=True)
-class FitOptions:
-    fit: bool = option(False, "Scale the drawing to fill the page, inside the margin.")
-    center: bool = option(False, "Move the drawing, at its own size, to the middle of the pen's reach.")
-    clip: bool = option(False, "Cut off what the pen cannot reach.")
+class OptionGroup(NamedTuple):
+    """An options class, as the front ends present it."""
 
-    def __post_init__(self) -> None:
-        if self.fit and self.clip:
-            raise InputError("Give --fit or --clip, not both.")
+    name: str
+    options: type[Options]
+    heading: str  # in --help and on the daemon's page
+    inputs: tuple[InputKind, ...]  # that it shapes the job for; none if it concerns only the port or a file
 
 
-@dataclass(frozen=True)
-class PreviewOptions:
-    travel: bool = option(False, "Show pen-up travel in SVG and PNG output.")
+def _group(options: type[SomeOptions], heading: str, inputs: tuple[InputKind, ...]) -> SomeOptions:
+    return field(default_factory=options, metadata={"group": (options, heading, inputs)})
 
 
 @dataclass(frozen=True)
 class Request:
     """Everything that a front end can ask for, but for the files, the device and the port."""
 
-    read: ReadOptions = field(default_factory=ReadOptions)
-    levels: LevelOptions = field(default_factory=LevelOptions)
-    method: MethodOptions = field(default_factory=MethodOptions)
-    survey: SurveyOptions = field(default_factory=SurveyOptions)
-    sheet: SheetOptions = field(default_factory=SheetOptions)
-    drawing: DrawingOptions = field(default_factory=DrawingOptions)
-    fit: FitOptions = field(default_factory=FitOptions)
-    optimize: OptimizeOptions = field(default_factory=OptimizeOptions)
-    device: DeviceOptions = field(default_factory=DeviceOptions)
-    link: LinkOptions = field(default_factory=LinkOptions)
-    plot: PlotOptions = field(default_factory=PlotOptions)
-    preview: PreviewOptions = field(default_factory=PreviewOptions)
-
-    @property
-    def reading(self) -> ReadOptions:
-        """`read`, with what the other options imply."""
-        read = self.read
-        if (self.survey.triangles or self.survey.boundary_points) and read.layout == "auto":
-            read = replace(read, layout="points")  # they number the points in the file's order
-        return replace(read, spikes=read.spikes or "keep") if self.sheet.plain else read
+    levels: LevelOptions = _group(LevelOptions, "Levels", DATA)
+    read: ReadOptions = _group(ReadOptions, "Data", DATA)
+    method: TerrainOptions = _group(TerrainOptions, "Method", DATA)
+    survey: SurveyOptions = _group(SurveyOptions, "Scattered points", DATA)
+    sheet: SheetOptions = _group(SheetOptions, "Sheet", DATA)
+    layers: tuple[MapLayer, ...] = tuple(layer() for layer in LAYERS)
+    drawing: DrawingOptions = _group(DrawingOptions, "Drawing", DRAWINGS)
+    fit: FitOptions = _group(FitOptions, "Fitting", DRAWINGS)
+    device: DeviceOptions = _group(DeviceOptions, "Paper and pens", BOTH)
+    optimize: OptimizeOptions = _group(OptimizeOptions, "Optimizer", BOTH)
+    plot: PlotOptions = _group(PlotOptions, "Live plot", BOTH)
+    link: LinkOptions = _group(LinkOptions, "Live plot", ())
+    preview: PreviewOptions = _group(PreviewOptions, "Options", ())
 
     @classmethod
-    def from_flags(cls, values: Mapping[str, Any], *, strict: bool = False) -> "Request":
-        """From text keyed by flag, such as {"interval": "20", "plain": True}. `strict` refuses other keys."""
-        known = {spec.flag for kind in OPTION_CLASSES.values() for *_, spec in specs(kind)}
-        if strict and (unknown := sorted(set(values) - known)):
+    def from_flags(
+        cls, values: FlagValues, kind: InputKind | None = None, *, strict: bool = False
+    ) -> Request:
+        """From values keyed by flag, such as {"interval": "20", "plain": True}. `strict` refuses other keys.
+
+        A flag that maps and drawings both declare, such as --margin, is read as the `kind` of input means it.
+        """
+        if strict and (unknown := sorted(set(values) - set(_DECLARATIONS))):
             raise InputError(f'"{unknown[0]}" is not an option.')
-        return cls(**{name: from_flags(kind, values) for name, kind in OPTION_CLASSES.items()})
+        unshared = {flag: value for flag, value in values.items() if _DECLARATIONS[flag] == 1}
+
+        def values_for(inputs: tuple[InputKind, ...]) -> FlagValues:
+            return values if kind is None or kind in inputs else unshared
+
+        stages = {group.name: from_flags(group.options, values_for(group.inputs)) for group in _STAGE_GROUPS}
+        layers = tuple(from_flags(layer, values_for(DATA)) for layer in LAYERS)
+        return cls(layers=layers, **stages)  # type: ignore[arg-type]
+
+    def with_implications(self) -> Request:
+        """With what some of a map's options mean for the others."""
+        request = self._as_plain() if self.sheet.plain else self
+        numbers_points = self.survey.triangles or self.survey.boundary_points
+        if numbers_points and self.read.layout == "auto":  # so the points must stay in the file's order
+            request = replace(request, read=replace(request.read, layout="points"))
+        return request
+
+    def _as_plain(self) -> Request:
+        """A short list of layers, over the heights as they are."""
+        return replace(
+            self,
+            read=replace(self.read, spikes=self.read.spikes or "keep"),
+            method=replace(self.method, refine=False, exact=True),
+            sheet=replace(self.sheet, text_pen=None),
+            layers=tuple(plain for layer in self.layers if (plain := layer.when_plain())),
+        )
 
 
-OPTION_CLASSES: dict[str, Any] = {member.name: member.type for member in fields(Request)}
+_STAGE_GROUPS = [OptionGroup(each.name, *each.metadata["group"]) for each in fields(Request) if each.metadata]
+_LAYER_GROUPS = [OptionGroup("sheet", layer, layer.heading, DATA) for layer in LAYERS]
+
+# Those of maps first, in the order of --help.
+OPTION_GROUPS = sorted([*_STAGE_GROUPS, *_LAYER_GROUPS], key=lambda group: group.inputs != DATA)
+
+_DECLARATIONS = Counter(spec.flag for group in OPTION_GROUPS for _, _, spec in specs(group.options))

@@ -1,49 +1,75 @@
-"""A prepared drawing as the bytes of a file."""
+"""The formats of files, and a prepared drawing as the bytes of one."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from plotterd.devices.backlash import compensated
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
 from plotterd.errors import InputError
-from plotterd.files import check_writable
-from plotterd.pipeline.prepare import Prepared
 
-PICTURES = ("svg", "png", "geojson")
+if TYPE_CHECKING:
+    from plotterd.pipeline.prepare import Prepared  # which `plotterd jog` need not wait to import
+
+
+def _svg(prepared: Prepared) -> bytes:
+    from plotterd.writers.svg import svg_bytes
+
+    return svg_bytes(prepared.drawing, travel=prepared.request.preview.travel)
+
+
+def _png(prepared: Prepared) -> bytes:
+    from plotterd.writers.png import png_bytes
+
+    return png_bytes(prepared.drawing, travel=prepared.request.preview.travel)
+
+
+def _geojson(prepared: Prepared) -> bytes:
+    from plotterd.writers.geojson import geojson_bytes
+
+    assert prepared.map
+    terrain = prepared.map.terrain
+    return geojson_bytes(terrain.data_lines(), terrain.placement.ground.crs)
+
+
+Writer = Callable[["Prepared"], bytes]
+
+PICTURES: dict[str, Writer] = {"svg": _svg, "png": _png}
+MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson}  # in the data's coordinates, so not for drawings
+
+
+def formats_for(profile: Profile, *, is_map: bool) -> list[str]:
+    """Those that can be written, the machine's usual one first."""
+    return [device_formats(profile)[0], *PICTURES, *(MAP_FORMATS if is_map else ())]
 
 
 def format_of(path: Path, profile: Profile, chosen: str | None = None, *, is_map: bool = True) -> str:
-    """The format that a file is to have. Raises, before any work is done, if it could not be written."""
-    name = (chosen or path.suffix.removeprefix(".")).lower()
-    protocol = next((protocol for protocol in PROTOCOLS.values() if name in protocol.formats), None)
-    if protocol is None and name not in PICTURES:
-        known = ", ".join([*PROTOCOLS[profile.protocol].formats, *PICTURES])
+    """The format that a file is to have, by its name unless one is `chosen`."""
+    try:
+        return checked_format(chosen or path.suffix.removeprefix("."), profile, is_map=is_map)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def checked_format(name: str, profile: Profile, *, is_map: bool) -> str:
+    name = name.lower()
+    if name in MAP_FORMATS and not is_map:
+        raise InputError(f".{name} is for contours, which have data coordinates and levels.")
+    if name in (*PICTURES, *MAP_FORMATS, *device_formats(profile)):
+        return name
+    if any(name in protocol.formats for protocol in PROTOCOLS.values()):
         raise InputError(
-            f'{path}: "{name}" is not a format. End the name in one of {known}, or give --format.'
-        )
-    if protocol and name not in device_formats(profile):
-        raise InputError(
-            f"{path}: the {profile.name} reads .{device_formats(profile)[0]} files, not .{name}. "
+            f"the {profile.name} reads .{device_formats(profile)[0]} files, not .{name}. "
             "Choose the device with -d; `plotterd devices` lists them."
         )
-    if name == "geojson" and not is_map:
-        raise InputError(f"{path}: GeoJSON is for contours, which have data coordinates and levels.")
-    if str(path) != "-":
-        check_writable(path)
-    return name
+    known = ", ".join([*device_formats(profile), *PICTURES, *MAP_FORMATS])
+    raise InputError(f'"{name}" is not a format. End the name in one of {known}, or give --format.')
 
 
-def render(prepared: Prepared, name: str, *, travel: bool = False) -> bytes:
-    if name == "svg":
-        from plotterd.writers.svg import svg_bytes
-
-        return svg_bytes(prepared.drawing, travel=travel)
-    if name == "png":
-        from plotterd.writers.png import png_bytes
-
-        return png_bytes(prepared.drawing, travel=travel)
-    if name == "geojson" and prepared.map:
-        from plotterd.writers.geojson import geojson_bytes
-
-        return geojson_bytes(prepared.map.data_lines(), prepared.map.placement.ground.crs)
+def render(prepared: Prepared, name: str) -> bytes:
+    if writer := (PICTURES | MAP_FORMATS).get(name):
+        return writer(prepared)
     return protocol_of(prepared.plan.profile).encode(compensated(prepared.plan))

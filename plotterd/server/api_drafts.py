@@ -79,7 +79,7 @@ def _recipe(wish: PreviewWish, daemon: Daemon) -> Recipe:
 def setup(daemon: TheDaemon) -> Setup:
     """The daemon's limits, the catalog of devices, and the options that a preview takes."""
     limits = Limits(daemon.options.upload_bytes, daemon.options.prepare_s)
-    return Setup(__version__, limits, catalog(), list(CHOICES.values()))
+    return Setup(__version__, limits, catalog(), CHOICES)
 
 
 @router.post(

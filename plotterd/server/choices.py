@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from plotterd.devices.catalog import load_profile, profile_files
 from plotterd.devices.profile import Profile
 from plotterd.errors import InputError
 from plotterd.options import specs
-from plotterd.pipeline.options import OPTION_CLASSES, Request
+from plotterd.pipeline.options import BOTH, OPTION_GROUPS, InputKind, Request
 from plotterd.server.messages import Flags
 from plotterd.server.refusals import MissingError
 from plotterd.units import USUAL_PAPERS, paper_mm
@@ -22,10 +21,12 @@ class Choice:
     flag: str
     group: str
     help: str  # of a switch that is on by default, what turning it off does
-    default: Any
+    default: object
     metavar: str | None
     choices: tuple[str, ...]
     names_file: bool  # its value is an upload's id
+    heading: str
+    inputs: tuple[InputKind, ...]  # the kinds of upload that the page offers it for
 
 
 @dataclass(frozen=True)
@@ -37,28 +38,53 @@ class Device:
     any_paper: bool  # it also takes sizes that are not listed
 
 
-CHOICES = {
-    spec.flag: Choice(spec.flag, group, spec.help, default, spec.metavar, spec.choices, spec.names_file)
-    for group, kind in OPTION_CLASSES.items()
-    for _, default, spec in specs(kind)
-}
+CHOICES = [
+    Choice(
+        flag=spec.flag,
+        group=group.name,
+        help=spec.help,
+        default=default,
+        metavar=spec.metavar,
+        choices=spec.choices,
+        names_file=spec.names_file,
+        heading=group.heading,
+        inputs=group.inputs,
+    )
+    for group in OPTION_GROUPS
+    for _, default, spec in specs(group.options)
+]
+_FLAGS = {choice.flag for choice in CHOICES}
+_FILE_FLAGS = {choice.flag for choice in CHOICES if choice.names_file}
 
 
-def checked_flags(given: Mapping[str, Any], upload_path: Callable[[str], Path]) -> Flags:
+def checked_flags(given: Mapping[str, object], upload_path: Callable[[str], Path]) -> Flags:
     flags: Flags = {}
     for flag, value in given.items():
         if value is None:
             continue
-        if flag not in CHOICES:
+        if flag not in _FLAGS:
             raise InputError(f'"{flag[:40]}" is not an option of a job.')
         flags[flag] = value if isinstance(value, bool) else str(value).encode(errors="replace").decode()
-        if CHOICES[flag].names_file:
+        if flag in _FILE_FLAGS:
             try:
                 flags[flag] = str(upload_path(str(value)))
             except MissingError:
                 raise InputError(f"--{flag} must name a file that was uploaded. Upload it first.") from None
-    Request.from_flags(flags)
+    _require_valid(flags)
     return flags
+
+
+def _require_valid(flags: Flags) -> None:
+    """For one kind of input at least. Which kind the upload is, only the worker knows."""
+    faults = []
+    for kind in BOTH:
+        try:
+            Request.from_flags(flags, kind)
+        except InputError as fault:
+            faults.append(fault)
+        else:
+            return
+    raise faults[0]
 
 
 def catalog_file(name: str) -> str:

@@ -4,26 +4,27 @@ import io
 import os
 import queue
 import sys
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from plotterd.devices.protocols import device_formats
+from plotterd.devices.target import Target
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.files import read_bytes, write_atomically
-from plotterd.heights import Grid, WindowedGrid
+from plotterd.heights import Grid, Heights, WindowedGrid
 from plotterd.jobs.journal import LIMIT_BYTES, Job
-from plotterd.pipeline.maps import Heights, Map, make_map, title_of
+from plotterd.pipeline.destination import Destination
+from plotterd.pipeline.maps import Map, draw_map, read_heights, title_of
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.outputs import render
+from plotterd.pipeline.outputs import formats_for, render
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
-from plotterd.pipeline.target import aim
-from plotterd.readers.data import read_data
 from plotterd.readers.drawings.formats import is_drawing
 from plotterd.readers.options import ReadOptions
 from plotterd.samples.terrain import CELL_M, terrain
@@ -33,16 +34,38 @@ from plotterd.server.messages import Recipe, Withdraw, WorkerOrder
 from plotterd.server.parent import Parent
 from plotterd.server.posix import give_way
 
+Key = TypeVar("Key")
+Result = TypeVar("Result")
+
+
+class _LastResult(Generic[Key, Result]):
+    """The result of one step for the last key that was asked for, with the remarks made on the way to it."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[Key, Result, Report] | None = None
+
+    def get(self, key: Key, make: Callable[[], Result], report: Report) -> Result:
+        """`make` writes in `report`, which is still empty. A kept result's remarks are put there again."""
+        if self._kept is None or self._kept[0] != key:
+            self.forget()  # first, so that two results are never in memory together
+            self._kept = key, make(), deepcopy(report)
+        _, result, remarks = self._kept
+        report.add(remarks)
+        return result
+
+    def forget(self) -> None:
+        self._kept = None
+
 
 class Worker:
     """Keeps the last result of each step, which the next order may want."""
 
     def __init__(self) -> None:
-        self._read: tuple[tuple[Path, ReadOptions], Heights, Report] | None = None
-        self._mapped: tuple[Recipe, Map, Report] | None = None
-        self._made: tuple[Recipe, Prepared, Report] | None = None
+        self._last_heights = _LastResult[tuple[Path, ReadOptions], Heights]()
+        self._last_map = _LastResult[Recipe, Map]()
+        self._last_prepared = _LastResult[Recipe, Prepared]()
 
-    def obey(self, order: WorkerOrder) -> Any:
+    def obey(self, order: WorkerOrder) -> object:
         match order:
             case messages.WarmUp():
                 _warm_up(order.devices)
@@ -53,73 +76,76 @@ class Worker:
             case messages.Sketch():
                 write_atomically(Path(order.target), geometry.drawing_bytes(self._sketch(order.recipe)))
             case messages.Prepare():
-                prepared, report = self._prepared(order.recipe)
+                report = Report()
+                prepared = self._prepared(order.recipe, report)
                 write_atomically(Path(order.target), geometry.plan_bytes(prepared.plan, prepared.drawing))
-                return prepared.summary(report), _formats(prepared) + ["geojson"] * bool(prepared.map)
+                formats = formats_for(prepared.plan.profile, is_map=prepared.map is not None)
+                return prepared.summary(report), formats
             case messages.Journal():
-                return self._journal(order.recipe)
+                return _journal(self._prepared(order.recipe, Report()), order.recipe.name)
             case messages.Copy():
                 return _copy(Job.open(order.job))
             case messages.Render(source=str(job)):
                 write_atomically(Path(order.target), render(_from_journal(job), order.format))
             case messages.Render(source=Recipe() as recipe):
-                travel = Request.from_flags(recipe.flags).preview.travel
-                write_atomically(
-                    Path(order.target), render(self._prepared(recipe)[0], order.format, travel=travel)
-                )
+                write_atomically(Path(order.target), render(self._prepared(recipe, Report()), order.format))
         return None
 
-    def _journal(self, recipe: Recipe) -> tuple[str, list[str]]:
-        prepared, options = self._prepared(recipe)[0], Request.from_flags(recipe.flags).plot
-        job = Job.create(prepared.plan, recipe.name, prepared.figures.seconds, options.pause_after_m)
-        write_atomically(
-            job.folder / geometry.FILE_NAME, geometry.plan_bytes(prepared.plan, prepared.drawing)
-        )
-        return job.name, _formats(prepared)
-
     def _sketch(self, recipe: Recipe) -> Drawing:
-        drawing, pens = self._map(recipe)[0].drawing, Request.from_flags(recipe.flags).device.pens
-        return replace(
-            drawing, layers=tuple(layer for layer in drawing.layers if not pens or layer.pen in pens)
-        )
+        """A map's lines, before they are put in order."""
+        drawing = self._map(recipe, Report()).drawing
+        pens = Request.from_flags(recipe.flags, "data").device.pens
+        return replace(drawing, layers=tuple(each for each in drawing.layers if not pens or each.pen in pens))
 
-    def _prepared(self, recipe: Recipe) -> tuple[Prepared, Report]:
-        if self._made is None or self._made[0] != recipe:
-            path, request, self._made = Path(recipe.path), Request.from_flags(recipe.flags), None
-            target = aim(recipe.device, request)
-            if is_drawing(path):
-                self._read, self._mapped, report = None, None, Report()
-                prepared = prepare_drawing_file(path, target, request, report, untrusted=True)
-            else:
-                sheet, report = self._map(recipe)
-                prepared = prepare_map(sheet, target, request, report)
-            self._made = recipe, prepared, report
-        return self._made[1:]
+    def _prepared(self, recipe: Recipe, report: Report) -> Prepared:
+        def prepare() -> Prepared:
+            path = Path(recipe.path)
+            if not is_drawing(path):
+                request = Request.from_flags(recipe.flags, "data")
+                return prepare_map(
+                    self._map(recipe, report), _target(recipe.device, request), request, report
+                )
+            self._last_heights.forget()
+            self._last_map.forget()
+            request = Request.from_flags(recipe.flags, "drawing")
+            return prepare_drawing_file(
+                path, _target(recipe.device, request), request, report, untrusted=True
+            )
 
-    def _map(self, recipe: Recipe) -> tuple[Map, Report]:
-        if self._mapped is None or self._mapped[0] != recipe:
-            request, self._mapped, self._made = Request.from_flags(recipe.flags), None, None
-            target, title = aim(recipe.device, request), title_of(Path(recipe.name))
-            heights, report = self._heights(Path(recipe.path), request.reading)
-            self._mapped = recipe, make_map(heights, title, target, request, report), report
-        return self._mapped[1:]
+        return self._last_prepared.get(recipe, prepare, report)
 
-    def _heights(self, path: Path, options: ReadOptions) -> tuple[Heights, Report]:
-        if self._read is None or self._read[0] != (path, options):
-            self._read, report = None, Report()
-            heights = read_data(path, options, report, untrusted=True)
-            if isinstance(heights, WindowedGrid):  # which is read as it is contoured, and reports as it goes
-                return heights, report
-            self._read = (path, options), heights, report
-        return self._read[1], deepcopy(self._read[2])
+    def _map(self, recipe: Recipe, report: Report) -> Map:
+        def draw() -> Map:
+            self._last_prepared.forget()
+            request = Request.from_flags(recipe.flags, "data")
+            target = _target(recipe.device, request)
+            heights = self._heights(Path(recipe.path), request, report)
+            return draw_map(heights, title_of(Path(recipe.name)), target, request, report)
+
+        return self._last_map.get(recipe, draw, report)
+
+    def _heights(self, path: Path, request: Request, report: Report) -> Heights:
+        read = partial(read_heights, path, request, report, untrusted=True)
+        heights = self._last_heights.get((path, request.with_implications().read), read, report)
+        if isinstance(heights, WindowedGrid):  # which is read as it is contoured, and reports as it goes
+            self._last_heights.forget()
+        return heights
 
 
-def _formats(prepared: Prepared) -> list[str]:
-    return [device_formats(prepared.plan.profile)[0], "svg", "png"]
+def _target(device: str | None, request: Request) -> Target:
+    return Destination.resolve(device, request).target
+
+
+def _journal(prepared: Prepared, title: str) -> tuple[str, list[str]]:
+    """The new job's name, and the formats that can be written from it."""
+    job = Job.create(prepared.plan, title, prepared.figures.seconds, prepared.request.plot.pause_after_m)
+    write_atomically(job.folder / geometry.FILE_NAME, geometry.plan_bytes(prepared.plan, prepared.drawing))
+    return job.name, formats_for(prepared.plan.profile, is_map=False)
 
 
 def _copy(job: Job) -> str:
-    ticket, picture = job.ticket, read_bytes(job.folder / geometry.FILE_NAME, LIMIT_BYTES)
+    ticket = job.ticket
+    picture = read_bytes(job.folder / geometry.FILE_NAME, LIMIT_BYTES)
     copy = Job.create(job.plan(), ticket.title, ticket.seconds, ticket.pause_after_m)
     write_atomically(copy.folder / geometry.FILE_NAME, picture)
     return copy.name
@@ -134,21 +160,25 @@ def _from_journal(name: str) -> Prepared:
 
 def _warm_up(devices: list[str]) -> None:
     """Load the kernels, or compile them, on a small hill."""
-    axis, request = np.linspace(-2, 2, 40), Request.from_flags({"count": "6", "margin": "60mm"})
+    axis = np.linspace(-2, 2, 40)
+    request = Request.from_flags({"count": "6", "margin": "60mm"})
     hill = Grid(100 * np.exp(-(axis**2) - axis[:, None] ** 2), axis, axis)
     for device in devices:
-        prepare_heights(hill, "Hill", aim(device, request), request, Report())
+        prepare_heights(hill, "Hill", _target(device, request), request, Report())
 
 
 def _ascii_grid(grid: Grid) -> bytes:
-    (rows, columns), text = grid.z.shape, io.BytesIO()
+    rows, columns = grid.z.shape
+    text = io.BytesIO()
     header = f"ncols {columns}\nnrows {rows}\nxllcenter 0\nyllcenter 0\ncellsize {CELL_M:g}"
     np.savetxt(text, grid.z[::-1], fmt="%.2f", header=header, comments="")
     return text.getvalue()
 
 
 def main(memory_mb: int | None) -> None:
-    parent, worker, orders = Parent(), Worker(), queue.SimpleQueue[WorkerOrder]()
+    parent = Parent()
+    worker = Worker()
+    orders = queue.SimpleQueue[WorkerOrder]()
     interruption = Interruption()
 
     def hear(order: WorkerOrder | Withdraw) -> None:

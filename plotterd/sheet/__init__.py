@@ -1,1 +1,1 @@
-"""The map on the page: placement, frame, labels and clean-up."""
+"""The sheet that a map is drawn on: its place on the page, marks, pens and where the ink lies."""

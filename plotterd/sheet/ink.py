@@ -1,11 +1,12 @@
 """Where the ink is: stations filed in square buckets, to thin crowded lines and find room for labels."""
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from plotterd.geometry.areas import Areas
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
 from plotterd.sheet.stations import Stations
@@ -16,6 +17,7 @@ SHORTEST_PIECE_PEN_WIDTHS = 8.0  # a thinned line is not drawn as dashes shorter
 
 _MOST_STATIONS = 8_000_000
 _MOST_BUCKETS = 4_000_000
+_NONE = -1  # in place of a station's number
 
 
 class Clearings(NamedTuple):
@@ -28,11 +30,16 @@ class Clearings(NamedTuple):
     half_width_mm: Floats
 
     def take(self, which: Ints | Bools) -> "Clearings":
-        columns: list[Any] = [column[which] for column in self]
-        return Clearings(*columns)
+        return Clearings._make(column[which] for column in self)
+
+    def areas(self) -> Areas:
+        along = self.direction * self.half_length_mm
+        across = 1j * self.direction * self.half_width_mm
+        corners = self.centre[:, None] + np.outer(along, [-1, 1, 1, -1]) + np.outer(across, [-1, -1, 1, 1])
+        return Areas.from_rings(Paths.from_lines(corners))
 
 
-class _Filed(NamedTuple):
+class _Buckets(NamedTuple):
     """The stations and their buckets, as the kernels see them. Each bucket is a linked list."""
 
     points: Floats
@@ -53,17 +60,19 @@ class Ink:
     """Lines laid on the paper in order of importance. A `firm` line gives way to nothing."""
 
     def __init__(self, paths: Paths, width_mm: Floats, firm: Bools, frame: Box) -> None:
-        self._pen_mm, widest_mm = float(width_mm.min()), float(width_mm.max())
+        self._pen_mm = float(width_mm.min())
+        widest_mm = float(width_mm.max())
         step_mm = max(self._pen_mm / 2, float(paths.lengths().sum()) / _MOST_STATIONS)
-        self.stations = stations = Stations(paths, step_mm)
+        stations = Stations(paths, step_mm)
+        self.stations = stations
         # Lines whose stations are this much more than a width apart cannot touch between stations.
         self._slack_mm = math.hypot(self._pen_mm, step_mm) - 0.9 * self._pen_mm
         self._pad_mm = widest_mm + step_mm
 
-        width, height = frame[2] - frame[0], frame[3] - frame[1]
+        width, height = frame.size
         bucket_mm = max(widest_mm + self._slack_mm, math.sqrt(width * height / _MOST_BUCKETS))
-        head = np.full((int(height / bucket_mm) + 1, int(width / bucket_mm) + 1), -1, np.int32)
-        self._filed = _Filed(
+        head = np.full((int(height / bucket_mm) + 1, int(width / bucket_mm) + 1), _NONE, np.int32)
+        self._buckets = _Buckets(
             points=stations.points,
             owner=stations.owner,
             drawn=stations.drawn,
@@ -73,15 +82,15 @@ class Ink:
             firm=firm,
             head=head,
             following=np.empty_like(stations.owner),
-            left_mm=float(frame[0]),
-            bottom_mm=float(frame[1]),
+            left_mm=float(frame.left),
+            bottom_mm=float(frame.bottom),
             buckets_per_mm=1 / bucket_mm,
         )
 
     def lay(self, thinning: bool) -> None:
         """File every line, once. With `thinning`, break each where it would run into an earlier one."""
         shortest_mm = SHORTEST_PIECE_PEN_WIDTHS * self._pen_mm
-        _lay(self._filed, thinning, self._slack_mm, shortest_mm)
+        _lay(self._buckets, thinning, self._slack_mm, shortest_mm)
         self.stations.drop_crumbs(shortest_mm)
 
     def within(self, clearings: Clearings, own_mm: Floats) -> tuple[Floats, Floats]:
@@ -97,12 +106,12 @@ class Ink:
 
     def _visit(self, clearings: Clearings, own_mm: Floats, erase: bool) -> tuple[Floats, Floats]:
         found = np.zeros((len(clearings.station), 2))
-        _visit(self._filed, clearings, own_mm, self._pad_mm, erase, found)
+        _visit(self._buckets, clearings, own_mm, self._pad_mm, erase, found)
         return found[:, 0], found[:, 1]
 
 
 @kernel
-def _lay(ink: _Filed, thinning: bool, slack_mm: float, shortest_mm: float) -> None:
+def _lay(ink: _Buckets, thinning: bool, slack_mm: float, shortest_mm: float) -> None:
     for line in range(len(ink.firm)):
         if thinning and not ink.firm[line]:
             _thin(ink, line, slack_mm, shortest_mm)
@@ -114,24 +123,24 @@ def _lay(ink: _Filed, thinning: bool, slack_mm: float, shortest_mm: float) -> No
 
 
 @inner
-def _thin(ink: _Filed, line: int, slack_mm: float, shortest_mm: float) -> None:
+def _thin(ink: _Buckets, line: int, slack_mm: float, shortest_mm: float) -> None:
     """Switch off the crowded stations, and the short runs between them, which then crowd no later line."""
-    crowded = -1
+    crowded = _NONE
     for station in range(ink.offsets[line], ink.offsets[line + 1]):
         if _touches(ink, ink.points[station, 0], ink.points[station, 1], ink.half_width_mm[line] + slack_mm):
-            short_run = crowded >= 0 and (station - crowded) * ink.step_mm[line] < shortest_mm
+            short_run = crowded != _NONE and (station - crowded) * ink.step_mm[line] < shortest_mm
             for passed in range(crowded if short_run else station, station + 1):
                 ink.drawn[passed] = False
             crowded = station
 
 
 @inline
-def _touches(ink: _Filed, x: float, y: float, radius_mm: float) -> bool:
+def _touches(ink: _Buckets, x: float, y: float, radius_mm: float) -> bool:
     row, column = _bucket(ink, x, y)
     for j in range(max(row - 1, 0), min(row + 2, ink.head.shape[0])):
         for i in range(max(column - 1, 0), min(column + 2, ink.head.shape[1])):
             other = ink.head[j, i]
-            while other >= 0:
+            while other != _NONE:
                 dx, dy = ink.points[other, 0] - x, ink.points[other, 1] - y
                 reach_mm = radius_mm + ink.half_width_mm[ink.owner[other]]
                 if dx * dx + dy * dy < reach_mm * reach_mm:
@@ -142,18 +151,20 @@ def _touches(ink: _Filed, x: float, y: float, radius_mm: float) -> bool:
 
 @kernel
 def _visit(
-    ink: _Filed, clearings: Clearings, own_mm: Floats, pad_mm: float, erase: bool, found: Floats
+    ink: _Buckets, clearings: Clearings, own_mm: Floats, pad_mm: float, erase: bool, found: Floats
 ) -> None:
     for k in range(len(clearings.station)):
-        x, y, direction = clearings.centre[k].real, clearings.centre[k].imag, clearings.direction[k]
+        x, y = clearings.centre[k].real, clearings.centre[k].imag
+        direction = clearings.direction[k]
         along, across = clearings.half_length_mm[k], clearings.half_width_mm[k]
         reach_x = abs(direction.real) * along + abs(direction.imag) * across + pad_mm
         reach_y = abs(direction.imag) * along + abs(direction.real) * across + pad_mm
-        low, high = _bucket(ink, x - reach_x, y - reach_y), _bucket(ink, x + reach_x, y + reach_y)
-        for j in range(low[0], high[0] + 1):
-            for i in range(low[1], high[1] + 1):
+        first_row, first_column = _bucket(ink, x - reach_x, y - reach_y)
+        last_row, last_column = _bucket(ink, x + reach_x, y + reach_y)
+        for j in range(first_row, last_row + 1):
+            for i in range(first_column, last_column + 1):
                 other = ink.head[j, i]
-                while other >= 0:
+                while other != _NONE:
                     if ink.drawn[other] and _intrudes(ink, other, clearings, k):
                         ink.drawn[other] = not erase
                         if _apart_mm(ink, clearings.station[k], other) > own_mm[k]:
@@ -163,30 +174,32 @@ def _visit(
 
 
 @inline
-def _intrudes(ink: _Filed, station: int, clearings: Clearings, k: int) -> bool:
+def _intrudes(ink: _Buckets, station: int, clearings: Clearings, k: int) -> bool:
     """Whether a station's ink, which goes halfway to the next station, may reach into a clearing."""
     dx = ink.points[station, 0] - clearings.centre[k].real
     dy = ink.points[station, 1] - clearings.centre[k].imag
-    cos, sin, line = clearings.direction[k].real, clearings.direction[k].imag, ink.owner[station]
+    cos, sin = clearings.direction[k].real, clearings.direction[k].imag
+    line = ink.owner[station]
     beyond_end_mm = abs(dx * cos + dy * sin) - clearings.half_length_mm[k]
     beyond_side_mm = abs(dy * cos - dx * sin) - clearings.half_width_mm[k]
     return max(beyond_end_mm, beyond_side_mm) < ink.half_width_mm[line] + ink.step_mm[line] / 2
 
 
 @inline
-def _apart_mm(ink: _Filed, one: int, other: int) -> float:
+def _apart_mm(ink: _Buckets, one: int, other: int) -> float:
     """The distance between two stations along their line, the shorter way round a ring."""
     line = ink.owner[one]
     if ink.owner[other] != line:
         return math.inf
-    first, last, steps = ink.offsets[line], ink.offsets[line + 1] - 1, abs(one - other)
+    first, last = ink.offsets[line], ink.offsets[line + 1] - 1
+    steps = abs(one - other)
     if ink.points[first, 0] == ink.points[last, 0] and ink.points[first, 1] == ink.points[last, 1]:
         steps = min(steps, last - first - steps)
     return steps * ink.step_mm[line]
 
 
 @inline
-def _bucket(ink: _Filed, x: float, y: float) -> tuple[int, int]:
+def _bucket(ink: _Buckets, x: float, y: float) -> tuple[int, int]:
     row = int((y - ink.bottom_mm) * ink.buckets_per_mm)
     column = int((x - ink.left_mm) * ink.buckets_per_mm)
     return min(max(row, 0), ink.head.shape[0] - 1), min(max(column, 0), ink.head.shape[1] - 1)

@@ -48,7 +48,8 @@ class Stations:
     def ahead(self, stations: Ints, distance_mm: Floats | float) -> Ints:
         """The stations that far along the line: round a ring, or no farther than an open line's end."""
         line = self.owner[stations]
-        first, steps = self.offsets[line], self.offsets[line + 1] - self.offsets[line] - 1
+        first = self.offsets[line]
+        steps = self.offsets[line + 1] - first - 1
         place = stations - first + np.rint(distance_mm / self.step_mm[line]).astype(np.int64)
         return first + np.where(self.paths.closed[line], place % steps, np.clip(place, 0, steps))
 
@@ -74,11 +75,14 @@ class Stations:
         turn = np.arange(len(first), dtype=np.float64)
         turn[heads] = tails + 0.5  # a ring's first stretch carries on from its last
         order = np.argsort(turn)
-        first, last, carries_on = first[order], last[order], turn[order] % 1 > 0
+        first, last = first[order], last[order]
+        carries_on = turn[order] % 1 > 0
 
         stretches = self._between(first, last)
         repeated = stretches.offsets[:-1][carries_on]
-        counts = np.bincount(np.cumsum(~carries_on) - 1, stretches.counts - carries_on)
+        counts = np.bincount(
+            np.cumsum(~carries_on) - 1, np.where(carries_on, stretches.counts - 1, stretches.counts)
+        )
         joined = Paths.from_counts(np.delete(stretches.points, repeated, axis=0), counts)
         return joined, self.owner[first[~carries_on]].astype(np.int64)
 

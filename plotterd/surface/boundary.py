@@ -10,6 +10,7 @@ import numpy as np
 
 from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import Clipper
 from plotterd.geometry.plane import norm, span
 from plotterd.paths import Bools, Floats, Ints, Paths, affine, ranks
 from plotterd.surface.curve import Curve
@@ -50,6 +51,13 @@ class Boundary:
         )
         other.region = shapely.transform(self.region, lambda points: points * (aspect, 1.0))
         return other
+
+    def holds(self, places: Floats) -> Bools:
+        """Which of the (n, 2) places are inside the region, or on its edge to within rounding."""
+        dots = Paths.from_counts(places, np.ones(len(places)))
+        held = np.zeros(len(places), np.bool_)
+        held[Clipper(Areas.from_shapely(self.region)).inside(dots).sources] = True
+        return held
 
     def drawn(self) -> Paths:
         """The rings, without their undrawn segments."""

@@ -106,8 +106,6 @@ class SurveyOptions:
         parse=_spans_text,
         metavar="SEGMENTS",
     )
-    draw_mesh: bool = option(False, "Draw the triangles.")
-    draw_points: bool = option(False, "Mark the data points.")
 
     def __post_init__(self) -> None:
         check_slopes(self.slopes, self.neighbours)

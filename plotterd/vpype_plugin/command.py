@@ -1,7 +1,7 @@
 """Making a vpype command that takes plotterd's flags, by vpype's conventions."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,8 +11,8 @@ import vpype_cli
 
 from plotterd.errors import PlotterdError, Report
 from plotterd.flags import Flag, Sections, given
-from plotterd.options import specs
-from plotterd.pipeline.options import OPTION_CLASSES
+from plotterd.options import FlagValues, specs
+from plotterd.pipeline.options import OPTION_GROUPS
 
 device = click.option(
     "-d", "--device", type=vpype_cli.TextType(), metavar="DEVICE", help="A plotterd profile, or its file."
@@ -29,16 +29,15 @@ def command(function: Callable[..., Any]) -> click.Command:
     return made
 
 
-def chosen(values: Mapping[str, Any]) -> dict[str, Any]:
+def chosen(values: FlagValues) -> dict[str, object]:
     """The flags that the user set. As everywhere in vpype, a length without a unit is in pixels."""
     flags = given(values)
-    for options in OPTION_CLASSES.values():
-        for *_, spec in specs(options):
-            if spec.metavar == "LENGTH" and spec.flag in flags:
-                try:
-                    flags[spec.flag] = f"{vpype.convert_length(flags[spec.flag])!r}px"
-                except ValueError as error:
-                    raise click.BadParameter(str(error), param_hint=f"--{spec.flag}") from None
+    declared = (spec for group in OPTION_GROUPS for _, _, spec in specs(group.options))
+    for flag in {spec.flag for spec in declared if spec.metavar == "LENGTH"} & set(flags):
+        try:
+            flags[flag] = f"{vpype.convert_length(flags[flag])!r}px"
+        except ValueError as error:
+            raise click.BadParameter(str(error), param_hint=f"--{flag}") from None
     return flags
 
 

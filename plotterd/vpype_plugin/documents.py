@@ -20,10 +20,8 @@ def layers_of(document: vpype.Document, ids: Iterable[int], matrix: np.ndarray) 
     layers = []
     for pen in sorted(ids):
         lines = document.layers[pen]
-        color, width_px = (
-            lines.property(vpype.METADATA_FIELD_COLOR),
-            lines.property(vpype.METADATA_FIELD_PEN_WIDTH),
-        )
+        color = lines.property(vpype.METADATA_FIELD_COLOR)
+        width_px = lines.property(vpype.METADATA_FIELD_PEN_WIDTH)
         layers.append(
             Layer(
                 pen,

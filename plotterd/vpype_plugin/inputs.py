@@ -9,9 +9,8 @@ import vpype_cli
 
 from plotterd.devices.options import DeviceOptions
 from plotterd.flags import flags
-from plotterd.pipeline.flags import fit_flags, map_flags
+from plotterd.pipeline.flags import drawing_flags, map_flags
 from plotterd.pipeline.options import Request
-from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.units import MM_PER_PX
 from plotterd.vpype_plugin.command import chosen, command, device, reporting
 
@@ -50,15 +49,16 @@ def contour(
     The map fills the document's page, or --paper, and sets the page size. With -d it keeps inside what that
     plotter can reach; without, the default margin is 16mm.
     """
+    from plotterd.pipeline.destination import Destination
     from plotterd.pipeline.maps import read_map
-    from plotterd.pipeline.target import aim
 
-    defaults = {} if device else {"margin": SAFE_MARGIN}
+    defaults: dict[str, object] = {} if device else {"margin": SAFE_MARGIN}
     if document.page_size:
         defaults["paper"] = "{:f}x{:f}mm".format(*(side * MM_PER_PX for side in document.page_size))
     with reporting() as report:
-        request = Request.from_flags(defaults | chosen(values))
-        drawing = read_map(Path(data), aim(device, request), request, report).drawing
+        request = Request.from_flags(defaults | chosen(values), "data")
+        target = Destination.resolve(device, request).target
+        drawing = read_map(Path(data), target, request, report).drawing
     return _added(state, drawing, layer, data, is_generated=True)
 
 
@@ -67,8 +67,7 @@ def contour(
 @layer_flag
 @device
 @paper_flags
-@flags("Drawing", DrawingOptions)
-@fit_flags
+@drawing_flags
 @vpype_cli.global_processor
 @vpype_cli.pass_state
 def pdread(
@@ -83,13 +82,13 @@ def pdread(
 
     With -d, the lines land on the page where that plotter would draw them.
     """
-    from plotterd.pipeline.drawings import lay_drawing, read_for
-    from plotterd.pipeline.target import aim
+    from plotterd.pipeline.destination import Destination
+    from plotterd.pipeline.drawings import on_paper, read_for
 
     with reporting() as report:
-        request = Request.from_flags(chosen(values))
-        target = aim(device, request)
-        drawing, _ = lay_drawing(read_for(Path(file), target, request, report), target, request, report)
+        request = Request.from_flags(chosen(values), "drawing")
+        target = Destination.resolve(device, request).target
+        drawing, _ = on_paper(read_for(Path(file), target, request, report), target, request, report)
     return _added(state, drawing, layer, file, is_generated=False)
 
 

@@ -1,19 +1,20 @@
 """`pdmerge`, `pdsort` and `pdoptimize`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
 import vpype
 import vpype_cli
 
-from plotterd.flags import flags
+from plotterd.flags import F, flags
 from plotterd.optimize.options import OptimizeOptions
 from plotterd.options import from_flags
 from plotterd.units import MM_PER_PX
 from plotterd.vpype_plugin.command import chosen, command, reporting
 
 
-def _tolerance(default: str, purpose: str) -> Any:
+def _tolerance(default: str, purpose: str) -> Callable[[F], F]:
     text = f"{purpose} Default: {default}."
     return click.option("-t", "--tolerance", type=vpype_cli.LengthType(), default=default, help=text)
 
@@ -64,7 +65,9 @@ def pdsort(lines: vpype.LineCollection, **values: Any) -> vpype.LineCollection:
     help="Target layer(s) or 'all'.",
 )
 @vpype_cli.global_processor
-def pdoptimize(document: vpype.Document, tolerance: float, layer: Any, **values: Any) -> vpype.Document:
+def pdoptimize(
+    document: vpype.Document, tolerance: float, layer: list[int] | int, **values: Any
+) -> vpype.Document:
     """Merge, simplify and order.
 
     The pen begins each layer where it finished the one before.

@@ -9,10 +9,9 @@ import vpype_cli
 
 from plotterd.devices.options import DeviceOptions
 from plotterd.errors import InputError
-from plotterd.files import write_atomically
 from plotterd.flags import flags
-from plotterd.pipeline.flags import fit_flags, live_flags
-from plotterd.pipeline.options import PreviewOptions, Request
+from plotterd.pipeline.flags import fit_flags, live_flags, preview_flags
+from plotterd.pipeline.options import Request
 from plotterd.terminal.remote import server_flags, submit_to
 from plotterd.terminal.voice import Voice
 from plotterd.vpype_plugin.command import chosen, command, device, reporting
@@ -26,7 +25,7 @@ paper_flags = flags("Paper and pens", DeviceOptions, without=["tolerance"])
 @click.argument("output", type=vpype_cli.PathType(readable=False))
 @device
 @click.option("-f", "--format", "file_format", metavar="NAME", help="The format, whatever the file's name.")
-@flags("Options", PreviewOptions)
+@preview_flags
 @fit_flags
 @paper_flags
 @vpype_cli.global_processor
@@ -37,21 +36,18 @@ def pdwrite(
 
     Layers are pens. What the pen cannot reach is an error, unless --fit or --clip is given.
     """
-    from plotterd.pipeline.outputs import format_of, render
+    from plotterd.pipeline.destination import Destination
     from plotterd.pipeline.prepare import prepare_drawing
-    from plotterd.pipeline.target import aim
     from plotterd.vpype_plugin.documents import drawing_of
 
     with reporting() as report:
-        request = Request.from_flags(chosen(values) | AS_IT_IS)
-        target = aim(device, request)
-        name = format_of(Path(output), target.profile, file_format, is_map=False)
-        prepared = prepare_drawing(drawing_of(document), output, target, request, report)
-        content = render(prepared, name, travel=request.preview.travel)
-        if output == "-":
-            click.echo(content, nl=False)
-        else:
-            write_atomically(Path(output), content)
+        request = Request.from_flags(chosen(values) | AS_IT_IS, "drawing")
+        destination = Destination.resolve(device, request).with_files(
+            [Path(output)], file_format, is_map=False
+        )
+        destination.deliver(
+            prepare_drawing(drawing_of(document), output, destination.target, request, report)
+        )
     return document
 
 
@@ -80,27 +76,27 @@ def pdplot(
 
     The plot is journalled: `plotterd resume` finishes one that was interrupted.
     """
+    from plotterd.pipeline.destination import Destination
     from plotterd.pipeline.prepare import prepare_drawing
-    from plotterd.pipeline.target import aim
     from plotterd.terminal.plotting import Plotter
     from plotterd.vpype_plugin.documents import drawing_of
     from plotterd.writers.svg import svg_bytes
 
     source = document.property(vpype.METADATA_FIELD_SOURCE)
-    title, settings, voice = source.stem if source else "vpype", chosen(values) | AS_IT_IS, Voice(err=True)
+    title = source.stem if source else "vpype"
+    settings = chosen(values) | AS_IT_IS
+    voice = Voice(err=True)
     with reporting():
-        drawing, request = drawing_of(document), Request.from_flags(settings)
+        drawing = drawing_of(document)
+        request = Request.from_flags(settings, "drawing")
         if server and not (port or trace):
-            content, settings["pens-by"] = svg_bytes(drawing), "layer"
-            submit_to(server, f"{title}.svg", content, settings, voice, plotter, device, token)
+            settings["pens-by"] = "layer"
+            submit_to(server, f"{title}.svg", svg_bytes(drawing), settings, voice, plotter, device, token)
             return document
         if server or not (device and port):
             raise InputError("Say where to plot: give either -d and --port, or --server.")
-        prepared = prepare_drawing(drawing, title, aim(device, request, port), request, voice.report)
+        destination = Destination.resolve(device, request, port)
+        prepared = prepare_drawing(drawing, title, destination.target, request, voice.report)
         voice.summarize(title, prepared.summary(voice.report))
-        machine = Plotter(port, voice, yes)
-        if trace:
-            machine.trace(prepared.plan)
-        else:
-            machine.plot(prepared.plan, title, prepared.figures.seconds, request.plot.pause_after_m)
+        destination.deliver(prepared, Plotter(port, voice, yes), trace=trace)
     return document

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from plotterd.contour import bisection
+from plotterd.contour.points import contour_points
 from plotterd.errors import InputError
-from plotterd.pipeline.points import contour_points
 from plotterd.surface.akima import Akima
 from tests.contour.scattered import assert_clean, crossings, every_line, framed_survey, survey
 from tests.geometry import farthest, hausdorff, segments

@@ -4,14 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plotterd.contour.levels import choose_levels
+from plotterd.contour.levels import HeightRange, choose_levels
 from plotterd.contour.options import LevelOptions
 from plotterd.errors import InputError, Report
 from plotterd.options import from_flags
 
 
 def chosen(low, high, report=None, **flags):
-    return choose_levels(low, high, from_flags(LevelOptions, flags), report or Report())
+    return choose_levels(HeightRange(low, high), from_flags(LevelOptions, flags), report or Report())
 
 
 @given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e7))

@@ -1,8 +1,8 @@
 import pytest
 
 from plotterd.contour.listing import listing
+from plotterd.contour.points import contour_points
 from plotterd.paths import Paths
-from plotterd.pipeline.points import contour_points
 
 
 def test_listing_gives_each_lines_level_points_ends_and_openness():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from plotterd.pipeline.points import contour_points
+from plotterd.contour.points import contour_points
 from tests.contour.scattered import crossings, every_line, framed_survey, survey
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from plotterd.errors import Report
+from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import render
 from plotterd.pipeline.prepare import prepare_data
-from plotterd.pipeline.target import aim
 from tests.server.files import ENDLESS, SQUARE, hill, layers
 from tests.server.served import until
 
@@ -18,7 +18,9 @@ def test_a_download_is_the_file_that_the_command_line_writes(daemon, tmp_path):
     flags, path = {"interval": "20", "paper": "a3"}, tmp_path / "hill.npy"
     path.write_bytes(hill())
     request = Request.from_flags(flags)
-    expected = render(prepare_data(path, aim("hp7475a", request), request, Report()), "hpgl")
+    expected = render(
+        prepare_data(path, Destination.resolve("hp7475a", request).target, request, Report()), "hpgl"
+    )
     preview = daemon.preview("hill.npy", hill(), flags, plotter="desk")
     job = daemon.post("jobs", preview=preview["id"])["id"]
     daemon.preview("other.svg", SQUARE)

@@ -6,13 +6,9 @@ from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
 from plotterd.options import from_flags
 from plotterd.paths import Box, transform_points
+from plotterd.pipeline.options import Request
 from plotterd.sheet.options import SheetOptions
-from plotterd.sheet.placement import place
-from tests.sheet.maps import A4, METRES
-
-
-def placed(extent, ground=METRES, page=A4, **choices):
-    return place(Box(*extent), ground, page, SheetOptions(**choices), Report())
+from tests.layers.maps import METRES, placed
 
 
 def test_a_plain_map_is_fitted_and_centred():
@@ -59,7 +55,7 @@ def test_what_cannot_be_placed_is_explained(arguments, message):
 
 def test_a_tiny_page_goes_without_lettering():
     report = Report()
-    placement = place(Box(0, 0, 1, 1), METRES, Page(50, 50, Box(0, 0, 50, 50)), SheetOptions(), report)
+    placement = placed((0, 0, 1, 1), METRES, Page(50, 50, Box(0, 0, 50, 50)), report=report)
     assert not placement.lettered and "too small" in report.warnings[0]
 
 
@@ -85,12 +81,12 @@ def test_a_scale_may_be_written_in_the_usual_ways(text):
 )
 def test_a_bad_option_is_refused_by_name(flag, text):
     with pytest.raises(InputError, match=f"--{flag}"):
-        from_flags(SheetOptions, {flag: text})
+        Request.from_flags({flag: text})
 
 
 def test_a_scale_takes_unknown_units_as_metres_and_says_so():
     report = Report()
-    placement = place(Box(0, 0, 1000, 1000), Ground(), A4, SheetOptions(scale=25_000), report)
+    placement = placed((0, 0, 1000, 1000), Ground(), report=report, scale=25_000)
     assert placement.frame[2] - placement.frame[0] == pytest.approx(40)
     assert "as metres" in report.warnings[0]
 
@@ -98,5 +94,5 @@ def test_a_scale_takes_unknown_units_as_metres_and_says_so():
 @pytest.mark.parametrize(("height", "advised"), [(2, True), (1, False)])
 def test_a_tall_map_on_a_wide_page_is_advised_to_turn(height, advised):
     report = Report()
-    place(Box(0, 0, 1, height), Ground(), A4, SheetOptions(), report)
+    placed((0, 0, 1, height), Ground(), report=report)
     assert any("--portrait" in note for note in report.notes) == advised

@@ -7,11 +7,6 @@ const USUAL = {
   data: ["paper", "interval", "title", "index-pen", "text-pen", "portrait"],
   drawing: ["paper", "margin", "fit", "portrait"],
 };
-const GROUPS = {
-  data: { levels: "Levels", sheet: "Sheet", read: "Data", method: "Method", survey: "Scattered points" },
-  drawing: { drawing: "Drawing", fit: "Fitting" },
-  both: { device: "Paper and pens", optimize: "Optimizer", plot: "While plotting" },
-};
 const NOT_OFFERED = { data: ["pens", "merge", "dedupe"], drawing: ["pens"] };
 const LABELS = { fit: "Fit to the page", "text-pen": "Lettering pen", "index-pen": "Index contour pen" };
 const OTHER_PAPER = "other";
@@ -19,24 +14,28 @@ const OTHER_PAPER = "other";
 export class Settings {
   flags = {};
   #fields = new Map();
+  #everyOption;
 
   /** `upload` turns a file into its id. */
   constructor(options, upload, onChange) {
-    this.options = new Map(options.map((option) => [option.flag, option]));
+    this.#everyOption = options;
+    this.options = byFlag(options);
     Object.assign(this, { upload, onChange });
     $("settings").onsubmit = (event) => event.preventDefault();
   }
 
   build(kind, profile) {
     this.#fields.clear();
+    const forKind = this.#everyOption.filter((option) => option.inputs.includes(kind));
+    this.options = byFlag([...this.#everyOption, ...forKind]);
     const usual = USUAL[kind].filter((flag) => this.options.has(flag));
     $("usual").replaceChildren(...usual.map((flag) => this.#field(this.options.get(flag), profile, true)));
-    const groups = Object.entries({ ...GROUPS[kind], ...GROUPS.both }).map(([group, heading]) => {
-      const offered = [...this.options.values()].filter(
-        (option) => option.group === group && ![...usual, ...NOT_OFFERED[kind]].includes(option.flag),
-      );
+    const others = forKind.filter((option) => ![...usual, ...NOT_OFFERED[kind]].includes(option.flag));
+    const headings = [...new Set(others.map((option) => option.heading))];
+    const groups = headings.map((heading) => {
+      const offered = others.filter((option) => option.heading === heading);
       const fields = make("div", { className: "fields" }, ...offered.map((option) => this.#field(option)));
-      return make("details", { hidden: !offered.length }, make("summary", {}, heading), fields);
+      return make("details", {}, make("summary", {}, heading), fields);
     });
     $("groups").replaceChildren(...groups);
   }
@@ -186,6 +185,11 @@ export class Settings {
       name ? `${pen} ${name.slice(0, 60)}` : `Pen ${pen}`,
     );
   }
+}
+
+/** Of two options with one flag, the later stands. */
+function byFlag(options) {
+  return new Map(options.map((option) => [option.flag, option]));
 }
 
 /** A switch that is on by default is offered as its opposite, as on the command line. */

@@ -1,0 +1,76 @@
+"""Contours of scattered points, for Python callers."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from plotterd.contour.levels import level_values
+from plotterd.contour.scattered import triangulated_surface
+from plotterd.errors import InputError
+from plotterd.geometry.plane import span
+from plotterd.paths import Paths
+from plotterd.surface.boundary import Boundary
+from plotterd.surface.mesh import Mesh, as_column, known_points
+from plotterd.surface.options import SurveyOptions, degree_pair
+
+if TYPE_CHECKING:
+    import shapely
+
+DEFAULT_TOLERANCE = 5e-5  # of the longer side of the data: 0.02 mm on an A3 sheet
+
+
+def contour_points(
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike,
+    levels: ArrayLike,
+    *,
+    method: str = "linear",
+    boundary: shapely.Polygon | shapely.MultiPolygon | None = None,
+    tolerance: float | None = None,
+    triangulation: str = "delaunay",
+    mesh: Mesh | ArrayLike | None = None,
+    max_edge: float | None = None,
+    smooth: bool = False,
+    curved: str = "",
+    slopes: str = "products",
+    neighbours: int = 4,
+    degree: tuple[int, int] | int = (2, 2),
+    extrapolate: bool = False,
+) -> dict[float, Paths]:
+    """The contours of scattered points at each level, in ascending order, with higher ground on the left.
+
+    `method` is "linear", "akima" or "poly", and curves are followed to within `tolerance`, in x, y units.
+    `boundary` is a shapely polygon or multipolygon. `mesh` is a `Mesh` of the same points, as `triangulate`
+    makes, or rows of three point numbers. The other keywords are the command line's options.
+
+    Points without a height are left out, and heights at one position are averaged.
+    """
+    values = level_values(levels)
+    if tolerance is not None and not 0 < tolerance < math.inf:
+        raise InputError(f"tolerance must be a number greater than 0, not {tolerance}.")
+    options = SurveyOptions(
+        triangulation=triangulation,
+        max_edge=max_edge,
+        whole_hull=True,
+        smooth=smooth,
+        curved=curved,
+        slopes=slopes,
+        neighbours=neighbours,
+        degree=degree_pair(degree),
+        extrapolate=extrapolate,
+    )
+    if mesh is None:
+        points, heights = known_points(x, y, z)
+    else:
+        mesh = mesh if isinstance(mesh, Mesh) else Mesh.from_triangles(x, y, mesh)
+        mesh.require_points(x, y)
+        points = mesh.points
+        heights = as_column(z)
+    limits = None if boundary is None else Boundary(boundary, curved)
+    surface = triangulated_surface(points, heights, method, options, limits, mesh)
+    lines = surface.contours(values, tolerance or DEFAULT_TOLERANCE * span(points))
+    return dict(zip(values.tolist(), lines, strict=True))

@@ -1,0 +1,51 @@
+"""The line under the title: what the contours are, and the scale."""
+
+from itertools import pairwise
+
+from plotterd.contour.levels import Levels
+from plotterd.sheet.numerals import grouped, numerals
+from plotterd.sheet.placement import Placement
+
+_MOST_LISTED_LEVELS = 6
+_MOST_DEGREES_AT_ONE_SCALE = 1.5  # of latitude; beyond this the scale from west to east changes noticeably
+
+
+def caption_for(levels: Levels, placement: Placement) -> str:
+    parts = (_about_levels(levels, placement.ground.z_unit), _about_scale(placement))
+    return "  \N{MIDDLE DOT}  ".join(filter(None, parts))
+
+
+def _about_levels(levels: Levels, unit: str) -> str:
+    """The contour interval or, for levels at uneven steps, what they are."""
+    values = levels.values.tolist()
+    texts = numerals(values)
+    steps = set(numerals(high - low for low, high in pairwise(values)))
+    if not values:
+        return ""
+    if levels.interval:
+        words = f"Contour interval {numerals([levels.interval])[0]}"
+    elif len(values) > 2 and len(steps) == 1:
+        words = f"Contour interval {steps.pop()}"
+    elif len(values) > _MOST_LISTED_LEVELS:
+        words = f"{len(values)} contours from {texts[0]} to {texts[-1]}"
+    elif len(values) > 1:
+        words = f"Contours at {', '.join(texts)}"
+    else:
+        words = f"Contour at {texts[0]}"
+    return f"{words} {unit}".rstrip()
+
+
+def _about_scale(placement: Placement) -> str:
+    if not placement.scale:
+        return ""
+    words = f"Scale 1:{grouped(numerals([placement.scale])[0])}"
+    if placement.ground.geographic and placement.window.height > _MOST_DEGREES_AT_ONE_SCALE:
+        _, latitude = placement.window.centre
+        words += f" at {_latitude(round(latitude, 1))}"
+    return words
+
+
+def _latitude(degrees: float) -> str:
+    if degrees == 0:
+        return "0°"
+    return f"{degrees:g}°N" if degrees > 0 else f"{-degrees:g}°S"

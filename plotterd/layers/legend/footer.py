@@ -1,0 +1,124 @@
+"""Laying out the title, the caption and the scale bar under the frame."""
+
+import unicodedata
+
+from plotterd.errors import Report
+from plotterd.font import missing_characters, text_paths, text_width_mm
+from plotterd.layers.layer import Canvas
+from plotterd.paths import Paths, affine
+from plotterd.sheet.numerals import numerals, round_steps
+
+# Distances in heights of the small text; baselines are measured down from the top of the footer.
+_TITLE_HEIGHT = 1.8
+_LEAST_HEIGHT = 0.75
+_TITLE_BASELINE = 3.7
+_CAPTION_BASELINE = 6.2
+_LONGEST_BAR = 28.0
+_BAR_HALF_HEIGHT = 0.4
+_BAR_CLEARANCE = 5.0
+
+_BOLD_PEN_WIDTHS = 0.6  # the title is drawn twice, this far apart
+_MOST_BOLD_SHRINKING = 1.2  # unless it had to be made smaller than this, when its letters would fill in
+_MOST_NAMED_CHARACTERS = 8
+
+
+def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) -> Paths:
+    """As wide as the frame or, under a narrow map, as wide as its lettering needs and the page allows."""
+    placement = canvas.placement
+    text_mm = placement.text_mm
+    usable = placement.usable
+    top = placement.frame.bottom - canvas.margins_taken.bottom
+
+    bar = Paths.empty()
+    if with_bar and placement.scale:
+        bar = _scale_bar(placement.scale, min(_LONGEST_BAR * text_mm, usable.width / 4), text_mm)
+    bar_box = bar.bounds()
+    bar_mm = bar_box.width + _BAR_CLEARANCE * text_mm if bar_box else 0.0
+
+    title_mm = text_width_mm(title, _TITLE_HEIGHT * text_mm)
+    needed_mm = bar_mm + max(title_mm, text_width_mm(caption, text_mm))
+    width_mm = min(max(placement.frame.width, needed_mm), usable.width)
+    left = (placement.frame.left + placement.frame.right - width_mm) / 2
+    left = min(max(left, usable.left), usable.right - width_mm)
+    if bar_box:
+        bar = bar.transformed(affine(1, 1, left + width_mm - bar_box.right, top))
+
+    room_mm = width_mm - bar_mm
+    title_strokes = _title(title, room_mm, canvas)
+    caption_strokes = _fitted(caption, text_mm, _LEAST_HEIGHT * text_mm, room_mm, canvas.report)
+    return Paths.concatenate(
+        [
+            bar,
+            title_strokes.transformed(affine(1, 1, left, top - _TITLE_BASELINE * text_mm)),
+            caption_strokes.transformed(affine(1, 1, left, top - _CAPTION_BASELINE * text_mm)),
+        ]
+    )
+
+
+def _title(title: str, room_mm: float, canvas: Canvas) -> Paths:
+    text_mm = canvas.placement.text_mm
+    height_mm = _TITLE_HEIGHT * text_mm
+    bold_mm = _BOLD_PEN_WIDTHS * canvas.pen_width_mm
+    strokes = _fitted(title, height_mm, _LEAST_HEIGHT * text_mm, room_mm - bold_mm, canvas.report)
+    if text_width_mm(title, height_mm) >= _MOST_BOLD_SHRINKING * room_mm:
+        return strokes
+    return Paths.concatenate([strokes, strokes.transformed(affine(1, 1, bold_mm, bold_mm / 2))])
+
+
+def _fitted(text: str, height_mm: float, least_height_mm: float, room_mm: float, report: Report) -> Paths:
+    """Made smaller to fit the room, and shortened if that is not enough."""
+    _warn_of_missing_characters(text, report)
+    if text_width_mm(text, least_height_mm) > room_mm:
+        while text and text_width_mm(text + "...", least_height_mm) > room_mm:
+            text = text[:-1]
+        report.warn(f'The lettering under the map is too long for the page, and was cut after "{text}".')
+        if text:
+            text += "..."
+    width_mm = text_width_mm(text, height_mm)
+    return text_paths(text, height_mm if width_mm <= room_mm else height_mm * room_mm / width_mm)
+
+
+def _warn_of_missing_characters(text: str, report: Report) -> None:
+    missing = missing_characters(text)
+    names = [_named(character) for character in missing[:_MOST_NAMED_CHARACTERS]]
+    if len(missing) > _MOST_NAMED_CHARACTERS:
+        names.append("...")
+    if names:
+        report.warn(f'The font lacks {", ".join(names)}: drawn as "?". Choose other lettering with --title.')
+
+
+def _named(character: str) -> str:
+    code = f"U+{ord(character):04X}"
+    return code if unicodedata.category(character).startswith("C") else f'"{character}" ({code})'
+
+
+def _scale_bar(scale: float, longest_mm: float, text_mm: float) -> Paths:
+    """A round length of ground from x = 0, in boxes of which every other has a line through it."""
+    mm_per_m = 1000 / scale
+    length_m = max(step for step in round_steps(longest_mm / mm_per_m / 10) if step * mm_per_m <= longest_mm)
+    length_mm = length_m * mm_per_m
+    boxes = 4 if f"{length_m:e}".startswith("2") else 5
+    box_mm = length_mm / boxes
+
+    low = -_TITLE_BASELINE * text_mm - _BAR_HALF_HEIGHT * text_mm
+    high = -_TITLE_BASELINE * text_mm + _BAR_HALF_HEIGHT * text_mm
+    middle = (low + high) / 2
+    lines = [[(0, low), (length_mm, low), (length_mm, high), (0, high), (0, low)]]
+    lines += [[(k * box_mm, low), (k * box_mm, high)] for k in range(1, boxes)]
+    lines += [[(k * box_mm, middle), ((k + 1) * box_mm, middle)] for k in range(0, boxes, 2)]
+
+    number, unit = _in_its_unit(length_m)
+    parts = [Paths.from_lines(lines)]
+    for at_mm, digits, text in ((0.0, "0", "0"), (length_mm, number, f"{number} {unit}")):
+        start = at_mm - text_width_mm(digits, text_mm) / 2
+        parts.append(text_paths(text, text_mm).transformed(affine(1, 1, start, -_CAPTION_BASELINE * text_mm)))
+    return Paths.concatenate(parts)
+
+
+def _in_its_unit(length_m: float) -> tuple[str, str]:
+    """The number and the unit to letter: kilometres, metres or millimetres."""
+    if length_m >= 1000:
+        return numerals([length_m / 1000])[0], "km"
+    if length_m >= 1:
+        return numerals([length_m])[0], "m"
+    return numerals([length_m / 0.001])[0], "mm"

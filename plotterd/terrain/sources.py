@@ -1,0 +1,108 @@
+"""Choosing how heights become terrain: as a grid, or as scattered points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plotterd.errors import InputError, Report
+from plotterd.heights import Grid, Heights, Survey, WindowedGrid
+from plotterd.options import changed_flags
+from plotterd.paths import Box, transform_points
+from plotterd.surface.boundary import Boundary
+from plotterd.surface.options import METHODS, SurveyOptions
+from plotterd.terrain.options import GRID_METHODS, TerrainOptions
+from plotterd.terrain.terrain import HeightSource
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+    from plotterd.surface.mesh import Mesh
+
+MOST_NODES_AS_POINTS = 4_000_000
+
+_ALSO_FOR_GRIDS = ("curved", "undrawn")  # of the survey's options: they shape any boundary
+
+
+@dataclass(frozen=True)
+class View:
+    """What the sheet is to show of the heights, in the data's coordinates."""
+
+    region: Geometry | None = None  # the polygons of the user's boundary
+    crop: Box | None = None
+    shows_every_point: bool = False
+
+
+def flags_for_points(terrain: TerrainOptions, survey: SurveyOptions, of_layers: list[str]) -> list[str]:
+    """Those of the given options that only scattered points can obey, as they were typed."""
+    flags = [flag for flag in changed_flags(survey) if flag not in _ALSO_FOR_GRIDS] + of_layers
+    if flags and terrain.method in GRID_METHODS:
+        raise InputError(f"--method {terrain.method} cannot go with options for scattered points.")
+    return [f"method {terrain.method}"] if terrain.method in METHODS else flags
+
+
+def as_survey(grid: Grid | WindowedGrid, report: Report) -> Survey:
+    """A grid's nodes as scattered points."""
+    if isinstance(grid, WindowedGrid) or grid.z.size > MOST_NODES_AS_POINTS:
+        raise InputError(
+            "Those options are for scattered points, and this grid has more than the "
+            f"{MOST_NODES_AS_POINTS:,} nodes that can be taken as such. Leave them out."
+        )
+    rows, columns = np.nonzero(np.isfinite(grid.z))
+    x, y = transform_points(np.column_stack([grid.x[columns], grid.y[rows]]), grid.rotation).T
+    report.note(f"Took the grid's {len(x):,} nodes as scattered points.")
+    return Survey(x, y, grid.z[rows, columns].astype(np.float64), grid.ground)
+
+
+def source_for(
+    heights: Heights, view: View, terrain: TerrainOptions, survey: SurveyOptions, report: Report
+) -> HeightSource:
+    boundary = _boundary(heights, view.region, survey)
+    if not isinstance(heights, Survey):
+        from plotterd.terrain.grid import GridSource
+
+        return GridSource(heights, terrain, boundary)
+
+    from plotterd.terrain.survey import SurveySource
+
+    return SurveySource(
+        heights,
+        survey,
+        report,
+        method=terrain.method,
+        boundary=boundary,
+        mesh=_own_mesh(heights, Path(survey.triangles)) if survey.triangles else None,
+        crop=view.crop,
+        shows_every_point=view.shows_every_point,
+    )
+
+
+def _boundary(heights: Heights, region: Geometry | None, options: SurveyOptions) -> Boundary | None:
+    count = options.boundary_points
+    if count and isinstance(heights, Survey):
+        import shapely
+
+        if region is not None:
+            raise InputError("Give --boundary or --boundary-points, not both.")
+        if count > len(heights.z):
+            raise InputError(f"--boundary-points is {count:,}, but there are only {len(heights.z):,} points.")
+        region = shapely.Polygon(np.column_stack([heights.x[:count], heights.y[:count]]))
+    return None if region is None else Boundary(region, options.curved, options.undrawn)
+
+
+def _own_mesh(survey: Survey, file: Path) -> Mesh:
+    from plotterd.readers.tables.triangles import read_triangles
+    from plotterd.surface.mesh import Mesh
+
+    triangles = read_triangles(file)
+    try:
+        return Mesh.from_triangles(survey.x, survey.y, triangles)
+    except InputError as error:
+        if triangles.max() + 1 < len(survey.z):
+            raise InputError(f"{file}: {error}") from None
+        raise InputError(
+            f"{file}: {error} Points are numbered by row, so every row needs a height."
+        ) from None

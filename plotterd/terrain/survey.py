@@ -1,0 +1,184 @@
+"""Scattered points as terrain: screened, triangulated, and contoured on paper."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plotterd.contour.levels import HeightRange, choose_levels
+from plotterd.contour.options import LevelOptions
+from plotterd.contour.scattered import EVERYWHERE, TriangulatedSurface, triangulated_surface
+from plotterd.errors import Report
+from plotterd.geometry.areas import Areas
+from plotterd.geometry.clip import clip
+from plotterd.geometry.plane import span
+from plotterd.heights import Survey
+from plotterd.paths import Box, Floats, Paths, affine, transform_points
+from plotterd.sheet.placement import Placement
+from plotterd.surface.boundary import Boundary
+from plotterd.surface.mesh import Mesh
+from plotterd.surface.options import SurveyOptions
+from plotterd.surface.screening import report_repeats, with_twins_joined, without_strays
+from plotterd.terrain.survey_remarks import credible_range, holds_no_data, report_surface
+from plotterd.terrain.terrain import Detail, HeightSource, Samples, Terrain
+
+_POINT_MARGIN = 0.01  # of the map's size, so that the frame cuts no point's mark
+
+
+@dataclass(frozen=True, eq=False)
+class MeshSpace:
+    """A survey in the plane where it is triangulated: the data's, with every x multiplied by `x_factor`.
+
+    That gives a step east the same length as a step north.
+    """
+
+    x_factor: float
+    points: Floats
+    boundary: Boundary | None
+    window: Box
+    surface: TriangulatedSurface
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyTerrain(Terrain):
+    space: MeshSpace
+
+    def heights_in_data(self, places: Floats) -> Floats:
+        places = places * (self.space.x_factor, 1.0)
+        z = self.space.surface.heights_at(places)
+        return np.where(self.space.boundary.holds(places), z, np.nan) if self.space.boundary else z
+
+    def boundary(self) -> Paths:
+        boundary = self.space.boundary
+        return boundary.drawn().transformed(self._to_paper) if boundary else Paths.empty()
+
+    def outline(self) -> Paths:
+        import shapely
+
+        if self.space.boundary or self.space.surface.extrapolates:
+            return Paths.empty()
+        mesh = self.space.surface.mesh
+        rings = shapely.line_merge(shapely.multilinestrings(mesh.points[mesh.outline()]))
+        return Paths.from_shapely(rings).transformed(self._to_paper)
+
+    def mesh_edges(self) -> Paths:
+        """Those between data points, and not those to the points added along a boundary's curves."""
+        surface = self.space.surface
+        joins_data = (surface.mesh.edges() < len(self.space.points)).all(axis=1)
+        return surface.clipped(surface.mesh.lines().take(joins_data)).transformed(self._to_paper)
+
+    def samples(self) -> Samples:
+        points = np.unique(self.space.points, axis=0)
+        if self.space.boundary:
+            dots = Paths.from_counts(points, np.ones(len(points)))
+            points = clip(dots, Areas.from_shapely(self.space.boundary.region)).points
+        spacing = float(np.median(self.space.surface.mesh.side_lengths()))
+        return Samples(transform_points(points, self._to_paper), spacing * self._to_paper[1, 1])
+
+    @property
+    def _to_paper(self) -> Floats:
+        """From the mesh's plane."""
+        return self.placement.to_paper @ affine(1 / self.space.x_factor)
+
+    @property
+    def _has_costly_chords(self) -> bool:
+        return self.space.surface.curved is not None
+
+    def _trace(self, levels: Floats, tolerance_mm: float) -> list[Paths]:
+        matrix = self._to_paper
+        tolerance = tolerance_mm / max(matrix[0, 0], matrix[1, 1])
+        lines = self.space.surface.contours(levels, tolerance, self.space.window)
+        return [paths.transformed(matrix) for paths in lines]
+
+
+class SurveySource(HeightSource):
+    """Without a `method`, contours are smoothed linear ones. `mesh` holds the survey's own triangles."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        options: SurveyOptions,
+        report: Report,
+        *,
+        method: str | None = None,
+        boundary: Boundary | None = None,
+        mesh: Mesh | None = None,
+        crop: Box | None = None,
+        shows_every_point: bool = False,
+    ) -> None:
+        self.ground = survey.ground
+        points, z = _screened(survey, options, method, boundary, mesh, report)
+        x_factor = _x_factor(points) if survey.ground.geographic else 1.0
+        options = options if method else replace(options, smooth=True)
+        self._space = _mesh_space(points, z, x_factor, method or "linear", options, boundary, mesh, crop)
+
+        surface = self._space.surface
+        heights = surface.sampled_heights(self._space.window)
+        if not len(heights):
+            raise holds_no_data(points, boundary, crop)
+        report_surface(surface, report)
+        self.height_range = HeightRange(float(heights.min()), float(heights.max()))
+        if method == "akima":
+            self.height_range = credible_range(self.height_range, z, report)
+
+        if boundary:
+            shown = boundary.rings.points
+        elif shows_every_point and not mesh:
+            shown = points
+        else:
+            shown = points[surface.mesh.used()[: len(points)]]
+        self.extent = Box.around(shown)
+        if shows_every_point:
+            self.extent = self.extent.grown(_POINT_MARGIN * span(shown))
+
+    def terrain(self, placement: Placement, detail: Detail, levels: LevelOptions, report: Report) -> Terrain:
+        chosen = choose_levels(self.height_range, levels, report)
+        return SurveyTerrain(placement, detail, self.height_range, chosen, self._space)
+
+
+def _screened(
+    survey: Survey,
+    options: SurveyOptions,
+    method: str | None,
+    boundary: Boundary | None,
+    mesh: Mesh | None,
+    report: Report,
+) -> tuple[Floats, Floats]:
+    """The points and heights to map. A given mesh numbers them, so there a stray loses only its height."""
+    points = np.column_stack([survey.x, survey.y])
+    keep = without_strays(points, options, report, is_framed=bool(boundary or mesh))
+    if options.boundary_points:
+        keep[: options.boundary_points] = True
+    if mesh:
+        z = np.where(keep, survey.z, np.nan)
+    else:
+        points, z = points[keep], survey.z[keep]
+        if method == "akima":
+            points = with_twins_joined(points, z, boundary, report)
+    report_repeats(points, z, report)
+    return points, z
+
+
+def _mesh_space(
+    points: Floats,
+    z: Floats,
+    x_factor: float,
+    method: str,
+    options: SurveyOptions,
+    boundary: Boundary | None,
+    mesh: Mesh | None,
+    crop: Box | None,
+) -> MeshSpace:
+    points = points * (x_factor, 1.0)
+    boundary = boundary.stretched(x_factor) if boundary else None
+    mesh = replace(mesh, points=points) if mesh else None
+    west, south, east, north = crop or EVERYWHERE
+    window = Box(west * x_factor, south, east * x_factor, north)
+    surface = triangulated_surface(points, z, method, options, boundary, mesh)
+    return MeshSpace(x_factor, points, boundary, window, surface)
+
+
+def _x_factor(points: Floats) -> float:
+    """The length of a degree of longitude over that of a degree of latitude, in the middle of the points."""
+    _, latitude = Box.around(points).centre
+    return max(math.cos(math.radians(latitude)), 0.01)
