@@ -2,31 +2,34 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
-from plotterd.calibration.layout import ARM_MM, Layout
+from plotterd.calibration.layout import ARM_MM, LEAST_MM, Layout
 from plotterd.devices.plan import Plan, make_plan
 from plotterd.drawing import Drawing, Layer
 from plotterd.font import text_paths, text_width_mm
-from plotterd.paths import Paths, affine
+from plotterd.paths import Floats, Paths, affine
 from plotterd.pipeline.prepare import Prepared
 from plotterd.pipeline.summary import figures
 
 TITLE = "calibration sheet"
 TEXT_MM = 1.8
+MOST_SPREAD = 1.8
 RUN_UP_MM = 2.5  # before each line that is measured, to wind the play out of the drive
 
-Lines = list[Any]  # of complex points
+Line = NDArray[np.complex128] | Floats  # complex points, or (n, 2) real ones
+Lines = list[Line]
 Part = tuple[Lines, dict[str, float]]  # and what it changes in the machine's motion
 
 
 def prepare_sheet(layout: Layout) -> Prepared:
     """The gauges and ladders are laid out for the least sheet, and spread out on a larger one."""
-    spread = min(layout.width_mm / 120, layout.height_mm / 70, 1.8)
-    inset = complex(layout.width_mm - 120 * spread, layout.height_mm - 70 * spread) / 2
+    least_width, least_height = LEAST_MM
+    spread = min(layout.width_mm / least_width, layout.height_mm / least_height, MOST_SPREAD)
+    inset = complex(layout.width_mm - least_width * spread, layout.height_mm - least_height * spread) / 2
 
     def at(x: float, y: float) -> complex:
         return layout.corner + inset + spread * complex(x, y)
@@ -39,21 +42,25 @@ def prepare_sheet(layout: Layout) -> Prepared:
         *_delay_ladder(layout, "lift", at(74, 38), 4 * spread),
         *_speed_ladder(layout, at(30, 6), 14 * spread),
     ]
-    page, legs, layers = layout.bed.page, [], []
+    page = layout.bed.page
+    legs = []
+    layers = []
     for lines, changes in parts:
         layers.append(Layer(1, Paths.from_lines(lines)))
         drawing = Drawing((layers[-1],), page.width_mm, page.height_mm)
         (leg,) = make_plan(drawing, layout.profile, layout.bed).legs
         legs.append(replace(leg, motion=msgspec.structs.replace(leg.motion, **changes)))
-    plan, whole = Plan(layout.profile, layout.bed, tuple(legs)), replace(drawing, layers=tuple(layers))
+    plan = Plan(layout.profile, layout.bed, tuple(legs))
+    whole = replace(drawing, layers=tuple(layers))
     return Prepared(TITLE, whole, plan, layout.profile.tolerance_mm, figures(plan))
 
 
-def _crosses(layout: Layout) -> Iterator[Any]:
+def _crosses(layout: Layout) -> Iterator[Line]:
     """Every arm is reached moving right or up, so backlash shifts all four crosses alike."""
     width, height = layout.width_mm, layout.height_mm
     for name, corner in zip("ABCD", (0, width, complex(width, height), 1j * height), strict=True):
-        centre, start = layout.corner + corner, -RUN_UP_MM * (1 + 1j)
+        centre = layout.corner + corner
+        start = -RUN_UP_MM * (1 + 1j)
         yield centre + np.array([start, -RUN_UP_MM * 1j, ARM_MM * 1j])
         yield centre + np.array([start, -RUN_UP_MM, ARM_MM])
         yield from _text(name, centre + 1.2 + 1.2j, 3.0)

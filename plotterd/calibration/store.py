@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from plotterd.devices.catalog import laid_over, profile_files, profile_toml, user_folder
+from plotterd.devices.catalog import LIMIT_BYTES, laid_over, profile_files, profile_toml, user_folder
 from plotterd.devices.profile import VERSION
 from plotterd.errors import InputError
 from plotterd.files import read_bytes, subfolder, write_atomically
@@ -21,20 +21,21 @@ class Calibration:
 
     @classmethod
     def of(cls, device: str, name: str | None = None) -> "Calibration":
-        """The device's own if it is one, or else one named after it. No other profile is ever replaced."""
+        """The calibration to write to: the device itself, if that is one, or else one named after it.
+
+        No other profile is ever replaced.
+        """
         is_named = device.lower() in profile_files()
         base = device.lower() if is_named else str(Path(device).resolve())
         if name is None:
-            is_one = is_named and _stored(_path(base)) is not None
-            name = (
-                base
-                if is_one
-                else re.sub(r"[^\w.-]+", "-", base if is_named else Path(base).stem) + "-calibrated"
-            )
+            is_calibration = is_named and _stored(_path(base)) is not None
+            stem = base if is_named else Path(base).stem
+            name = base if is_calibration else re.sub(r"[^\w.-]+", "-", stem) + "-calibrated"
         if not re.fullmatch(r"\w[\w.-]{0,99}", name) or name.lower().endswith(".toml"):
             raise InputError(f'--name "{name}" must be letters, digits, dots and dashes, without ".toml".')
         name = name.lower()
-        tables, other = _stored(_path(name)), profile_files().get(name)
+        tables = _stored(_path(name))
+        other = profile_files().get(name)
         if tables is not None and base in (name, tables.get("extends")):
             return cls(name, tables)
         if other and (other.parent == user_folder() or name != base):
@@ -57,7 +58,7 @@ def _path(name: str) -> Path:
 
 def _stored(path: Path) -> dict[str, Any] | None:
     """None unless calibrating wrote the file."""
-    text = read_bytes(path, 1_000_000).decode("utf-8-sig", errors="replace") if path.is_file() else ""
+    text = read_bytes(path, LIMIT_BYTES).decode("utf-8-sig", errors="replace") if path.is_file() else ""
     try:
         return tomllib.loads(text) if text.startswith(HEADING.strip()) else None
     except tomllib.TOMLDecodeError as error:

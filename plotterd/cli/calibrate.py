@@ -51,16 +51,20 @@ def calibrate(name: str | None, **values: Any) -> None:
 
     delivery = replace(Delivery.taken_from(values), is_trial=True)
     assert delivery.device
-    request, taken = Request.from_flags(given(values)), from_flags(Measurements, given(values))
-    profile, voice = Destination.resolve(delivery.device, request).target.profile, delivery.voice()
-    calibration, layout = Calibration.of(delivery.device, name), Layout.of(profile, request.device.paper)
+    request = Request.from_flags(given(values))
+    taken = from_flags(Measurements, given(values))
+    profile = Destination.resolve(delivery.device, request).target.profile
+    voice = delivery.voice()
+    calibration = Calibration.of(delivery.device, name)
+    layout = Layout.of(profile, request.device.paper)
     before = (load_profile(calibration.name) if calibration.exists else profile).calibration
     changes = fit(layout, taken, before)
     if delivery.port or delivery.outputs:
         delivery.run(lambda _: prepare_sheet(layout), request, voice, is_map=False)
     if not (changes or delivery.outputs or delivery.yes or delivery.as_json):
         changes = fit(layout, _asked(layout, before), before)
-    if (taken_mm_s := changes.get("motion", {}).get("draw_mm_s")) and layout.loses_acceleration(taken_mm_s):
+    taken_mm_s = changes.get("motion", {}).get("draw_mm_s")
+    if taken_mm_s and layout.loses_acceleration(taken_mm_s):
         voice.report.warn(
             f"Below its top speed the {profile.name} also accelerates less, so plots take longer."
         )
@@ -77,12 +81,15 @@ def calibrate(name: str | None, **values: Any) -> None:
 
 
 def _asked(layout: "Layout", before: "Errors") -> Measurements:
-    """An answer that cannot be right is asked for again, with the reason."""
+    """Ask for each measurement. An answer that cannot be right is asked for again, with the reason."""
     from plotterd.calibration.fit import fit
 
     say("Lengths are in mm unless you give a unit. Enter alone leaves a measurement out.", err=True)
-    absent = {"speed"} if not layout.speeds_mm_s else set()
-    absent |= {"drop-delay", "lift-delay"} if not layout.delays_ms else set()
+    absent = set()  # the measurements that this machine's sheet has no ladder for
+    if not layout.speeds_mm_s:
+        absent.add("speed")
+    if not layout.delays_ms:
+        absent.update(["drop-delay", "lift-delay"])
     questions = [spec for *_, spec in specs(Measurements) if spec.flag not in absent]
     answers: dict[str, str | None] = {}
     while len(answers) < len(questions):

@@ -18,6 +18,7 @@ from plotterd.pipeline.options import Request
 from plotterd.terminal.text import say
 
 IDLE_S = 0.5  # of real time without new ink, after which the ink file is brought up to date
+IDLE_S_A_MARK = 1e-5  # a large file takes longer to write, so it waits for a longer lull
 
 
 @click.command()
@@ -46,9 +47,10 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
 
     target = Destination.resolve(device, Request.from_flags(given(values))).target
     terminal = PseudoTerminal(emulated(target.profile, target.bed()), speed)
-    machine, signals = terminal.wire.emulator, deque[int]()
-    deeds = {signal.SIGUSR1: machine.push_to_origin, signal.SIGUSR2: machine.power_cycle}
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, *deeds):
+    machine = terminal.wire.emulator
+    signals = deque[int]()
+    by_hand = {signal.SIGUSR1: machine.push_to_origin, signal.SIGUSR2: machine.power_cycle}
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, *by_hand):
         signal.signal(number, lambda number, _: signals.append(number))
 
     def save() -> None:
@@ -57,21 +59,24 @@ def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:
 
     say(terminal.path)
     say(f"Emulating the {target.profile.name}. Ctrl-C ends it.", err=True)
-    told, saved, busy_s = 0, 0, time.monotonic()
-    while not signals or signals[0] in deeds:
+    faults_told = 0
+    marks_saved = 0
+    busy_s = time.monotonic()
+    while not signals or signals[0] in by_hand:
         if signals:
-            deeds[signal.Signals(signals.popleft())]()
+            by_hand[signal.Signals(signals.popleft())]()
         marks = machine.pen.marks
         terminal.step()
-        for fault in machine.faults[told:]:
+        for fault in machine.faults[faults_told:]:
             say(f"Fault: {fault}", err=True, color="red")
-        told = len(machine.faults)
+        faults_told = len(machine.faults)
         if machine.pen.marks != marks or machine.pen.is_down:
             busy_s = time.monotonic()
-        elif marks != saved and time.monotonic() - busy_s > IDLE_S + marks * 1e-5:
+        elif marks != marks_saved and time.monotonic() - busy_s > IDLE_S + marks * IDLE_S_A_MARK:
             save()
-            saved = marks
+            marks_saved = marks
     terminal.close()
     save()
-    strokes, pen = counted(len(machine.pen.ink()), "stroke"), "down" if machine.pen.is_down else "up"
-    say(f"Drew {strokes}, with {counted(told, 'fault')}. The pen is {pen}.", err=True)
+    strokes = counted(len(machine.pen.ink()), "stroke")
+    pen = "down" if machine.pen.is_down else "up"
+    say(f"Drew {strokes}, with {counted(faults_told, 'fault')}. The pen is {pen}.", err=True)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -32,8 +32,7 @@ def devices(name: str | None, as_json: bool) -> None:
             "protocol": profile.protocol,
             "step_mm": profile.step_mm,
             "pens": profile.pens,
-            "paper": ", ".join(profile.papers)
-            or "to {:.0f} x {:.0f} mm".format(*profile.carriage.travel_mm or ()),
+            "paper": _papers(profile),
         }
         for key, profile in _profiles().items()
     ]
@@ -66,24 +65,33 @@ def ports(as_json: bool) -> None:
         print_table(rows, "No serial port was found. `--port sim` is a built-in emulator.")
 
 
-def print_table(rows: Sequence[Mapping[str, Any]], if_empty: str) -> None:
+def print_table(rows: Sequence[Mapping[str, object]], if_empty: str) -> None:
     """Plain columns that are never cut short, so that names can be copied and searched for."""
     if not rows:
         say(if_empty)
         return
-    lines = [
-        [key.replace("_", " ").upper() for key in rows[0]],
-        *(list(map(_cell, row.values())) for row in rows),
-    ]
+    heading = [key.replace("_", " ").upper() for key in rows[0]]
+    body = [[_cell(value) for value in row.values()] for row in rows]
+    lines = [heading, *body]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         say("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+def _papers(profile: "Profile") -> str:
+    """The fixed sizes that a machine takes, or else the largest."""
+    if profile.papers or profile.carriage.travel_mm is None:
+        return ", ".join(profile.papers)
+    width, height = profile.carriage.travel_mm
+    return f"to {width:.0f} x {height:.0f} mm"
 
 
 def _profiles() -> dict[str, "Profile"]:

@@ -28,7 +28,7 @@ def machine_flags(command: F) -> F:
 @machine_flags
 def pen(way: str, **values: Any) -> None:
     """Lift or lower the pen."""
-    with _connection(**values) as connection:
+    with _connected(**values) as connection:
         connection.driver.set_pen(way == "down")
 
 
@@ -42,7 +42,7 @@ def jog(right: str, up: str, **values: Any) -> None:
     RIGHT and UP are lengths on the page, such as 10mm, -0.5in or 25 (mm).
     """
     right_mm, up_mm = length_mm(right), length_mm(up)
-    with _connection(**values) as connection:
+    with _connected(**values) as connection:
         connection.jog_on_page(right_mm, up_mm)
         if position := connection.driver.position:
             say(f"At x {position[0]:.2f} mm, y {position[1]:.2f} mm on the machine's own axes.")
@@ -52,7 +52,7 @@ def jog(right: str, up: str, **values: Any) -> None:
 @machine_flags
 def home(**values: Any) -> None:
     """Send the carriage to the origin."""
-    with _connection(**values) as connection:
+    with _connected(**values) as connection:
         connection.home()
 
 
@@ -60,7 +60,7 @@ def home(**values: Any) -> None:
 @machine_flags
 def set_origin(**values: Any) -> None:
     """Make the place where the carriage stands the origin."""
-    with _connection(**values) as connection:
+    with _connected(**values) as connection:
         connection.set_origin()
 
 
@@ -68,16 +68,17 @@ def set_origin(**values: Any) -> None:
 @machine_flags
 def motors_off(**values: Any) -> None:
     """Free the carriage, to be moved by hand."""
-    with _connection(**values) as connection:
+    with _connected(**values) as connection:
         connection.driver.motors_off()
 
 
 @contextmanager
-def _connection(device: str, port: str, **values: Any) -> Iterator["Connection"]:
+def _connected(device: str, port: str, **values: Any) -> Iterator["Connection"]:
     from plotterd.jobs.connection import connected
     from plotterd.pipeline.destination import Destination
 
-    target, voice = Destination.resolve(device, Request.from_flags(given(values)), port).target, Voice()
+    target = Destination.resolve(device, Request.from_flags(given(values)), port).target
+    voice = Voice()
     with connected(port, target.profile, target.bed(), voice.report) as connection:
         yield connection
     voice.close()

@@ -34,7 +34,8 @@ def serve(plotters: tuple[str, ...], names: tuple[str, ...], **values: Any) -> N
     \b
       plotterd serve --plotter desk=hp7475a@/dev/ttyUSB0 --listen 0.0.0.0:7475
     """
-    options, offered = from_flags(ServeOptions, given(values)), hookups(plotters)
+    options = from_flags(ServeOptions, given(values))
+    offered = hookups(plotters)
 
     from plotterd.server.serving import serve_until_stopped
 

@@ -15,16 +15,19 @@ from plotterd.paths import Floats, Ints, Paths, Point
 
 def taken_up(leg: Leg, start: Point, plan: Plan) -> tuple[Leg, Ints]:
     """The leg to send, and for each count of its points, how many of `leg`'s they put on paper."""
-    errors, points = plan.profile.calibration, leg.paths.points
+    errors = plan.profile.calibration
+    points = leg.paths.points
     half_play = np.array([errors.backlash_x_mm, errors.backlash_y_mm]) / 2
     if not half_play.any():
         return leg, np.arange(len(points) + 1)
     push = _headings(points, start) * half_play
+    # Two targets for each point: the point before, pushed the new way, and then the point itself.
     targets = np.stack([np.roll(points, 1, axis=0) + push, points + push], axis=1).reshape(-1, 2)
     targets = nearest_within(targets, plan.profile, plan.bed.limits)
     keep = (targets != np.roll(targets, 1, axis=0)).any(axis=1)
     firsts = 2 * leg.paths.offsets[:-1]
-    keep[firsts], keep[firsts + 1] = False, True
+    keep[firsts] = False  # the travel to a stroke winds the play through
+    keep[firsts + 1] = True
     offsets = np.concatenate(([0], keep.cumsum()))[2 * leg.paths.offsets]
     inked = np.concatenate(([0], (keep.nonzero()[0] + 1) // 2))
     inked[offsets] = leg.paths.offsets
@@ -33,10 +36,12 @@ def taken_up(leg: Leg, start: Point, plan: Plan) -> tuple[Leg, Ints]:
 
 def compensated(plan: Plan) -> Plan:
     """A whole plan as it is to be sent."""
-    legs, position = [], (0.0, 0.0)
+    legs = []
+    position = (0.0, 0.0)
     for leg in plan.legs:
-        legs.append(taken_up(leg, position, plan)[0])
-        position = legs[-1].end
+        sent, _ = taken_up(leg, position, plan)
+        legs.append(sent)
+        position = sent.end
     return replace(plan, legs=tuple(legs))
 
 

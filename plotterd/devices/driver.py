@@ -11,10 +11,12 @@ from plotterd.devices.profile import Profile, S_co
 from plotterd.errors import InputError, Report
 from plotterd.paths import Box, Point
 
-Memo = dict[str, Any]  # as JSON
+Memo = dict[str, Any]  # a driver's own notes, as JSON: jobs store them and hand them back, unread
 
 
 class Stop(Enum):
+    """When the operator wants the pen lifted."""
+
     NOW = "now"
     STROKE_END = "stroke-end"
 
@@ -31,7 +33,7 @@ class Watch(Protocol):
 
 
 class RawWatch(Watch, Protocol):
-    """It counts a file's bytes, where a `Watch` counts points."""
+    """The job's side of sending a raw file. Its `confirm` counts the file's bytes, not points."""
 
     def hold(self) -> None:
         """The file stops for the operator, and the machine is at rest. Returns when they have answered."""

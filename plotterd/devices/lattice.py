@@ -22,7 +22,8 @@ def from_steps(steps: ArrayLike, profile: Profile) -> Floats:
 def nearest_within(points: Floats, profile: Profile, limits: Box) -> Floats:
     """The nearest points of the lattice that lie inside the limits."""
     edges = np.divide(limits, profile.step_mm)
-    low, high = np.ceil(edges[:2] - 1e-6) * profile.step_mm, np.floor(edges[2:] + 1e-6) * profile.step_mm
+    low = np.ceil(edges[:2] - 1e-6) * profile.step_mm
+    high = np.floor(edges[2:] + 1e-6) * profile.step_mm
     rounded = from_steps(to_steps(points.clip(low, high), profile), profile)
     outside = ((rounded < low) | (rounded > high)).any(axis=1)  # only a CoreXY lattice can round outwards
     rounded[outside] = np.rint(rounded[outside].clip(low, high) / profile.step_mm) * profile.step_mm
@@ -43,17 +44,21 @@ def _needless(planned: Paths, rounded: Floats, moves: Bools) -> Bools:
 
     No two are adjacent, and none is beside a move of no steps, so every chord that is left has been checked.
     """
-    exact, near = (points.view(np.complex128)[:, 0] for points in (planned.points, rounded))
-    chord, miss = near[2:] - near[:-2], exact[1:-1] - near[1:-1]
+    exact = planned.points.view(np.complex128)[:, 0]
+    near = rounded.view(np.complex128)[:, 0]
+    chord = near[2:] - near[:-2]
+    miss = exact[1:-1] - near[1:-1]  # what rounding moves each point by
     seen = (exact[1:-1] - near[:-2]) * chord.conj()  # along and across the chord, times its length
     square = chord.real**2 + chord.imag**2
     is_near = seen.imag**2 < (miss.real**2 + miss.imag**2) * square
     needless = np.zeros(len(exact), dtype=np.bool_)
     needless[1:-1] = is_near & (seen.real > 0) & (seen.real < square) & moves[1:-1] & moves[2:]
-    needless[planned.offsets[:-1]] = needless[planned.offsets[1:] - 1] = False
+    needless[planned.offsets[:-1]] = False
+    needless[planned.offsets[1:] - 1] = False
     needless[1:] &= ~needless[:-1]
     return needless
 
 
 def _mixed(pairs: Floats) -> Floats:
+    """x + y and x - y, as CoreXY motors count. Done twice, it doubles."""
     return np.column_stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]])

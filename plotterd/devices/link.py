@@ -71,7 +71,8 @@ class Link(ABC):
 
     def drain(self, quiet_s: float) -> bytes:
         """Read until the line has been quiet for `quiet_s`, or for 20 times that if it never is."""
-        deadline, heard = self.now_s() + 20 * quiet_s, b""
+        deadline = self.now_s() + 20 * quiet_s
+        heard = b""
         while (data := self.read(quiet_s)) and self.now_s() < deadline:
             heard += data
         return heard

@@ -11,7 +11,8 @@ EVERY_PEN = 0
 
 def _pen_speed(text: str) -> tuple[int, float]:
     pen, _, speed = text.rpartition("=")
-    return whole_number(pen) if pen else EVERY_PEN, number(speed)
+    pen_number = whole_number(pen) if pen else EVERY_PEN
+    return pen_number, number(speed)
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,8 @@ class Leg:
 
         A stroke cut at `start` begins again at its last inked point.
         """
-        first, offsets = self.restart(start), self.paths.offsets
+        first = self.restart(start)
+        offsets = self.paths.offsets
         last = len(self.paths.points) if stop is None else stop
         between = offsets[offsets.searchsorted(first, "right") : offsets.searchsorted(last)]
         cuts = np.concatenate(([first], between, [last]))
@@ -47,7 +48,8 @@ class Leg:
 
     def vector_seconds(self, start: Point) -> Floats:
         """The time to reach each point, on a machine that stops at every one and times its own pen."""
-        motion, firsts = self.motion, self.paths.offsets[:-1]
+        motion = self.motion
+        firsts = self.paths.offsets[:-1]
         seconds = rest_to_rest_s(self.paths.chord_lengths(), motion.draw_mm_s, motion.draw_accel_mm_s2)
         travel_mm = np.hypot(*(self.paths.starts - np.vstack([start, self.paths.ends[:-1]])).T)
         seconds[firsts] = (
@@ -92,7 +94,8 @@ def make_plan(
 def check_bounds(paths: Paths, profile: Profile, bed: Bed) -> None:
     """Refuse machine coordinates that lie more than rounding outside the limits."""
     paths.require_finite()
-    box, (x0, y0, x1, y1) = paths.bounds(), bed.limits
+    box = paths.bounds()
+    x0, y0, x1, y1 = bed.limits
     if box and max(x0 - box[0], y0 - box[1], box[2] - x1, box[3] - y1) > profile.step_mm / 2:
         start = f"from ({box[0]:.1f}, {box[1]:.1f}) " if box[:2] != box[2:] else ""
         raise InputError(

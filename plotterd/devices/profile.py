@@ -99,8 +99,10 @@ class Serial(Table, frozen=True):
     @property
     def byte_s(self) -> float:
         """A byte's time on the wire, with its start, parity and stop bits."""
-        data, parity, stop = self.framing[0], self.framing[1], self.framing[2]
-        return (1 + int(data) + (parity != "N") + int(stop)) / self.baud
+        data_bits = int(self.framing[0])
+        parity_bits = 0 if self.framing[1] == "N" else 1
+        stop_bits = int(self.framing[2])
+        return (1 + data_bits + parity_bits + stop_bits) / self.baud
 
 
 class Errors(Table, frozen=True):

@@ -1,7 +1,7 @@
 """The daemon's jobs, in SQLite: their plotters, order and state. Their plans are in the journal."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,14 +99,9 @@ class Queue:
     def close(self) -> None:
         self._database.close()
 
-    def _run(self, statement: str, values: dict[str, Any]) -> list[Entry]:
+    def _run(self, statement: str, values: Mapping[str, object]) -> list[Entry]:
         with self._guarded():
-            return [
-                msgspec.convert(
-                    dict(row) | {name: msgspec.json.decode(row[name]) for name in _JSON_COLUMNS}, Entry
-                )
-                for row in self._database.execute(statement, values).fetchall()
-            ]
+            return [_entry(row) for row in self._database.execute(statement, values).fetchall()]
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -117,3 +112,8 @@ class Queue:
                 f"Cannot use the queue in {self._path}: {error}. Check the disk. If the file is damaged, "
                 "move it away: `plotterd resume` can still plot its jobs."
             ) from None
+
+
+def _entry(row: sqlite3.Row) -> Entry:
+    decoded = {name: msgspec.json.decode(row[name]) for name in _JSON_COLUMNS}
+    return msgspec.convert(dict(row) | decoded, Entry)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypedDict
 from urllib.parse import quote, urlsplit
 
 from plotterd.errors import DeviceError, InputError
@@ -18,20 +18,26 @@ ANSWER_LIMIT_BYTES = 10_000_000
 _CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
 
 
+class Submitted(TypedDict):
+    job: str
+    plotter: str
+    url: str  # of the page that shows the job
+    summary: dict[str, Any]  # as `--json` prints it
+
+
 def submit(
     url: str,
     name: str,
     content: bytes,
-    flags: Mapping[str, Any],
+    flags: Mapping[str, object],
     *,
     plotter: str | None = None,
     device: str | None = None,
     token: str | None = None,
-) -> dict[str, Any]:
+) -> Submitted:
     """Queue a file on the named plotter, or on the only one, or on the only one whose profile is `device`.
 
-    `flags` are as `Request.from_flags` takes them. Returns the "job", its "plotter", the "url" of the page
-    that shows it, and its "summary". The job waits there until someone confirms that paper is loaded.
+    `flags` are as `Request.from_flags` takes them. The job waits until someone confirms that paper is loaded.
     """
     daemon = _Daemon(url, token)
     try:
@@ -41,21 +47,25 @@ def submit(
                 f"{name} is larger than the daemon's limit of {limits['upload_bytes'] / 1e6:g} MB."
             )
         chosen = _choose(daemon.ask("GET", "plotters"), plotter, device)
-        patience_s = REPLY_TIMEOUT_S + 2 * limits["prepare_seconds"]  # someone else's job may be ahead
+        timeout_s = REPLY_TIMEOUT_S + 2 * limits["prepare_seconds"]  # someone else's job may be ahead
         upload = daemon.ask(
-            "POST", f"uploads?name={quote(name, safe='', errors='replace')}", content, patience_s
+            "POST", f"uploads?name={quote(name, safe='', errors='replace')}", content, timeout_s
         )
-        given = {flag: v if isinstance(v, bool) else str(v) for flag, v in flags.items() if v is not None}
-        wish = {"upload": upload["id"], "plotter": chosen["name"], "flags": given}
-        preview = daemon.ask("POST", "previews", wish, patience_s)
-        job = daemon.ask("POST", "jobs", {"preview": preview["id"]}, patience_s)
+        given = {
+            flag: value if isinstance(value, bool) else str(value)
+            for flag, value in flags.items()
+            if value is not None
+        }
+        request = {"upload": upload["id"], "plotter": chosen["name"], "flags": given}
+        preview = daemon.ask("POST", "previews", request, timeout_s)
+        job = daemon.ask("POST", "jobs", {"preview": preview["id"]}, timeout_s)
         summary = preview["summary"]
         if device and not _has_profile(chosen, device):
             summary["warnings"].append(f"Planned for the daemon's {chosen['model']}, and not for {device}.")
         page = f"{daemon.url}/#plotter={quote(chosen['name'])}"
         return {"job": job["id"], "plotter": chosen["name"], "url": page, "summary": summary}
     except (KeyError, TypeError):
-        raise daemon.stranger() from None
+        raise daemon.not_a_daemon() from None
 
 
 def _choose(plotters: list[dict[str, Any]], name: str | None, device: str | None) -> dict[str, Any]:
@@ -86,8 +96,9 @@ class _Daemon:
     def __init__(self, url: str, token: str | None) -> None:
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
-            self._kind = _CONNECTIONS[parts.scheme]
-            self._host, self._port = parts.hostname or "", parts.port or self._kind.default_port
+            self._connection_type = _CONNECTIONS[parts.scheme]
+            self._host = parts.hostname or ""
+            self._port = parts.port or self._connection_type.default_port
         except (ValueError, KeyError):
             self._host = ""
         if not re.fullmatch(r"[\w:%-]{1,63}(\.[\w%-]{1,63})*\.?", self._host):
@@ -106,14 +117,20 @@ class _Daemon:
         body: bytes | dict[str, Any] | None = None,
         timeout_s: float = REPLY_TIMEOUT_S,
     ) -> Any:
-        kind = "application/json" if isinstance(body, dict) else "application/octet-stream"
+        """The JSON that a route answers with."""
+        content_type = "application/json" if isinstance(body, dict) else "application/octet-stream"
         content = json.dumps(body).encode() if isinstance(body, dict) else body
         try:
-            with closing(self._kind(self._host, self._port, timeout=CONNECT_TIMEOUT_S)) as connection:
+            with closing(
+                self._connection_type(self._host, self._port, timeout=CONNECT_TIMEOUT_S)
+            ) as connection:
                 connection.connect()
                 connection.sock.settimeout(timeout_s)
                 connection.request(
-                    method, f"{self._path}/api/{path}", content, {**self._headers, "Content-Type": kind}
+                    method,
+                    f"{self._path}/api/{path}",
+                    content,
+                    {**self._headers, "Content-Type": content_type},
                 )
                 response = connection.getresponse()
                 answer = json.loads(response.read(ANSWER_LIMIT_BYTES))
@@ -122,12 +139,13 @@ class _Daemon:
                 f"No answer from {self.url} ({error.strerror or error}). Is `plotterd serve` running there?"
             ) from None
         except (HTTPException, ValueError):
-            raise self.stranger() from None
+            raise self.not_a_daemon() from None
         if response.status == 401:
             raise InputError(f"{self.url} needs its token. Give it with --token or PLOTTERD_TOKEN.")
         if response.status >= 300:
-            raise (InputError if response.status < 500 else DeviceError)(_printable(answer["error"]))
+            error_type = InputError if response.status < 500 else DeviceError
+            raise error_type(_printable(answer["error"]))
         return answer
 
-    def stranger(self) -> DeviceError:
+    def not_a_daemon(self) -> DeviceError:
         return DeviceError(f"{self.url} does not answer as a plotterd daemon does. Check the address.")

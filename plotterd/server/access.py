@@ -64,7 +64,9 @@ class Guard:
     """Refuses a request on its headers alone, before any of its body is read."""
 
     def __init__(self, app: ASGIApp, access: Access, upload_bytes: int) -> None:
-        self._app, self._access, self._upload_bytes = app, access, upload_bytes
+        self._app = app
+        self._access = access
+        self._upload_bytes = upload_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -96,9 +98,9 @@ class Guard:
                 return 401, "This daemon needs its token, which it prints when it starts."
         if "transfer-encoding" in headers:
             return 411, "A request must state its Content-Length."
-        what, limit = (
-            ("file", self._upload_bytes) if path == "/api/uploads" else ("request", JSON_LIMIT_BYTES)
-        )
+        is_upload = path == "/api/uploads"
+        what = "file" if is_upload else "request"
+        limit = self._upload_bytes if is_upload else JSON_LIMIT_BYTES
         if int(headers.get("content-length", 0)) > limit:
             return 413, f"That {what} is larger than the limit of {limit / 1e6:g} MB."
         return None

@@ -34,7 +34,7 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class PreviewWish(Body):
+class PreviewRequest(Body):
     upload: str
     plotter: str | None = Field(None, description="One of the daemon's plotters.")
     device: str | None = Field(None, description="Or a profile in the catalog, to download a file for it.")
@@ -65,14 +65,14 @@ def download(path: Path, title: str, format: str) -> FileResponse:
     return FileResponse(path, media_type=BINARY, filename=name, background=BackgroundTask(path.unlink))
 
 
-def _recipe(wish: PreviewWish, daemon: Daemon) -> Recipe:
-    if wish.plotter is not None and wish.device is None:
-        device = daemon.plotter(wish.plotter).hookup.device
-    elif wish.device is not None and wish.plotter is None:
-        device = catalog_file(wish.device)
+def _recipe(body: PreviewRequest, daemon: Daemon) -> Recipe:
+    if body.plotter is not None and body.device is None:
+        device = daemon.plotter(body.plotter).hookup.device
+    elif body.device is not None and body.plotter is None:
+        device = catalog_file(body.device)
     else:
         raise InputError("Name either a plotter or a device.")
-    return daemon.drafts.recipe(wish.upload, device, wish.flags)
+    return daemon.drafts.recipe(body.upload, device, body.flags)
 
 
 @router.get("/setup")
@@ -99,16 +99,16 @@ async def upload_sample(daemon: TheDaemon) -> Upload:
 
 
 @router.post("/sketches", response_class=FileResponse)
-async def sketch(wish: PreviewWish, request: Request, daemon: TheDaemon) -> FileResponse:
+async def sketch(body: PreviewRequest, request: Request, daemon: TheDaemon) -> FileResponse:
     """The geometry of a map of heights, in about half the time. Its preview goes on from there."""
-    path = await daemon.drafts.sketch(_recipe(wish, daemon), request.is_disconnected)
+    path = await daemon.drafts.sketch(_recipe(body, daemon), request.is_disconnected)
     return FileResponse(path, media_type=BINARY, background=BackgroundTask(path.unlink))
 
 
 @router.post("/previews", status_code=201)
-async def preview(wish: PreviewWish, request: Request, daemon: TheDaemon) -> Preview:
+async def preview(body: PreviewRequest, request: Request, daemon: TheDaemon) -> Preview:
     """Put an upload through the pipeline. Closing the connection withdraws the request."""
-    return await daemon.drafts.prepare(_recipe(wish, daemon), wish.plotter, request.is_disconnected)
+    return await daemon.drafts.prepare(_recipe(body, daemon), body.plotter, request.is_disconnected)
 
 
 @router.get("/previews/{preview}/geometry", response_class=FileResponse)
@@ -120,6 +120,6 @@ async def preview_geometry(preview: str, daemon: TheDaemon) -> FileResponse:
 @router.get("/previews/{preview}/files/{format}", response_class=FileResponse)
 async def preview_file(preview: str, format: str, request: Request, daemon: TheDaemon) -> FileResponse:
     """Download it in one of its `formats`."""
-    made, recipe = daemon.drafts.preview(preview)
-    path = await daemon.drafts.render(recipe, format, made.formats, request.is_disconnected)
+    preview_made, recipe = daemon.drafts.preview(preview)
+    path = await daemon.drafts.render(recipe, format, preview_made.formats, request.is_disconnected)
     return download(path, recipe.name, format)

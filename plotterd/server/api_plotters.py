@@ -15,7 +15,7 @@ jobs = APIRouter(prefix="/jobs", tags=["Jobs"])
 plotters = APIRouter(tags=["Plotters"])
 
 
-class JobWish(Body):
+class JobRequest(Body):
     preview: str
 
 
@@ -25,9 +25,9 @@ class Jog(Body):
 
 
 @jobs.post("", status_code=201)
-async def enqueue(wish: JobWish, daemon: TheDaemon) -> Entry:
+async def enqueue(body: JobRequest, daemon: TheDaemon) -> Entry:
     """Queue a preview on its plotter. It waits there to be started."""
-    return await daemon.enqueue(wish.preview)
+    return await daemon.enqueue(body.preview)
 
 
 @jobs.get("/{job}")

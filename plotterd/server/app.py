@@ -49,13 +49,18 @@ def application(daemon: Daemon, access: Access) -> ASGIApp:
 
 
 async def _refuse(request: Request, error: Exception) -> JSONResponse:
-    status, text = 400, "The request was cut short."
     if isinstance(error, PlotterdError):
-        status, text = status_of(error), str(error)
+        status = status_of(error)
+        text = str(error)
     elif isinstance(error, HTTPException):
-        status, text = error.status_code, f"{error.detail}."
+        status = error.status_code
+        text = f"{error.detail}."
     elif isinstance(error, RequestValidationError):
+        status = 400
         text = " ".join(map(_sentence, error.errors()[:3]))
+    else:
+        status = 400
+        text = "The request was cut short."
     return JSONResponse({"error": text.encode(errors="replace").decode()}, status)
 
 

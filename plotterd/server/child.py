@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import msgspec
 
@@ -24,11 +23,11 @@ class Child:
         self._awaited: dict[int, asyncio.Future[Answer]] = {}
         self._unsent = bytearray()
         self._process: asyncio.subprocess.Process | None = None
-        self._life = asyncio.create_task(self._live(module, arguments))
+        self._task = asyncio.create_task(self._run(module, arguments))
 
     @property
     def is_alive(self) -> bool:
-        return not self._life.done()
+        return not self._task.done()
 
     def tell(self, order: Order) -> None:
         self._unsent += msgspec.json.encode(order) + b"\n"
@@ -36,21 +35,23 @@ class Child:
 
     def ask(self, order: Order) -> "asyncio.Future[Answer]":
         """The order is on its way when this returns. Pass the answer to `value_of`."""
-        self.last_number = number = self.last_number + 1
-        self._awaited[number] = answer = asyncio.get_running_loop().create_future()
+        self.last_number += 1
+        number = self.last_number
+        answer = asyncio.get_running_loop().create_future()
+        self._awaited[number] = answer
         if self.is_alive:
             self.tell(msgspec.structs.replace(order, number=number))
         else:
             self._fail_awaited()
         return answer
 
-    async def end(self, patience_s: float) -> None:
+    async def end(self, timeout_s: float) -> None:
         """Close its input, as the daemon's death would, and kill it if it has not gone by then."""
         if self._process and self._process.stdin:
             self._process.stdin.close()
-            await asyncio.wait([self._life], timeout=patience_s)
-        self._life.cancel()
-        await asyncio.wait([self._life])
+            await asyncio.wait([self._task], timeout=timeout_s)
+        self._task.cancel()
+        await asyncio.wait([self._task])
         self._fail_awaited()
 
     def _flush(self) -> None:
@@ -58,15 +59,16 @@ class Child:
             self._process.stdin.write(bytes(self._unsent))
             self._unsent.clear()
 
-    async def _live(self, module: str, arguments: tuple[str, ...]) -> None:
+    async def _run(self, module: str, arguments: tuple[str, ...]) -> None:
         try:
-            self._process = process = await asyncio.create_subprocess_exec(
+            process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", module, *arguments),
                 stdin=asyncio.subprocess.PIPE,
                 stdout=asyncio.subprocess.PIPE,
                 limit=LINE_LIMIT_BYTES,
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
             )
+            self._process = process
             assert process.stdout
             self._flush()
             while (line := await process.stdout.readline()).endswith(b"\n"):
@@ -91,7 +93,12 @@ class Child:
             self._take(Answer(number, None, "Its process ended unexpectedly. See the daemon's log.", "fatal"))
 
 
-def value_of(answer: Answer) -> Any:
+def value_of(answer: Answer) -> object:
+    """The value, or else the child's fault, raised here."""
+    if answer.fault == "input":
+        raise InputError(answer.error)
+    if answer.fault == "device":
+        raise DeviceError(answer.error)
     if answer.fault:
-        raise {"input": InputError, "device": DeviceError}.get(answer.fault, PlotterdError)(answer.error)
+        raise PlotterdError(answer.error)
     return answer.value

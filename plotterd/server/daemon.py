@@ -12,7 +12,7 @@ from plotterd.files import locked, subfolder
 from plotterd.jobs.queue import Entry, Queue
 from plotterd.server import geometry
 from plotterd.server.drafts import Drafts
-from plotterd.server.events import Board
+from plotterd.server.events import EventBoard
 from plotterd.server.plotter import ServedPlotter, job_folder
 from plotterd.server.preparer import Preparer
 from plotterd.server.refusals import MissingError, UntimelyError
@@ -23,7 +23,7 @@ from plotterd.server.settings import Hookup, ServeOptions
 class Daemon:
     options: ServeOptions
     queue: Queue
-    board: Board
+    board: EventBoard
     drafts: Drafts
     plotters: dict[str, ServedPlotter]
 
@@ -91,7 +91,8 @@ async def opened(options: ServeOptions, hookups: list[Hookup]) -> AsyncIterator[
     async with AsyncExitStack() as stack:
         folder = subfolder("daemon").absolute()
         stack.enter_context(_alone_in(folder))
-        queue, board = stack.enter_context(closing(Queue(folder / "queue.sqlite"))), Board()
+        queue = stack.enter_context(closing(Queue(folder / "queue.sqlite")))
+        board = EventBoard()
         plotters = {hookup.name: ServedPlotter(hookup, options.speed, queue, board) for hookup in hookups}
         shutil.rmtree(folder / "drafts", ignore_errors=True)
         stack.callback(shutil.rmtree, subfolder("daemon/drafts"), ignore_errors=True)

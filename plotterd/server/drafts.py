@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+import msgspec
+
 from plotterd.errors import InputError
 from plotterd.server import geometry, messages
 from plotterd.server.choices import checked_flags
@@ -34,7 +36,8 @@ class Preview:
 
 class Drafts:
     def __init__(self, folder: Path, preparer: Preparer) -> None:
-        self._folder, self._preparer = folder, preparer
+        self._folder = folder
+        self._preparer = preparer
         self._uploads = Shelf[tuple[Upload, Path]](
             folder / "uploads", "The daemon no longer has that file. Upload it again."
         )
@@ -48,14 +51,18 @@ class Drafts:
             with path.open("xb") as file:
                 async for block in content:
                     await asyncio.to_thread(file.write, block)
-            kind = await self._ask(messages.Classify(str(path)))
-            return self._uploads.put(folder, (Upload(folder.name, shown_name(name), kind), path))[0]
+            is_drawing = await self._ask(messages.Classify(str(path))) == "drawing"
+            upload = Upload(folder.name, shown_name(name), "drawing" if is_drawing else "data")
+            self._uploads.put(folder, (upload, path))
+            return upload
 
     async def sample(self) -> Upload:
         with self._uploads.new_folder() as folder:
             path = folder / SAMPLE_NAME
             await self._ask(messages.WriteSample(str(path)))
-            return self._uploads.put(folder, (Upload(folder.name, SAMPLE_NAME, "data"), path))[0]
+            upload = Upload(folder.name, SAMPLE_NAME, "data")
+            self._uploads.put(folder, (upload, path))
+            return upload
 
     def recipe(self, upload: str, device: str, flags: Mapping[str, Any]) -> Recipe:
         file, path = self._uploads.get(upload)
@@ -72,19 +79,22 @@ class Drafts:
     async def prepare(self, recipe: Recipe, plotter: str | None, is_unwanted: IsUnwanted) -> Preview:
         with self._previews.new_folder() as folder:
             order = messages.Prepare(recipe, str(folder / geometry.FILE_NAME))
-            summary, formats = await self._ask(order, is_unwanted)
-            return self._previews.put(folder, (Preview(folder.name, plotter, summary, formats), recipe))[0]
+            answer = await self._ask(order, is_unwanted)
+            summary, formats = msgspec.convert(answer, tuple[dict[str, Any], list[str]])
+            preview = Preview(folder.name, plotter, summary, formats)
+            self._previews.put(folder, (preview, recipe))
+            return preview
 
     def preview(self, name: str) -> tuple[Preview, Recipe]:
         return self._previews.get(name)
 
     def geometry(self, name: str) -> Path:
-        return self._folder / "previews" / self._previews.get(name)[0].id / geometry.FILE_NAME
+        preview, _ = self._previews.get(name)
+        return self._folder / "previews" / preview.id / geometry.FILE_NAME
 
     async def journal(self, recipe: Recipe) -> tuple[str, list[str]]:
         """Make a job. Returns its name and the formats in which it can be downloaded."""
-        name, formats = await self._ask(messages.Journal(recipe))
-        return name, formats
+        return msgspec.convert(await self._ask(messages.Journal(recipe)), tuple[str, list[str]])
 
     async def copy(self, job: str) -> str:
         return str(await self._ask(messages.Copy(job)))
@@ -99,7 +109,7 @@ class Drafts:
         await self._ask(messages.Render(source, format, str(path)), is_unwanted)
         return path
 
-    async def _ask(self, order: WorkerOrder, is_unwanted: IsUnwanted | None = None) -> Any:
+    async def _ask(self, order: WorkerOrder, is_unwanted: IsUnwanted | None = None) -> object:
         try:
             return await self._preparer.ask(order, is_unwanted)
         except InputError as error:

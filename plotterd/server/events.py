@@ -13,7 +13,9 @@ import msgspec
 HEARTBEAT_S = 10.0
 
 
-class Board:
+class EventBoard:
+    """The latest event of each topic, and streams of them for clients."""
+
     def __init__(self) -> None:
         self._latest: dict[tuple[str, str], bytes] = {}
         self._changed = asyncio.Event()

@@ -26,7 +26,6 @@ from plotterd.server.messages import (
     Advance,
     Behind,
     FeederOrder,
-    Gauge,
     Nudge,
     Remarks,
     Run,
@@ -36,7 +35,7 @@ from plotterd.server.messages import (
 )
 from plotterd.server.paced import PacedLink
 from plotterd.server.parent import Parent
-from plotterd.server.posix import go_first
+from plotterd.server.posix import raise_priority
 
 REPORT_INTERVAL_S = 0.1
 
@@ -61,7 +60,7 @@ class Feeder(Operator):
         self._sending_warnings = threading.Lock()
 
     def serve(self) -> None:
-        go_first()
+        raise_priority()
         signal.signal(signal.SIGTERM, lambda *_: self._orphaned())
         self._parent.listen(FeederOrder, self._hear, self._orphaned)
         threading.Thread(target=self._keep_reporting, daemon=True).start()
@@ -110,7 +109,7 @@ class Feeder(Operator):
             time.sleep(REPORT_INTERVAL_S)
             progress = self._progress
             if progress is not None and progress is not sent:
-                self._parent.send(Advance(Gauge(**vars(progress))))
+                self._parent.send(Advance(progress))
                 sent = progress
             self._send_warnings()
 

@@ -41,8 +41,9 @@ def drawing_bytes(drawing: Drawing) -> bytes:
     header = msgspec.json.encode(Header(VERSION, drawing.width_mm, drawing.height_mm, inks), enc_hook=float)
     header += b" " * (-len(header) % 4)
     paths = drawing.paths()
-    arrays = paths.offsets.astype("<u4").tobytes(), paths.points.astype("<f4").tobytes()
-    return b"".join([struct.pack("<I", len(header)), header, *arrays])
+    offsets = paths.offsets.astype("<u4").tobytes()
+    points = paths.points.astype("<f4").tobytes()
+    return b"".join([struct.pack("<I", len(header)), header, offsets, points])
 
 
 def plan_bytes(plan: Plan, drawing: Drawing) -> bytes:
@@ -60,7 +61,8 @@ def drawing_of(plan: Plan, geometry: bytes) -> Drawing:
 
 
 def _inked(plan: Plan, inks: Sequence[Ink | Layer]) -> Drawing:
-    page, to_page = plan.bed.page, inverse(plan.bed.to_machine)
+    page = plan.bed.page
+    to_page = inverse(plan.bed.to_machine)
     layers = [
         Layer(ink.pen, leg.paths.transformed(to_page), ink.name, ink.color, ink.width_mm)
         for ink, leg in zip(inks, plan.legs, strict=True)

@@ -1,9 +1,10 @@
 """What the daemon and its child processes say to each other, as one line of JSON a message."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from msgspec import Struct
+
+from plotterd.jobs.operator import Progress
 
 Flags = dict[str, str | bool]
 Move = Literal["pen-up", "pen-down", "jog", "home", "set-origin"]
@@ -22,10 +23,14 @@ class Run(Order, frozen=True):
 
 
 class Trace(Order, frozen=True):
+    """Go round a job's bounds with the pen up."""
+
     job: str
 
 
 class Nudge(Order, frozen=True):
+    """Work the machine by hand."""
+
     move: Move
     right_mm: float = 0.0
     up_mm: float = 0.0
@@ -103,25 +108,18 @@ class Withdraw(Order, frozen=True):
 
 
 class Answer(Struct, frozen=True, tag=True):
+    """How an order ended: with a value, or with a fault of some kind and its message."""
+
     number: int
-    value: Any = None
+    value: object = None  # as JSON
     error: str = ""
     fault: Literal["", "input", "device", "fatal", "bug"] = ""
 
 
-@dataclass(frozen=True)
-class Gauge:
+class Advance(Struct, frozen=True, tag=True):
     """How far the job under way has come."""
 
-    job: str
-    points: int  # confirmed to be on paper
-    share: float  # of the plotting time
-    seconds_left: float
-    pen: int
-
-
-class Advance(Struct, frozen=True, tag=True):
-    gauge: Gauge
+    progress: Progress
 
 
 class Waiting(Struct, frozen=True, tag=True):

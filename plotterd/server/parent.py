@@ -5,7 +5,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import TypeVar
 
 import msgspec
 
@@ -17,6 +17,8 @@ STDIN = 0
 STDOUT = 1
 STDERR = 2
 
+OrderT = TypeVar("OrderT", bound=Order)
+
 
 class Parent:
     def __init__(self) -> None:
@@ -25,8 +27,11 @@ class Parent:
         self._output = _take_stdout()
         self._sending = threading.Lock()
 
-    def listen(self, kind: Any, hear: Callable[[Any], None], orphaned: Callable[[], None]) -> None:
-        """On a thread of its own. `orphaned` is called when the daemon is gone, however it went."""
+    def listen(self, kind: object, hear: Callable[[OrderT], None], orphaned: Callable[[], None]) -> None:
+        """Pass each order, of the type or union `kind`, to `hear` on a thread of its own.
+
+        `orphaned` is called when the daemon is gone, however it went.
+        """
 
         def read() -> None:
             try:
@@ -43,7 +48,7 @@ class Parent:
             while line:
                 line = line[os.write(self._output, line) :]
 
-    def answer(self, order: Order, work: Callable[[Any], Any]) -> Exception | None:
+    def answer(self, order: OrderT, work: Callable[[OrderT], object]) -> Exception | None:
         """Carry out an order. Whatever goes wrong is its answer, and is returned as well."""
         try:
             self.send(Answer(order.number, work(order)))

@@ -11,15 +11,15 @@ from plotterd.devices.catalog import load_profile
 from plotterd.errors import InputError, PlotterdError
 from plotterd.files import home
 from plotterd.jobs.journal import Job, delete_job
+from plotterd.jobs.operator import Progress
 from plotterd.jobs.queue import Entry, Queue
 from plotterd.server.child import Child, value_of
 from plotterd.server.choices import Device, described
-from plotterd.server.events import Board
+from plotterd.server.events import EventBoard
 from plotterd.server.messages import (
     Advance,
     Answer,
     Behind,
-    Gauge,
     News,
     Nudge,
     Remarks,
@@ -31,7 +31,7 @@ from plotterd.server.refusals import UntimelyError
 from plotterd.server.settings import SIM, Hookup
 
 MOST_JOBS = 100
-LIFT_PATIENCE_S = 30.0
+LIFT_TIMEOUT_S = 30.0
 
 Activity = Literal["idle", "plotting", "tracing", "pausing", "waiting", "cancelling"]
 
@@ -52,7 +52,7 @@ class Status:
     activity: Activity
     job: str | None  # the one being plotted or traced
     question: Question | None  # why it is waiting
-    progress: Gauge | None
+    progress: Progress | None
     warnings: list[str]
     jobs: list[Entry]
 
@@ -62,7 +62,9 @@ def job_folder(entry: Entry) -> Path:
 
 
 class ServedPlotter:
-    def __init__(self, hookup: Hookup, speed: float, queue: Queue, board: Board) -> None:
+    """Takes requests for one plotter, if they are timely, and hands them to its feeder process."""
+
+    def __init__(self, hookup: Hookup, speed: float, queue: Queue, board: EventBoard) -> None:
         self.hookup = hookup
         self._speed = speed
         self._queue = queue
@@ -72,7 +74,7 @@ class ServedPlotter:
         self._under_way: Run | Trace | None = None
         self._activity: Activity = "idle"
         self._question: Question | None = None
-        self._gauge: Gauge | None = None
+        self._progress: Progress | None = None
         self._warnings: list[str] = []
         self._is_nudging = False
         self._why_stopped = ""
@@ -92,7 +94,7 @@ class ServedPlotter:
             activity=self._activity,
             job=self._under_way.job if self._under_way else None,
             question=self._question,
-            progress=self._gauge,
+            progress=self._progress,
             warnings=self._warnings,
             jobs=self._queue.entries(self.hookup.name),
         )
@@ -154,7 +156,7 @@ class ServedPlotter:
     async def close(self) -> None:
         self._why_stopped = "The daemon was shut down in the middle of this plot."
         if self._feeder:
-            await self._feeder.end(LIFT_PATIENCE_S)
+            await self._feeder.end(LIFT_TIMEOUT_S)
 
     @contextmanager
     def _nudging(self) -> Iterator[None]:
@@ -181,7 +183,7 @@ class ServedPlotter:
 
     def _running_feeder(self) -> Child:
         if self._feeder is None or not self._feeder.is_alive:
-            arguments = self.hookup.device, self.hookup.port, str(self._speed)
+            arguments = [self.hookup.device, self.hookup.port, str(self._speed)]
             self._feeder = Child("plotterd.server.feeder", *arguments, hear=self._hear)
         return self._feeder
 
@@ -202,10 +204,10 @@ class ServedPlotter:
 
     def _hear(self, news: News) -> None:
         if isinstance(news, Advance):
-            if isinstance(self._under_way, Run) and self._under_way.job == news.gauge.job:
-                self._gauge = news.gauge
+            if isinstance(self._under_way, Run) and self._under_way.job == news.progress.job:
+                self._progress = news.progress
                 self._board.post(
-                    "progress", self.hookup.name, {"plotter": self.hookup.name, **vars(news.gauge)}
+                    "progress", self.hookup.name, {"plotter": self.hookup.name, **vars(news.progress)}
                 )
             return
         if isinstance(news, Behind):
@@ -233,7 +235,7 @@ class ServedPlotter:
         self._under_way = None
         self._activity = "idle"
         self._question = None
-        self._gauge = None
+        self._progress = None
         self._board.withdraw("progress", self.hookup.name)
         self.announce()
 

@@ -17,7 +17,7 @@ def leave_the_terminal() -> None:
         os.setpgid(0, 0)
 
 
-def go_first() -> None:
+def raise_priority() -> None:
     """Take the processor before other programs do, where that is allowed."""
     if sys.platform != "win32":
         with suppress(PermissionError):

@@ -65,33 +65,38 @@ def _listening(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
-        number = getattr(error, "errno", None) or 0
-        reason = os.strerror(number) if number > 0 else "no such host"
+        reason = "no such host"  # the resolver's error numbers are negative, and a name may be a TypeError
+        if isinstance(error, OSError) and error.errno and error.errno > 0:
+            reason = os.strerror(error.errno)
         raise InputError(
             f"Cannot listen on {host}:{port}: {reason}. Choose another address with --listen."
         ) from None
 
 
 def _greeting(address: str, port: int, access: Access, daemon: Daemon) -> str:
-    host = (
-        socket.gethostname()
-        if address in ("0.0.0.0", "::")
-        else f"[{address}]"
-        if ":" in address
-        else address
-    )
-    lines = [f"http://{host}:{port}/" + (f"#token={access.token}" if access.token else "")]
+    url = f"http://{_host_in_url(address)}:{port}/"
+    lines = [url]
     if access.token:
-        lines.append("Anyone who has this address, with its token, can move the plotters.")
+        lines = [
+            f"{url}#token={access.token}",
+            "Anyone who has this address, with its token, can move the plotters.",
+        ]
     for name, plotter in daemon.plotters.items():
-        status, port_name = plotter.status(), plotter.hookup.port
-        where = (
-            f"emulated at {daemon.options.speed:g} times real time" if port_name == SIM else f"on {port_name}"
-        )
-        waiting = sum(entry.state != "done" for entry in status.jobs)
-        lines.append(f"  {name}: {status.model}, {where}" + (f"; jobs waiting: {waiting}" if waiting else ""))
-    if absent := {entry.plotter for entry in daemon.queue.entries() if entry.state != "done"} - set(
-        daemon.plotters
-    ):
+        status = plotter.status()
+        where = f"on {plotter.hookup.port}"
+        if plotter.hookup.port == SIM:
+            where = f"emulated at {daemon.options.speed:g} times real time"
+        line = f"  {name}: {status.model}, {where}"
+        if waiting := [entry for entry in status.jobs if entry.state != "done"]:
+            line += f"; jobs waiting: {len(waiting)}"
+        lines.append(line)
+    awaited = {entry.plotter for entry in daemon.queue.entries() if entry.state != "done"}
+    if absent := awaited - set(daemon.plotters):
         lines.append(f"Jobs are being kept for plotters that are not here: {', '.join(sorted(absent))}.")
     return "\n".join(lines)
+
+
+def _host_in_url(address: str) -> str:
+    if address in ("0.0.0.0", "::"):
+        return socket.gethostname()
+    return f"[{address}]" if ":" in address else address

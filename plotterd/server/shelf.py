@@ -21,7 +21,8 @@ class Shelf(Generic[T]):
     """Things under random names, each with a folder. The one that was used longest ago makes room."""
 
     def __init__(self, folder: Path, if_missing: str) -> None:
-        self._folder, self._if_missing = folder, if_missing
+        self._folder = folder
+        self._if_missing = if_missing
         self._things: dict[str, T] = {}
 
     @contextmanager
@@ -37,17 +38,16 @@ class Shelf(Generic[T]):
             if folder.name not in self._things:
                 shutil.rmtree(folder, ignore_errors=True)
 
-    def put(self, folder: Path, thing: T) -> T:
+    def put(self, folder: Path, thing: T) -> None:
         self._things[folder.name] = thing
         for name in list(self._things)[:-KEPT]:
             del self._things[name]
             shutil.rmtree(self._folder / name, ignore_errors=True)
-        return thing
 
     def get(self, name: str) -> T:
         if name not in self._things:
             raise MissingError(self._if_missing)
-        self._things[name] = self._things.pop(name)
+        self._things[name] = self._things.pop(name)  # to the end, as the one used last
         return self._things[name]
 
     def without_folders(self, message: str) -> str:

@@ -1,7 +1,6 @@
 """Handing a plot to a daemon."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import click
 
@@ -23,7 +22,7 @@ def submit_to(
     server: str,
     name: str,
     content: bytes,
-    flags: Mapping[str, Any],
+    flags: Mapping[str, object],
     voice: Voice,
     plotter: str | None,
     device: str | None,
@@ -38,5 +37,7 @@ def submit_to(
     voice.summarize(name, summary)
     voice.tell(
         f"Queued on {answer['plotter']}. It starts when someone confirms the paper, at {answer['url']}",
-        **{key: answer[key] for key in ("job", "plotter", "url")},
+        job=answer["job"],
+        plotter=answer["plotter"],
+        url=answer["url"],
     )

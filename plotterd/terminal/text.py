@@ -23,15 +23,17 @@ def length(mm: float) -> str:
 
 def summary_lines(title: str, summary: Mapping[str, Any]) -> list[str]:
     """`Prepared.summary`, without its notes and warnings."""
-    levels, pens = summary["levels"], summary["pens"]
-    if levels:
-        span = f"{levels[0]:.10g}" + (f" to {levels[-1]:.10g}" if len(levels) > 1 else "")
+    if levels := summary["levels"]:
+        span = f"{levels[0]:.10g}"
+        if len(levels) > 1:
+            span += f" to {levels[-1]:.10g}"
         title += f": {counted(len(levels), 'level')}, {span}"
     paper = summary["paper"]
-    setup = (
-        f"{summary['device']}, {paper.upper() if len(paper) == 2 else paper} paper, "
-        f"pen{'s' * (len(pens) > 1)} {', '.join(map(str, pens))}, tolerance {summary['tolerance_mm']:.2g} mm"
-    )
+    if len(paper) == 2:  # a4 is written A4
+        paper = paper.upper()
+    pens = summary["pens"]
+    pen_list = f"{'pens' if len(pens) > 1 else 'pen'} {', '.join(map(str, pens))}"
+    setup = f"{summary['device']}, {paper} paper, {pen_list}, tolerance {summary['tolerance_mm']:.2g} mm"
     if "before" not in summary:
         return [title, f"  {setup}", f"  {_figures(summary)}"]
     return [title, f"  {setup}", f"  before: {_figures(summary['before'])}", f"  after:  {_figures(summary)}"]

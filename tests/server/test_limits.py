@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from plotterd.errors import InputError
-from plotterd.server.events import Board
+from plotterd.server.events import EventBoard
 from plotterd.server.messages import Classify, WriteSample
 from plotterd.server.preparer import Preparer
 from plotterd.server.refusals import MissingError
@@ -36,7 +36,7 @@ def test_a_job_that_exhausts_its_time_fails_alone(tmp_path):
     os.mkfifo(tmp_path / "unread")
 
     async def run():
-        preparer = Preparer(ServeOptions(prepare_s=2), [], Board())
+        preparer = Preparer(ServeOptions(prepare_s=2), [], EventBoard())
         stuck = asyncio.create_task(preparer.ask(WriteSample(str(tmp_path / "unread"))))
         behind = asyncio.create_task(preparer.ask(Classify(str(tmp_path / "square.svg"))))
         try:
@@ -60,7 +60,7 @@ def test_a_preview_that_nobody_waits_for_is_broken_off(daemon):
 
 def test_nothing_piles_up_for_a_slow_client():
     async def run():
-        board = Board()
+        board = EventBoard()
         board.post("progress", "desk", 0)
         stream = board.stream()
         first = await anext(stream)

@@ -22,17 +22,21 @@ class Pen:
         self.is_down = False
         self.x_mm = self.y_mm = 0.0  # where the motors have put the carriage
         self._trailing = (0.0, 0.0)  # the same, behind the backlash
-        self._points = array("d")
-        self._starts = array("q")
-        self._numbers = array("q")
+        self._points = array("d")  # of the ink, as x, y, x, y...
+        self._starts = array("q")  # each stroke's first point
+        self._numbers = array("q")  # each stroke's pen
 
     def move(self, x_mm: float, y_mm: float) -> None:
         """Go straight to a point, leaving ink if the pen is down."""
         if (x_mm, y_mm) == (self.x_mm, self.y_mm):
             return
         self.x_mm, self.y_mm = x_mm, y_mm
-        (x, y), play_x, play_y = self._trailing, self.errors.backlash_x_mm / 2, self.errors.backlash_y_mm / 2
-        self._trailing = min(max(x, x_mm - play_x), x_mm + play_x), min(max(y, y_mm - play_y), y_mm + play_y)
+        x, y = self._trailing
+        play_x = self.errors.backlash_x_mm / 2
+        play_y = self.errors.backlash_y_mm / 2
+        x = min(max(x, x_mm - play_x), x_mm + play_x)
+        y = min(max(y, y_mm - play_y), y_mm + play_y)
+        self._trailing = x, y
         if self.is_down:
             self._mark()
 
@@ -45,6 +49,12 @@ class Pen:
 
     def lift(self) -> None:
         self.is_down = False
+
+    def set_down(self, down: bool) -> None:
+        if down:
+            self.lower()
+        else:
+            self.lift()
 
     @property
     def marks(self) -> int:
@@ -66,8 +76,10 @@ class Pen:
         return Drawing(tuple(layers), bed.page.width_mm, bed.page.height_mm)
 
     def _mark(self) -> None:
-        errors, (x, y) = self.errors, self._trailing
-        x, y, skew = x * errors.scale_x, y * errors.scale_y, math.radians(errors.skew_deg)
+        errors = self.errors
+        x = self._trailing[0] * errors.scale_x
+        y = self._trailing[1] * errors.scale_y
+        skew = math.radians(errors.skew_deg)
         self._points.extend(
             (errors.offset_x_mm + x + y * math.sin(skew), errors.offset_y_mm + y * math.cos(skew))
         )

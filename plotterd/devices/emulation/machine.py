@@ -24,7 +24,8 @@ class Machine(Emulator[S_co]):
 
     def __init__(self, profile: Profile[S_co], bed: Bed) -> None:
         super().__init__(profile, bed)
-        slack, (x0, y0, x1, y1) = profile.step_mm / 2 + 1e-9, bed.limits
+        slack = profile.step_mm / 2 + 1e-9
+        x0, y0, x1, y1 = bed.limits
         self._reach = x0 - slack, y0 - slack, x1 + slack, y1 + slack
         self._routine = self._firmware()
         self._resume_s = WAIT
@@ -87,7 +88,7 @@ class VectorPlotter(Machine[S_co]):
     def set_pen(self, down: bool) -> Routine[None]:
         if down != self.pen.is_down:
             motion = self.profile.motion
-            (self.pen.lower if down else self.pen.lift)()
+            self.pen.set_down(down)
             yield self._work(motion.drop_s if down else motion.lift_s)
 
     def change_pen(self, number: int) -> Routine[None]:
@@ -97,17 +98,21 @@ class VectorPlotter(Machine[S_co]):
             yield self._work(self.profile.motion.pen_change_s)
 
     def vector(self, x_mm: float, y_mm: float) -> Routine[None]:
-        pen, motion = self.pen, self.profile.motion
+        pen = self.pen
+        motion = self.profile.motion
         length_mm = math.hypot(x_mm - pen.x_mm, y_mm - pen.y_mm)
         if length_mm < 1e-9:
             return
         if pen.is_down:
-            speed, accel = self.draw_mm_s, self.draw_accel_mm_s2
-            self.starvations += self.now_s > self.rested_s + INSTANT_S
+            speed = self.draw_mm_s
+            accel = self.draw_accel_mm_s2
+            if self.now_s > self.rested_s + INSTANT_S:
+                self.starvations += 1
             if not pen.number:
                 self.fault("A line was drawn with no pen in the holder.")
         else:
-            speed, accel = motion.travel_mm_s, motion.travel_accel_mm_s2
+            speed = motion.travel_mm_s
+            accel = motion.travel_accel_mm_s2
         peak = min(speed, math.sqrt(accel * length_mm))
         self._target = x_mm, y_mm
         yield self._work(length_mm / peak + peak / accel)
@@ -115,14 +120,19 @@ class VectorPlotter(Machine[S_co]):
     def cut_power(self) -> None:
         """Stop partway along the vector in motion. The pen springs up, and the firmware starts afresh."""
         if self._target:
-            pen, (x, y) = self.pen, self._target
+            pen = self.pen
+            x, y = self._target
             share = (self.now_s - self._started_s) / max(self.rested_s - self._started_s, INSTANT_S)
             self.put_carriage(pen.x_mm + share * (x - pen.x_mm), pen.y_mm + share * (y - pen.y_mm))
         self.pen.lift()
-        self._target, self._routine, self._resume_s = None, self._firmware(), WAIT
+        self._target = None
+        self._routine = self._firmware()
+        self._resume_s = WAIT
 
     def _work(self, duration_s: float) -> float:
-        self._started_s, self.rested_s = self.now_s, self.now_s + duration_s
+        """Begin a movement, and return when it will end."""
+        self._started_s = self.now_s
+        self.rested_s = self.now_s + duration_s
         return self.rested_s
 
     def _resume(self) -> None:

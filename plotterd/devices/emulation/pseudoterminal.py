@@ -29,7 +29,8 @@ class PseudoTerminal:
         os.set_blocking(self._master, False)
         self.path = os.ttyname(self._slave)
         self._last_s = time.monotonic()
-        self._lull_ends_s, self._grace_ends_s = math.inf, 0.0
+        self._lull_ends_s = math.inf  # on the emulator's clock
+        self._grace_ends_s = 0.0  # on the real one
 
     def step(self) -> None:
         """Wait briefly for bytes or for the emulator's next event, and bring the emulator up to date."""
@@ -42,7 +43,8 @@ class PseudoTerminal:
         wire.set_flow(bool(control_flags & termios.CRTSCTS), bool(input_flags & termios.IXON))
 
         now_s = time.monotonic()
-        elapsed_s, self._last_s = min(now_s - self._last_s, 2 * LONGEST_WAIT_S), now_s
+        elapsed_s = min(now_s - self._last_s, 2 * LONGEST_WAIT_S)
+        self._last_s = now_s
         self._run_until(wire.emulator.now_s + elapsed_s * speed)
         if wire.to_host:
             with suppress(BlockingIOError):  # nobody is reading
@@ -63,12 +65,16 @@ class PseudoTerminal:
                 return
 
     def _in_grace(self) -> bool:
-        """At a high speed, a sender's moment of delay would look like minutes, and set off idle timers."""
+        """Whether a lull has just begun, so that time is to pass at real speed.
+
+        At a high speed, a sender's moment of delay would look like minutes, and set off idle timers.
+        """
         event_s = self.wire.next_event_s()
         if self._speed <= 1 or not LULL_S < event_s - self.wire.emulator.now_s < math.inf:
             return False
         if event_s != self._lull_ends_s:
-            self._lull_ends_s, self._grace_ends_s = event_s, time.monotonic() + GRACE_S
+            self._lull_ends_s = event_s
+            self._grace_ends_s = time.monotonic() + GRACE_S
         return time.monotonic() < self._grace_ends_s
 
     def close(self) -> None:

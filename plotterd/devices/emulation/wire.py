@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from typing import Any
 
 from plotterd.devices.emulation.emulator import Emulator
 from plotterd.devices.link import Link
@@ -14,16 +13,16 @@ BURST_BYTES = 16  # a serial chip's queue, which it sends whole even after it is
 class Wire:
     """Carries bytes both ways at the profile's baud rate, and advances the emulator's clock."""
 
-    def __init__(self, emulator: Emulator[Any]) -> None:
+    def __init__(self, emulator: Emulator) -> None:
         self.emulator = emulator
         self.to_device = bytearray()
         self.to_host = bytearray()
         self.rtscts = self.xonxoff = False
         self._byte_s = emulator.profile.serial.byte_s
-        self._stopped = False
+        self._stopped = False  # by an Xoff
         self._burst = b""
         self._burst_arrival_s = math.inf
-        self._replies: deque[tuple[float, bytes]] = deque()
+        self._replies: deque[tuple[float, bytes]] = deque()  # with the time at which each arrives
 
     @property
     def unsent(self) -> int:
@@ -39,7 +38,9 @@ class Wire:
             now_s = max(min(self.next_event_s(), time_s), self.emulator.now_s)
             self.emulator.run_until(now_s)
             if self._burst_arrival_s <= now_s:
-                burst, self._burst, self._burst_arrival_s = self._burst, b"", math.inf
+                burst = self._burst
+                self._burst = b""
+                self._burst_arrival_s = math.inf
                 self.emulator.receive(burst)
             while self._replies and self._replies[0][0] <= now_s:
                 self._hear(self._replies.popleft()[1])
@@ -65,8 +66,10 @@ class Wire:
         self.to_host += data
 
     def set_flow(self, rtscts: bool, xonxoff: bool) -> None:
-        self.rtscts, self.xonxoff = rtscts, xonxoff
-        self._stopped &= xonxoff
+        self.rtscts = rtscts
+        self.xonxoff = xonxoff
+        if not xonxoff:
+            self._stopped = False
 
 
 class SimLink(Link):

@@ -1,7 +1,8 @@
 // Talking to the daemon.
 
-const RETRY_MS = 1000;
+export const RETRY_MS = 1000;
 const SILENCE_MS = 25000; // the daemon says something every 10 s
+const DOWNLOAD_KEPT_MS = 60000;
 
 export class Refusal extends Error {
   constructor(message, status) {
@@ -41,12 +42,13 @@ export async function bytes(method, path, body, signal) {
 
 export async function download(path) {
   const response = await request("GET", path);
-  const [, encoded, plain] = response.headers.get("Content-Disposition").match(/\*=utf-8''(.+)|="(.+)"/);
+  const disposition = response.headers.get("Content-Disposition");
+  const [, encodedName, plainName] = disposition.match(/\*=utf-8''(.+)|="(.+)"/);
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await response.blob());
-  link.download = plain ?? decodeURIComponent(encoded);
+  link.download = plainName ?? decodeURIComponent(encodedName);
   link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_KEPT_MS);
 }
 
 /**
@@ -54,7 +56,7 @@ export async function download(path) {
  * A hidden tab lets go of it, since a browser allows a site only six connections.
  */
 export async function follow({ onEvent, onLink }) {
-  for (;;) {
+  while (true) {
     while (document.hidden) {
       await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
     }
@@ -73,7 +75,8 @@ async function readEvents(stop, onEvent, onLink) {
   const response = await request("GET", "events", undefined, stop.signal);
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   onLink(true);
-  for (let rest = ""; ;) {
+  let rest = ""; // of an event that is not yet whole
+  while (true) {
     const { value, done } = await reader.read();
     clearTimeout(silence);
     if (done) return;

@@ -1,4 +1,4 @@
-// The Plot tab: one plotter's job in hand, its queue, and moving it by hand.
+// The Plot tab: one plotter's job under way, its queue, and moving it by hand.
 
 import { call } from "./api.js";
 import { $, attempt, keepChildren, make, setLines, setText } from "./dom.js";
@@ -18,8 +18,8 @@ export class Desk {
   job = null;
   #plotter = null;
   #picked = null;
-  #lastInHand = null;
-  #doomed = null; // the job whose Remove has been pressed once
+  #lastUnderWay = null;
+  #removalToConfirm = null; // the job whose Remove has been pressed once
 
   constructor(onChange) {
     this.onChange = onChange;
@@ -47,8 +47,9 @@ export class Desk {
     if (plotter.name !== this.#plotter?.name) {
       for (const id of ["job-error", "queue-error", "hand-error", "hand-state"]) $(id).textContent = "";
     }
-    if (plotter.job && plotter.job !== this.#lastInHand) this.#picked = plotter.job;
-    [this.#plotter, this.#lastInHand] = [plotter, plotter.job];
+    if (plotter.job && plotter.job !== this.#lastUnderWay) this.#picked = plotter.job;
+    this.#plotter = plotter;
+    this.#lastUnderWay = plotter.job;
     const { jobs } = plotter;
     const withId = (id) => jobs.find((job) => job.id === id);
     const next =
@@ -78,26 +79,29 @@ export class Desk {
   }
 
   #showJob(job, plotter, next) {
-    const isInHand = job.id === plotter.job;
-    const progress = isInHand ? plotter.progress : null;
+    const isUnderWay = job.id === plotter.job;
+    const progress = isUnderWay ? plotter.progress : null;
     const share = progress?.share ?? job.share;
     showState($("job-state"), jobState(job, plotter));
     setText($("job-title"), job.title);
-    $("job-progress").hidden = $("job-time").hidden = job.state === "queued" || job.state === "done";
+    const isPartlyDrawn = job.state !== "queued" && job.state !== "done";
+    $("job-progress").hidden = !isPartlyDrawn;
+    $("job-time").hidden = !isPartlyDrawn;
     $("job-progress").value = share;
-    const left = duration(
-      (progress?.seconds_left ?? (1 - share) * job.summary.seconds) / (plotter.speed ?? 1),
-    );
+    const machineSecondsLeft = progress?.seconds_left ?? (1 - share) * job.summary.seconds;
+    const left = duration(machineSecondsLeft / (plotter.speed ?? 1));
     $("job-time").replaceChildren(
       make("strong", {}, `${left} left`),
       progress ? `Pen ${progress.pen}` : percent(share),
     );
 
-    const { question, main, other } = isInHand ? this.#inHand(plotter) : this.#atRest(job, plotter, next);
+    const { question, main, other } = isUnderWay
+      ? this.#offersUnderWay(plotter)
+      : this.#offersAtRest(job, plotter, next);
     setText($("job-question"), question ?? "");
     $("job-question").classList.toggle(
       "calm",
-      isInHand ? plotter.question?.reason === "paused" : job.state !== "interrupted",
+      isUnderWay ? plotter.question?.reason === "paused" : job.state !== "interrupted",
     );
     this.#offer($("job-main"), main);
     this.#offer($("job-other"), other);
@@ -107,7 +111,8 @@ export class Desk {
     showFiles($("job-files"), `jobs/${job.id}`, job.formats, $("job-error"));
   }
 
-  #inHand({ name, activity, question }) {
+  /** The question to show, and the `main` and `other` buttons, each as its text and its action. */
+  #offersUnderWay({ name, activity, question }) {
     const order = (path) => () => call("POST", `plotters/${name}/${path}`);
     const other = ["Cancel", activity !== "cancelling" && order("cancel")];
     if (activity === "tracing") return { question: "Going round the bounds, with the pen up.", other };
@@ -116,16 +121,20 @@ export class Desk {
     return { question: question.message, main, other };
   }
 
-  #atRest(job, plotter, next) {
+  #offersAtRest(job, plotter, next) {
     const order = (path) => () => call("POST", `jobs/${job.id}/${path}`);
-    const look = (id) => () => {
+    const goToJob = (id) => () => {
       this.pick(id);
       this.onChange();
     };
-    if (plotter.job) return { other: ["Show the job under way", look(plotter.job)] };
-    const again = async () => look((await order("again")()).id)();
+    if (plotter.job) return { other: ["Show the job under way", goToJob(plotter.job)] };
+    const again = async () => {
+      const copy = await call("POST", `jobs/${job.id}/again`);
+      this.pick(copy.id);
+      this.onChange();
+    };
     if (job.state === "done") {
-      const main = next && ["Go to the next job", look(next.id)];
+      const main = next && ["Go to the next job", goToJob(next.id)];
       return { question: "Finished. Take the sheet off.", main, other: ["Plot another", again] };
     }
     if (job.state === "interrupted") {
@@ -137,19 +146,23 @@ export class Desk {
       };
     }
     const { paper, pens } = job.summary;
+    const penList = `${pens.length > 1 ? "pens" : "pen"} ${pens.join(", ")}`;
     return {
-      question: `Load a fresh sheet of ${capital(paper)} paper. This takes pen${pens.length > 1 ? "s" : ""} ${pens.join(", ")}.`,
+      question: `Load a fresh sheet of ${capital(paper)} paper. This takes ${penList}.`,
       main: ["Paper is loaded: start", order("start")],
       other: ["Trace bounds", order("trace")],
     };
   }
 
-  /** One that cannot act is only dimmed, to keep the focus. A double click must not undo its first half. */
-  #offer(button, [text, deed] = []) {
+  /** Sets up a button. One with no action is dimmed, not disabled, so that it keeps the focus. */
+  #offer(button, [text, action] = []) {
     button.hidden = !text;
     setText(button, text ?? "");
-    button.ariaDisabled = deed ? null : "true";
-    button.onclick = (event) => event.detail < 2 && deed && attempt($("job-error"), deed);
+    button.ariaDisabled = action ? null : "true";
+    button.onclick = (event) => {
+      const isSecondClick = event.detail >= 2; // of a double click, which must not undo its first
+      if (action && !isSecondClick) attempt($("job-error"), action);
+    };
   }
 
   #showQueue(plotter) {
@@ -169,7 +182,7 @@ export class Desk {
       showState(pick.lastChild, jobState(job, plotter));
       pick.ariaPressed = job.id === this.job.id;
       remove.hidden = job.id === plotter.job;
-      setText(remove, job.id === this.#doomed ? "Really remove?" : "Remove");
+      setText(remove, job.id === this.#removalToConfirm ? "Really remove?" : "Remove");
       remove.ariaLabel = `${remove.textContent} ${job.title}`;
     });
   }
@@ -177,19 +190,22 @@ export class Desk {
   #row(id) {
     const pick = make("button", { className: "pick" }, make("span", { className: "title" }), make("span"));
     const remove = make("button", { className: "bare" });
-    const doom = (doomed) => {
-      this.#doomed = doomed;
+    const askToConfirm = (jobId) => {
+      this.#removalToConfirm = jobId;
       this.onChange();
     };
     pick.onclick = () => {
       this.pick(id);
       this.onChange();
     };
-    remove.onblur = () => this.#doomed === id && doom(null);
+    remove.onblur = () => {
+      if (this.#removalToConfirm === id) askToConfirm(null);
+    };
     remove.onclick = () => {
       const isDone = this.#plotter.jobs.some((job) => job.id === id && job.state === "done");
-      if (isDone || this.#doomed === id) attempt($("queue-error"), () => call("DELETE", `jobs/${id}`));
-      else doom(id);
+      if (isDone || this.#removalToConfirm === id)
+        attempt($("queue-error"), () => call("DELETE", `jobs/${id}`));
+      else askToConfirm(id);
     };
     return make("li", {}, pick, remove);
   }
@@ -200,8 +216,8 @@ export class Desk {
     await attempt($("hand-error"), () =>
       call("POST", `plotters/${this.#plotter.name}/${move ?? "jog"}`, jog && { right_mm, up_mm }),
     );
-    $("hand-state").textContent = $("hand-error").textContent
-      ? ""
-      : (MOVES[move] ?? `Moved ${$("step").value} mm.`);
+    const hasFailed = Boolean($("hand-error").textContent);
+    const outcome = MOVES[move] ?? `Moved ${$("step").value} mm.`;
+    $("hand-state").textContent = hasFailed ? "" : outcome;
   }
 }

@@ -17,7 +17,7 @@ export class Draft {
   #device = null; // a profile's name, if the file is for a device that is not here
   #preview = null;
   #inks = []; // of the drawing with all its pens
-  #asking = new AbortController();
+  #previewRequest = new AbortController();
   #isQueueing = false;
   #arriving = null; // the upload under way
 
@@ -30,7 +30,12 @@ export class Draft {
       (isTyped) => this.#refresh(isTyped),
     );
     const kept = JSON.parse(sessionStorage.getItem("draft"));
-    if (kept) [this.upload, this.settings.flags, this.#inks] = kept;
+    if (kept) {
+      const [upload, flags, inks] = kept;
+      this.upload = upload;
+      this.settings.flags = flags;
+      this.#inks = inks;
+    }
 
     const here = plotters.map(
       ({ name, model, device }) => new Option(name === device ? model : `${name}: ${model}`, name),
@@ -41,10 +46,10 @@ export class Draft {
       make("optgroup", { label: "Only a file, for" }, ...elsewhere),
     );
     $("device").onchange = ({ target: { value } }) => {
-      if (value.startsWith(ELSEWHERE)) this.aim(this.#plotter, value.slice(1));
+      if (value.startsWith(ELSEWHERE)) this.setMachine(this.#plotter, value.slice(1));
       else this.onPlotter(value);
     };
-    $("browse").onclick = $("choose").onclick = () => $("file").click();
+    for (const id of ["browse", "choose"]) $(id).onclick = () => $("file").click();
     $("file").onchange = ({ target }) => {
       if (target.files.length) this.take(target.files[0]);
       target.value = "";
@@ -53,11 +58,12 @@ export class Draft {
     $("enqueue").onclick = () => this.#enqueue();
   }
 
-  aim(plotter, device = null) {
+  setMachine(plotter, device = null) {
     if (this.#plotter && (plotter.name !== this.#plotter.name || device !== this.#device)) {
       delete this.settings.flags.pens;
     }
-    [this.#plotter, this.#device] = [plotter, device];
+    this.#plotter = plotter;
+    this.#device = device;
     $("device").value = device ? ELSEWHERE + device : plotter.name;
     this.#rebuild();
   }
@@ -74,20 +80,29 @@ export class Draft {
 
   /** A file that replaces another starts from the default settings, on the same paper. */
   async #open(fetchUpload, flags) {
-    const arriving = (this.#arriving = fetchUpload());
-    this.#asking.abort();
+    const arriving = fetchUpload();
+    this.#arriving = arriving;
+    this.#previewRequest.abort();
     this.#setWorking("Reading the file…");
     await attempt($("file-error"), async () => {
       const upload = await arriving;
       if (arriving !== this.#arriving) return;
       const isFirst = !this.upload && upload.kind === "data";
       const kept = Object.entries(this.settings.flags).filter(([flag]) => isFirst || flag === "paper");
-      [this.upload, this.sheet, this.#preview, this.#inks] = [upload, null, null, []];
+      this.#setUpload(upload);
       this.settings.flags = { ...Object.fromEntries(kept), ...flags };
     });
     if (arriving !== this.#arriving) return;
     this.#arriving = null;
     this.#rebuild();
+  }
+
+  /** Forgets all that was made from the file before. */
+  #setUpload(upload) {
+    this.upload = upload;
+    this.sheet = null;
+    this.#preview = null;
+    this.#inks = [];
   }
 
   #rebuild() {
@@ -98,20 +113,21 @@ export class Draft {
 
   async #refresh(isTyped) {
     if (this.#arriving) return;
-    this.#asking.abort();
-    const { signal } = (this.#asking = new AbortController());
+    this.#previewRequest.abort();
+    this.#previewRequest = new AbortController();
+    const { signal } = this.#previewRequest;
     this.#setWorking(this.upload ? "Preparing…" : "");
     if (!this.upload) return;
     if (isTyped) await new Promise((wake) => setTimeout(wake, TYPING_MS));
     const { flags } = this.settings;
     try {
       const machine = this.#device ? { device: this.#device } : { plotter: this.#plotter.name };
-      const wish = { upload: this.upload.id, ...machine, flags };
+      const request = { upload: this.upload.id, ...machine, flags };
       if (this.upload.kind === "data") {
-        this.sheet = { ...(await loadSketch(wish, signal)), isSketch: true };
+        this.sheet = { ...(await loadSketch(request, signal)), isSketch: true };
         this.#setWorking("Ordering the strokes…");
       }
-      const preview = await call("POST", "previews", wish, signal);
+      const preview = await call("POST", "previews", request, signal);
       if (!this.sheet?.isSketch) this.sheet = await loadSheet(`previews/${preview.id}`, signal);
       this.#preview = preview;
       if (!flags.pens) this.#inks = this.sheet.inks;
@@ -123,11 +139,11 @@ export class Draft {
     } catch (error) {
       if (signal.aborted) return;
       this.#preview = null;
-      if (error.status === 404 && !this.#device) [this.upload, this.sheet, this.#inks] = [null, null, []];
+      if (error.status === 404 && !this.#device) this.#setUpload(null);
       this.settings.complain(error.message, $("draft-error"));
     }
     sessionStorage.setItem("draft", JSON.stringify(this.upload && [this.upload, flags, this.#inks]));
-    if (this.#asking.signal === signal) this.#setWorking("");
+    if (this.#previewRequest.signal === signal) this.#setWorking("");
   }
 
   /** The daemon keeps only its last few previews, so this one may have to be made again. */
@@ -170,10 +186,8 @@ export class Draft {
     }
     this.settings.showPens(this.#inks);
     const [low, next] = summary?.levels ?? [];
-    this.settings.hint(
-      "interval",
-      next === undefined ? "automatic" : `automatic: ${+(next - low).toPrecision(6)}`,
-    );
+    const interval = Number((next - low).toPrecision(6));
+    this.settings.hint("interval", next === undefined ? "automatic" : `automatic: ${interval}`);
     this.onChange();
   }
 }

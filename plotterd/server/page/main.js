@@ -1,10 +1,10 @@
 // The page: which plotter and which tab are in sight. Both are kept in the address.
 
-import { call, follow, keepToken } from "./api.js";
+import { RETRY_MS, call, follow, keepToken } from "./api.js";
 import { Desk } from "./desk.js";
 import { $, keepChildren, make, setText } from "./dom.js";
 import { Draft } from "./draft.js";
-import { Viewer } from "./viewer.js";
+import { Viewer, ZOOM_STEP } from "./viewer.js";
 import { plotterState, showState } from "./words.js";
 
 const TABS = ["prepare", "plot"];
@@ -13,7 +13,10 @@ const STARTING = "Starting up, which can take a minute the first time…";
 const plotters = new Map();
 const viewer = new Viewer($("viewer"));
 const desk = new Desk(show);
-let draft, chosen, tab, worker;
+let draft;
+let chosen; // the name of the plotter in sight
+let tab;
+let worker; // the state of the daemon's process that prepares jobs
 
 function show() {
   const plotter = plotters.get(chosen);
@@ -26,13 +29,14 @@ function show() {
     Object.assign($(`tab-${name}`), { ariaSelected: name === tab, tabIndex: name === tab ? 0 : -1 });
     $(name).hidden = name !== tab;
   }
-  setText($("waiting"), String(plotter.jobs.filter((job) => job.state !== "done").length || ""));
+  const waiting = plotter.jobs.filter((job) => job.state !== "done");
+  setText($("waiting"), waiting.length > 0 ? String(waiting.length) : "");
   document.title = plotter.job ? `${plotterState(plotter)[0]} · plotterd` : "plotterd";
   desk.show(plotter);
-  showTable(tab === "prepare");
+  showSheet(tab === "prepare");
 }
 
-function showTable(isDraft) {
+function showSheet(isDraft) {
   const sheet = isDraft ? draft.sheet : desk.sheet;
   viewer.show(sheet, isDraft ? Infinity : desk.inked, !isDraft && desk.isLive);
   $("zoom").hidden = !sheet;
@@ -51,9 +55,10 @@ function plotterButton(name) {
 
 function go(name, newTab) {
   const isNew = name !== chosen;
-  [chosen, tab] = [name, newTab];
+  chosen = name;
+  tab = newTab;
   history.replaceState(null, "", `#${new URLSearchParams({ plotter: chosen, tab })}`);
-  if (isNew) draft.aim(plotters.get(name));
+  if (isNew) draft.setMachine(plotters.get(name));
   show();
 }
 
@@ -90,40 +95,45 @@ function listen() {
   for (const name of TABS) $(`tab-${name}`).onclick = () => go(chosen, name);
   $("tabs").onkeydown = ({ key }) => {
     if (key !== "ArrowLeft" && key !== "ArrowRight") return;
-    go(chosen, TABS[1 - TABS.indexOf(tab)]);
+    const otherTab = TABS.find((name) => name !== tab);
+    go(chosen, otherTab);
     $(`tab-${tab}`).focus();
   };
-  $("zoom-in").onclick = () => viewer.zoom(1.5);
-  $("zoom-out").onclick = () => viewer.zoom(1 / 1.5);
+  $("zoom-in").onclick = () => viewer.zoom(ZOOM_STEP);
+  $("zoom-out").onclick = () => viewer.zoom(1 / ZOOM_STEP);
   $("zoom-fit").onclick = () => viewer.fit();
-  document.ondragover =
-    document.ondragleave =
-    document.ondrop =
-      (event) => {
-        if (!event.dataTransfer.types.includes("Files")) return;
-        event.preventDefault();
-        document.body.classList.toggle("dragging", event.type === "dragover");
-        if (event.type !== "drop" || !event.dataTransfer.files.length) return;
-        go(chosen, "prepare");
-        draft.take(event.dataTransfer.files[0]);
-      };
+  document.ondragover = onFileDrag;
+  document.ondragleave = onFileDrag;
+  document.ondrop = onFileDrag;
+}
+
+function onFileDrag(event) {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.toggle("dragging", event.type === "dragover");
+  if (event.type !== "drop" || !event.dataTransfer.files.length) return;
+  go(chosen, "prepare");
+  draft.take(event.dataTransfer.files[0]);
 }
 
 async function start() {
-  let setup, states;
+  let setup;
+  let states;
   try {
     [setup, states] = await Promise.all([call("GET", "setup"), call("GET", "plotters")]);
   } catch (error) {
     $("gate").hidden = error.status !== 401;
     $("offline").hidden = error.status === 401;
-    if (error.status !== 401) return setTimeout(start, 1000);
+    if (error.status !== 401) return setTimeout(start, RETRY_MS);
     $("gate-error").textContent = $("token").value ? "That is not its token." : "";
     return $("token").focus();
   }
   for (const state of states) plotters.set(state.name, state);
-  const onPlotter = (name) => (name === chosen ? draft.aim(plotters.get(name)) : go(name, tab));
+  const onPlotter = (name) => (name === chosen ? draft.setMachine(plotters.get(name)) : go(name, tab));
   draft = new Draft(setup, states, { onChange: show, onPlotter, onQueued });
-  [$("gate").hidden, $("offline").hidden, $("main").hidden] = [true, true, false];
+  $("gate").hidden = true;
+  $("offline").hidden = true;
+  $("main").hidden = false;
   listen();
   goByAddress();
   follow({ onEvent, onLink });

@@ -5,6 +5,8 @@ import { bytes } from "./api.js";
 const VERSION = 1;
 const FINEST_PX = 0.5; // points closer than this to the last one painted are passed over
 const GHOST_SHARE = 0.25; // of the ink's colour, for what is not drawn yet
+const POINTS_A_PATH = 1000;
+const POINTS_SCANNED_A_POINT_PAINTED = 100; // in the same time
 // A shadow and then the sheet, each with how far it stands out.
 const PAPER = [
   ["#00000008", 4],
@@ -14,7 +16,7 @@ const PAPER = [
 ];
 
 export const loadSheet = (path, signal) => bytes("GET", `${path}/geometry`, undefined, signal).then(unpack);
-export const loadSketch = (wish, signal) => bytes("POST", "sketches", wish, signal).then(unpack);
+export const loadSketch = (request, signal) => bytes("POST", "sketches", request, signal).then(unpack);
 
 function unpack(buffer) {
   const size = new DataView(buffer).getUint32(0, true);
@@ -23,12 +25,13 @@ function unpack(buffer) {
   const strokes = header.inks.reduce((sum, ink) => sum + ink.strokes, 0);
   const offsets = new Uint32Array(buffer, 4 + size, strokes + 1);
   const points = new Float32Array(buffer, 4 + size + offsets.byteLength);
-  const begins = new Uint8Array(points.length / 2 + 1);
+  const begins = new Uint8Array(points.length / 2 + 1); // 1 at each stroke's first point
   for (const offset of offsets) begins[offset] = 1;
   let stroke = 0;
   for (const ink of header.inks) {
     ink.first = offsets[stroke];
-    ink.end = offsets[(stroke += ink.strokes)];
+    stroke += ink.strokes;
+    ink.end = offsets[stroke];
   }
   return { ...header, points, begins, count: points.length / 2 };
 }
@@ -54,7 +57,8 @@ export class Picture {
     this.scale = view.scale * density;
     this.left = view.left * density;
     this.bottom = view.bottom * density;
-    const [pageWidth, pageHeight] = [sheet.width_mm * this.scale, sheet.height_mm * this.scale];
+    const pageWidth = sheet.width_mm * this.scale;
+    const pageHeight = sheet.height_mm * this.scale;
     Object.assign(this.context, { lineCap: "round", lineJoin: "round" });
     for (const [color, edge] of PAPER) {
       const out = edge * density;
@@ -80,8 +84,9 @@ export class Picture {
   /** Moves and stretches what is painted, to stand in for another view. */
   show(view) {
     const stretch = view.scale / this.view.scale;
-    const [x, y] = [view.left - stretch * this.view.left, view.bottom - stretch * this.view.bottom];
-    this.canvas.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px) scale(${stretch / this.density})`;
+    const x = Math.round(view.left - stretch * this.view.left);
+    const y = Math.round(view.bottom - stretch * this.view.bottom);
+    this.canvas.style.transform = `translate(${x}px, ${y}px) scale(${stretch / this.density})`;
   }
 
   #paint(from, to, asGhost) {
@@ -93,7 +98,9 @@ export class Picture {
       this.context.globalAlpha = Math.min(Math.max(width, 0.35), 1);
       this.context.strokeStyle = asGhost ? ghostly(ink.color) : ink.color;
       const end = Math.min(to, ink.end);
-      while (from < end && this.budget > 0) from = this.#trace(from, Math.min(end, from + 1000), width + 1);
+      while (from < end && this.budget > 0) {
+        from = this.#trace(from, Math.min(end, from + POINTS_A_PATH), width + 1);
+      }
     }
     return from;
   }
@@ -102,9 +109,11 @@ export class Picture {
   #trace(from, to, margin) {
     const { context, scale, left, bottom } = this;
     const { points, begins } = this.sheet;
-    const [right, base] = [this.canvas.width + margin, this.canvas.height + margin];
+    const right = this.canvas.width + margin;
+    const base = this.canvas.height + margin;
     const before = begins[from] ? from : from - 1;
-    let [x0, y0] = [left + scale * points[2 * before], bottom - scale * points[2 * before + 1]];
+    let x0 = left + scale * points[2 * before];
+    let y0 = bottom - scale * points[2 * before + 1];
     let isJoined = false;
     context.beginPath();
     for (let k = from; k < to; k++) {
@@ -131,7 +140,7 @@ export class Picture {
       y0 = y;
     }
     context.stroke();
-    this.budget -= (to - from) / 100;
+    this.budget -= (to - from) / POINTS_SCANNED_A_POINT_PAINTED;
     return to;
   }
 }

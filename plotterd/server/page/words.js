@@ -17,7 +17,7 @@ export const length = (mm) => (mm < 999.5 ? `${Math.round(mm)} mm` : `${(mm / 10
 export const percent = (share) => `${Math.floor(100 * share)}%`;
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** What a plotter that has a job in hand is doing, and the class of its dot. */
+/** What a plotter that has a job under way is doing, and the class of its dot. */
 export function activity(plotter) {
   if (plotter.question) return [QUESTIONS[plotter.question.reason] ?? "Waiting", "needy"];
   return [ACTIVITIES[plotter.activity] ?? `Plotting, ${percent(plotter.progress?.share ?? 0)}`, "busy"];
