@@ -63,7 +63,8 @@ def outline(plan: Plan) -> list[Point]:
     boxes = np.array([leg.paths.bounds() for leg in plan.legs]).reshape(-1, 2)
     if not len(boxes):
         raise InputError("There is nothing to draw.")
-    (x0, y0), (x1, y1) = boxes.min(axis=0).tolist(), boxes.max(axis=0).tolist()
+    x0, y0 = boxes.min(axis=0).tolist()
+    x1, y1 = boxes.max(axis=0).tolist()
     return [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
 
 

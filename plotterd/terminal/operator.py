@@ -16,11 +16,11 @@ from plotterd.jobs.connection import Connection
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.terminal.keyboard import POLL_S, has_keyboard, listening
-from plotterd.terminal.text import say
+from plotterd.terminal.text import printable, say
 from plotterd.terminal.voice import Voice
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
+    from rich.console import Console, RenderableType
 
 JOG_SIZES_MM = {"1": 0.1, "2": 1.0, "3": 10.0}
 ARROWS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
@@ -40,7 +40,7 @@ class TerminalOperator(Operator):
         self._can_pause = can_pause
         self._hand_status = ""  # what the keys at a prompt have done
         self._has_keys = has_keyboard()
-        self._has_bar = False
+        self._console: Console | None = None  # that of the progress bar, if there is one
         self._progress: Progress | None = None
         self._prompt: Prompt | None = None
         self._keys: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -57,8 +57,8 @@ class TerminalOperator(Operator):
                 from rich.console import Console
                 from rich.live import Live
 
-                self._has_bar = True
-                bar = Live(console=Console(stderr=True), get_renderable=self._display, transient=True)
+                self._console = Console(stderr=True)
+                bar = Live(console=self._console, get_renderable=self._display, transient=True)
                 stack.enter_context(bar)
             yield
 
@@ -70,7 +70,11 @@ class TerminalOperator(Operator):
         self._progress = progress
 
     def warn(self, warning: str) -> None:
-        self._voice.say_warnings()
+        if self._console is None:
+            self._voice.say_warnings()
+            return
+        for text in self._voice.take_warnings():  # through the bar's console, or the bar would overwrite it
+            self._console.out(printable(f"Warning: {text}"), style="yellow", highlight=False)
 
     def how_to_resume(self, job: Job, port: str) -> str:
         flag = "" if job.has_begun else f" --port {shlex.quote(port)}"
@@ -92,7 +96,7 @@ class TerminalOperator(Operator):
 
     def _follow_keys(self, prompt: Prompt, connection: Connection) -> None:
         """Let the operator work the machine by hand, until Enter or Q."""
-        if not self._has_bar:
+        if self._console is None:
             say(f"{prompt.message} {self._key_help()}", err=True)
         size_mm = JOG_SIZES_MM["2"]
         is_down = False

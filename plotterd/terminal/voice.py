@@ -49,9 +49,13 @@ class Voice:
 
     def say_warnings(self) -> None:
         """On stderr, so also under --json: for when they cannot wait, or there will be no JSON object."""
-        for warning in self._unsaid(self.report.warnings):
+        for warning in self.take_warnings():
             with suppress(OSError):  # stderr may be on the full disk that the warning is about
                 say(f"Warning: {warning}", err=True, color="yellow")
+
+    def take_warnings(self) -> list[str]:
+        """Those not said yet, for a caller that will show them itself."""
+        return self._unsaid(self.report.warnings)
 
     def close(self) -> None:
         self.catch_up()
