@@ -9,17 +9,17 @@ import numpy as np
 from plotterd.errors import InputError
 from plotterd.geometry.plane import cross, dot, norm
 from plotterd.paths import Floats
+from plotterd.surface.derivatives import Derivatives
 from plotterd.surface.mesh import NEXT, Mesh
-from plotterd.surface.slopes import Jets
 
 STRAIGHT = 1e-6  # radians
 
 
 class Apron:
-    def __init__(self, mesh: Mesh, jets: Jets) -> None:
+    def __init__(self, mesh: Mesh, derivatives: Derivatives) -> None:
         import shapely
 
-        self._mesh, self._jets = mesh, jets
+        self._mesh, self._derivatives = mesh, derivatives
         self._tails, self._heads = mesh.outline().T
         self._sides = mesh.points[self._heads] - mesh.points[self._tails]
         self._normals = self._sides[:, ::-1] * (1, -1) / norm(self._sides)[:, None]
@@ -42,7 +42,7 @@ class Apron:
         e, offsets = self._sides[side], points - self._mesh.points[self._tails[side]]
         t = np.clip(dot(offsets, e) / dot(e, e), 0, 1)
         out = offsets - t[:, None] * e
-        tail, head = self._jets.at(self._tails[side]), self._jets.at(self._heads[side])
+        tail, head = self._derivatives.at(self._tails[side]), self._derivatives.at(self._heads[side])
         return _share(tail, e, t, out) + _share(head, -e, 1 - t, out)
 
     def mesh(self, reach: float) -> Mesh:
@@ -62,7 +62,7 @@ class Apron:
         return Mesh.linked(points, np.concatenate([inner.triangles, outer]), np.arange(len(points)))
 
 
-def _share(end: Jets, side: Floats, t: Floats, out: Floats) -> Floats:
+def _share(end: Derivatives, side: Floats, t: Floats, out: Floats) -> Floats:
     """One end's part of the Hermite blends along a side: quintic for the height, cubic for the rest."""
     s = 1 - t
     height = (

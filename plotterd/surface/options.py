@@ -9,7 +9,7 @@ from plotterd.options import list_of, number, option, whole_number
 
 METHODS = ("linear", "akima", "poly")
 TRIANGULATIONS = ("delaunay", "greedy", "front")
-SLOPES = ("products", "cubic")
+SLOPES = ("products", "cubic", "report")
 USUAL_NEIGHBOURS = 4
 MAX_NEIGHBOURS = 25
 MAX_DEGREE = 10
@@ -37,7 +37,7 @@ def _degrees(text: str) -> tuple[int, ...]:
 
 def check_slopes(slopes: str, neighbours: int) -> None:
     if slopes not in SLOPES:
-        raise InputError(f'Unknown slopes "{slopes}". Use {" or ".join(SLOPES)}.')
+        raise InputError(f'Unknown slopes "{slopes}". Use {", ".join(SLOPES)}.')
     if slopes == "cubic" and neighbours != USUAL_NEIGHBOURS:
         raise InputError("--slopes cubic chooses its own neighbours. Leave out --neighbours.")
     if neighbours not in range(2, MAX_NEIGHBOURS + 1):
@@ -76,7 +76,8 @@ class SurveyOptions:
     smooth: bool = option(False, "Draw smooth curves through linear contours, never letting them cross.")
     slopes: str = option(
         "products",
-        "Slopes for --method akima: his vector products, or a fitted cubic, which is truer to smooth fields.",
+        "Slopes for --method akima: vector products guarded against false hills; a fitted cubic, which is "
+        "truer to smooth fields; or the rule of his report, unaltered.",
         choices=SLOPES,
     )
     neighbours: int = option(

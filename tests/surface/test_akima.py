@@ -1,5 +1,6 @@
 """The properties of section 4 of Akima's report, and the definition in its appendix A."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +16,9 @@ from plotterd.surface.triangulate import triangulate
 
 few = settings(max_examples=20)
 seeds = st.integers(0, 10_000)
-estimates = st.sampled_from([{"slopes": "cubic"}] * 2 + [{"neighbours": count} for count in range(2, 7)])
+estimates = st.sampled_from(
+    [{"slopes": "cubic"}, {"slopes": "report"}] * 2 + [{"neighbours": count} for count in range(2, 7)]
+)
 
 
 def survey(seed, count=40):
@@ -125,17 +128,26 @@ def test_thin_hull_triangles_raise_no_false_hills():
     assert np.abs(surface(xi, yi) - xi).max() < 0.05
 
 
-@pytest.mark.parametrize(
-    ("slopes", "peer"), [("products", LinearNDInterpolator), ("cubic", CloughTocher2DInterpolator)]
-)
-def test_smooth_field_is_followed_more_closely_than_by_scipy(slopes, peer):
+def misfit(make_surface):
+    """On a smooth field, from a thousand points."""
+
     def field(x, y):
         return np.sin(5 * x) * np.cos(4 * y)
 
-    (x, y, _), (xi, yi) = survey(0, 1000), np.mgrid[0.1:0.9:40j, 0.1:0.9:40j]
-    surfaces = Akima(x, y, field(x, y), slopes=slopes), peer((x, y), field(x, y))
-    ours, theirs = (np.linalg.norm(surface(xi, yi) - field(xi, yi)) for surface in surfaces)
-    assert ours < 0.7 * theirs
+    x, y, _ = survey(0, 1000)
+    xi, yi = np.mgrid[0.1:0.9:40j, 0.1:0.9:40j]
+    return np.linalg.norm(make_surface(x, y, field(x, y))(xi, yi) - field(xi, yi))
+
+
+def test_vector_products_are_truer_than_flat_triangles_but_not_than_clough_tocher():
+    flat = misfit(lambda x, y, z: LinearNDInterpolator((x, y), z))
+    clough_tocher = misfit(lambda x, y, z: CloughTocher2DInterpolator((x, y), z))
+    assert clough_tocher < misfit(Akima) < 0.7 * flat
+
+
+def test_cubic_slopes_are_truer_than_clough_tocher():
+    clough_tocher = misfit(lambda x, y, z: CloughTocher2DInterpolator((x, y), z))
+    assert misfit(partial(Akima, slopes="cubic")) < 0.7 * clough_tocher
 
 
 @pytest.mark.parametrize("slopes", ["products", "cubic"])

@@ -1,3 +1,6 @@
+from fractions import Fraction
+from math import comb
+
 import numpy as np
 import pytest
 
@@ -16,6 +19,27 @@ def test_polynomial_is_recovered_with_points_on_the_axes(origin):
     xi, yi = np.random.default_rng(0).integers(-40, 40, (2, 50)) / 8
     assert fit(xi + origin[0], yi + origin[1]) == pytest.approx(cubic(xi, yi), abs=1e-10)
     assert fit.error < 1e-13
+
+
+def test_coefficients_are_in_the_callers_units():
+    x, y = np.random.default_rng(0).uniform([100, -0.3], [300, 0.1], (40, 2)).T
+    expected = {(0, 0): 4, (1, 0): -1, (0, 1): 2, (1, 1): 0.5, (0, 2): -0.25, (3, 0): 0.1, (1, 2): -0.2}
+    expected |= {(2, 0): 0, (2, 1): 0}
+    assert PolyFit(x, y, cubic(x, y), (3, 2)).polynomial == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("power", [1, 2, 4])
+def test_coefficients_keep_their_digits_far_from_the_origin(power):
+    """The heights are (x / 8 - y / 4 + c)^power, whose coefficients are the multinomial theorem's."""
+    x, y = np.random.default_rng(1).integers([548_000, 5_129_000], [548_200, 5_129_100], (60, 2)).T
+    a, b, c = Fraction(1, 8), Fraction(-1, 4), 1_213_750
+    fit = PolyFit(x, y, (x / 8 - y / 4 + c) ** power, power)
+    exact = {
+        (i, j): float(comb(power, i) * comb(power - i, j) * a**i * b**j * c ** (power - i - j))
+        for i in range(power + 1)
+        for j in range(power + 1 - i)
+    }
+    assert fit.polynomial == pytest.approx(exact, rel=1e-11)
 
 
 def test_terms_are_those_of_the_report():
