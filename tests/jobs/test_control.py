@@ -121,10 +121,14 @@ def test_an_exception_in_a_callback_lifts_the_pen_and_leaves_no_gap(bench, callb
 def test_ctrl_c_while_waiting_stops_a_plot_in_the_background(bench):
     plot = control.plot(bench.plan, PORT, background=True)
     wait_until(lambda: plot.prompt)
-    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        plot.wait()
-    assert not plot.wait().finished and not bench.pen.is_down
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+            plot.wait(60)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not plot.wait(60).finished and not bench.pen.is_down
 
 
 def test_a_plot_in_the_background_pauses_goes_on_and_stops(bench):
@@ -170,13 +174,19 @@ def test_going_on_before_the_pause_has_taken_hold_answers_no_pen_change(bench):
 def test_a_full_disk_is_told_at_once_and_again_with_a_later_fault(bench, monkeypatch):
     warnings = []
 
-    def fail(_):
-        monkeypatch.setattr(journal, "write_atomically", full_disk)
+    def reset_once_warned(_):
+        wait_until(lambda: warnings)
         bench.wire.emulator.power_cycle()
 
-    bench.link = lambda: bench.cue(0.3 * bench.seconds, fail)
+    def fail(link):
+        monkeypatch.setattr(journal, "write_atomically", full_disk)
+        link.at_s = link.now_s() + 0.1 * bench.seconds
+        link.deed = reset_once_warned
+
+    bench.link = lambda: bench.cue(0.2 * bench.seconds, fail)
     with pytest.raises(DeviceError, match=r"(?s)could not be written.*plotterd\.resume") as caught:
         control.plot(bench.plan, PORT, yes=True, on_warning=warnings.append)
+    assert "No space left" in warnings[0]
     assert any("No space left" in note for note in caught.value.__notes__)
 
 
