@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from plotterd.calibration.layout import MOST_BACKLASH_MM, Layout
 from plotterd.calibration.measurements import Measurements
 from plotterd.devices.profile import Errors
@@ -20,7 +18,7 @@ RULER_MM = 1.0  # how far the sides and diagonals may disagree
 
 def fit(layout: Layout, taken: Measurements, before: Errors) -> dict[str, dict[str, Any]]:
     """The keys of a profile's [calibration] and [motion] that the measurements settle."""
-    errors = _scales(layout, taken) | _backlash(taken)
+    errors = _scales(layout, taken) | _backlash(layout, taken)
     known = {name: errors.get(name, getattr(before, name)) for name in Errors.__struct_fields__}
     errors |= _skew(layout, taken, Errors(**known))
     errors |= _offsets(layout, taken, Errors(**(known | errors)))
@@ -31,9 +29,10 @@ def fit(layout: Layout, taken: Measurements, before: Errors) -> dict[str, dict[s
 
 def _scales(layout: Layout, taken: Measurements) -> dict[str, float]:
     scales = {}
+    across, up = layout.axes
     for key, flag, measured_mm, drawn_mm in (
-        ("scale_x", "width", taken.width_mm, layout.width_mm),
-        ("scale_y", "height", taken.height_mm, layout.height_mm),
+        (f"scale_{across}", "width", taken.width_mm, layout.width_mm),
+        (f"scale_{up}", "height", taken.height_mm, layout.height_mm),
     ):
         if measured_mm is not None:
             scales[key] = measured_mm / drawn_mm
@@ -46,7 +45,7 @@ def _scales(layout: Layout, taken: Measurements) -> dict[str, float]:
     return scales
 
 
-def _backlash(taken: Measurements) -> dict[str, float]:
+def _backlash(layout: Layout, taken: Measurements) -> dict[str, float]:
     plays = {"x": taken.backlash_x_mm, "y": taken.backlash_y_mm}
     for axis, play_mm in plays.items():
         if play_mm is not None and not 0 <= play_mm <= MOST_BACKLASH_MM:
@@ -54,7 +53,8 @@ def _backlash(taken: Measurements) -> dict[str, float]:
                 f"--backlash-{axis} must be from 0 to {MOST_BACKLASH_MM:g} mm, not {play_mm:g} mm. "
                 "More than that is a loose belt or pulley."
             )
-    return {f"backlash_{axis}_mm": play_mm for axis, play_mm in plays.items() if play_mm is not None}
+    by_motor = zip(layout.axes, plays.values(), strict=True)
+    return {f"backlash_{axis}_mm": play_mm for axis, play_mm in by_motor if play_mm is not None}
 
 
 def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, float]:
@@ -64,7 +64,9 @@ def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, floa
         return {}
     if rising is None or falling is None:
         raise InputError("Squareness needs both diagonals: give --rising and --falling.")
-    width, height = errors.scale_x * layout.width_mm, errors.scale_y * layout.height_mm
+    scales = {"x": errors.scale_x, "y": errors.scale_y}
+    across, up = layout.axes
+    width, height = scales[across] * layout.width_mm, scales[up] * layout.height_mm
     mean_mm, due_mm = math.hypot(rising, falling) / math.sqrt(2), math.hypot(width, height)
     if min(rising, falling) <= 0 or abs(mean_mm - due_mm) > RULER_MM + due_mm / 1000:
         raise InputError(
@@ -77,21 +79,24 @@ def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, floa
             f"The diagonals differ by {abs(rising - falling):g} mm, which is more than "
             f"{MOST_SKEW_DEG:g} degrees out of square. Measure again, or square the machine's frame."
         )
-    return {"skew_deg": math.degrees(math.asin(sine)) * layout.bed.to_sheet[1, 1].item()}
+    return {"skew_deg": math.degrees(math.asin(sine)) * layout.heading.prod().item()}
 
 
 def _offsets(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, float]:
     """What is left of cross A's displacement, once scale, skew and backlash have had their share."""
     to_machine, corner = inverse(layout.bed.to_sheet), layout.corner
-    heading = np.diag(to_machine)[:2]  # of a move to the right and up, on the machine's axes
+    heading = layout.heading
     x, y = transform_points([(corner.real, corner.imag)], to_machine)[0]
     x, y = (x, y) - heading * (errors.backlash_x_mm, errors.backlash_y_mm) / 2
     skew = math.radians(errors.skew_deg)
     due = errors.scale_x * x + errors.scale_y * y * math.sin(skew), errors.scale_y * y * math.cos(skew)
     offsets = {}
-    for k, (axis, flag, measured_mm, drawn_mm) in enumerate(
-        (("x", "left", taken.left_mm, corner.real), ("y", "bottom", taken.bottom_mm, corner.imag))
+    across, up = layout.axes
+    for axis, flag, measured_mm, drawn_mm in (
+        (across, "left", taken.left_mm, corner.real),
+        (up, "bottom", taken.bottom_mm, corner.imag),
     ):
+        k = "xy".index(axis)
         if measured_mm is not None:
             if abs(measured_mm - drawn_mm) > MOST_OFFSET_MM:
                 raise InputError(

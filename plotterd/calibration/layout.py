@@ -7,6 +7,7 @@ import msgspec
 from plotterd.devices.bed import Bed, mount
 from plotterd.devices.profile import Errors, Profile
 from plotterd.errors import InputError
+from plotterd.paths import Floats
 
 ARM_MM = 5.0  # of a cross
 LEAST_MM = 120.0, 70.0
@@ -39,6 +40,16 @@ class Layout:
             )
         corner = complex(round((x0 + x1 - width) / 2), round((y0 + y1 - height) / 2))
         return cls(bare, bed, corner, width, height)
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        """The machine's axes that run across the page and up it."""
+        return ("x", "y") if self.bed.to_sheet[0, 0] else ("y", "x")
+
+    @property
+    def heading(self) -> Floats:
+        """The signs that a move to the right and up has on the machine's x and y."""
+        return self.bed.to_machine[:2, :2] @ (1.0, 1.0)
 
     @property
     def gauge_mm(self) -> list[float]:

@@ -18,6 +18,12 @@ LIMIT_BYTES = 1_000_000
 _PACKAGE = Path(__file__).parents[1]  # a wheel has the profiles inside it, and a checkout beside it
 SHIPPED = next(filter(Path.is_dir, (place / "firmware_profiles" for place in (_PACKAGE, _PACKAGE.parent))))
 
+# Keys of a shipped profile that are true only together with its own values for other keys.
+DEPENDS_ON = {
+    "gcode.pen_full_scale": {"gcode.pen_up", "gcode.pen_down"},
+    "gcode.homing": {"carriage.origin", "carriage.y_down"},
+}
+
 
 def user_folder() -> Path:
     return home() / "profiles"
@@ -98,7 +104,25 @@ def _inherited(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     shipped = SHIPPED / f"{base}.toml"
     keeps_shipped = path.parent == SHIPPED or (path.stem.lower() == base and shipped.is_file())
     parent = shipped if keeps_shipped else _find(base, path.parent)
-    return laid_over(_inherited(parent, (*heirs, path.resolve())), tables)
+    inherited = _inherited(parent, (*heirs, path.resolve()))
+    if parent.parent == SHIPPED and path.parent != SHIPPED:
+        _drop_dependent_keys(inherited, [tables, *map(_read_toml, heirs)])
+    return laid_over(inherited, tables)
+
+
+def _drop_dependent_keys(shipped: dict[str, Any], own_files: list[dict[str, Any]]) -> None:
+    """Take from a shipped profile the keys that depend on others which the user's files replace."""
+    replaced = {
+        f"{name}.{key}"
+        for tables in own_files
+        for name, table in tables.items()
+        if isinstance(table, dict)
+        for key in table
+    }
+    for dependent, needed in DEPENDS_ON.items():
+        if replaced & needed:
+            name, key = dependent.split(".")
+            shipped.get(name, {}).pop(key, None)
 
 
 def laid_over(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -47,6 +47,8 @@ class Driver(ABC, Generic[S_co]):
 
     has_fixed_origin = False  # True where the machine always knows its position
     can_recover_position = True  # False where no later `connect` could, so that a stopped plot is parked
+    # Keys of `memo` that describe the machine whatever the job, so that the port's record has the latest.
+    machine_memo_keys: frozenset[str] = frozenset()
 
     def __init__(self, link: Link, profile: Profile[S_co], bed: Bed, report: Report) -> None:
         self.link = link
@@ -58,6 +60,7 @@ class Driver(ABC, Generic[S_co]):
         self.position: Point | None = None  # in machine coordinates; None unless it is certain
         self.reported_limits: Box | None = None  # from a machine that measures its paper
         self.memo: Memo = {}  # what a later `connect` needs to find this origin again
+        self.pen_height_request: str | None = None  # what a person must do before the pen can draw again
 
     @abstractmethod
     def connect(self, memo: Memo) -> None:

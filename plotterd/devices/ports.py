@@ -3,17 +3,18 @@
 import errno
 import hashlib
 import socket
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 import serial
 from filelock import FileLock
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from plotterd.devices.link import Link
-from plotterd.devices.profile import Profile
+from plotterd.devices.profile import Profile, Serial
 from plotterd.devices.send_queue import SendQueue
 from plotterd.errors import DeviceError, InputError
 from plotterd.files import subfolder, take_lock
@@ -21,9 +22,13 @@ from plotterd.files import subfolder, take_lock
 READ_SLICE_S = 0.02  # pyserial sets the port up afresh when its timeout changes, so it keeps this one
 WRITE_TIMEOUT_S = 60.0
 CLOSE_TIMEOUT_S = 3.0
+SHORT_SLEEP_S = 0.0005  # between looks at the port, in a wait of less than a slice
+MOST_READ_BYTES = 4096  # so that a port that never falls silent still lets a read return
 
 
 class SerialLink(Link):
+    """An open port, which no other plotterd can have until it is closed."""
+
     def __init__(self, name: str, port: serial.Serial, lock: FileLock) -> None:
         super().__init__(name)
         self._port = port
@@ -68,19 +73,22 @@ class SerialLink(Link):
         self._lock.release()
 
     def _receive(self, timeout_s: float) -> bytes:
-        port, deadline, data = self._port, self.now_s() + timeout_s, b""
+        port = self._port
+        deadline = self.now_s() + timeout_s
+        data = b""
         with self._guarded():
             while not data and not port.in_waiting and (left := deadline - self.now_s()) > 0:
                 if left >= READ_SLICE_S:
                     data = port.read(1)
                 else:
-                    time.sleep(min(left, 0.0005))
-            while len(data) < 4096 and (waiting := port.in_waiting):
+                    time.sleep(min(left, SHORT_SLEEP_S))
+            while len(data) < MOST_READ_BYTES and (waiting := port.in_waiting):
                 data += port.read(waiting)
         return data
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
+        """Turn whatever the port raises into a `DeviceError`."""
         try:
             yield
         except serial.SerialTimeoutException:
@@ -109,16 +117,18 @@ def port_key(name: str) -> str:
     return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
 
 
-def usb_id(port: Any) -> str:
+def usb_id(port: ListPortInfo) -> str:
+    """As a profile writes it, or empty for a port that is not on USB."""
     return "" if port.vid is None else f"{port.vid:04x}:{port.pid:04x}"
 
 
-def serial_ports() -> list[Any]:
+def serial_ports() -> list[ListPortInfo]:
     """pyserial's description of each port on this computer."""
     return sorted(list_ports.comports())
 
 
-def fits(port: Any, profile: Profile) -> bool:
+def fits(port: ListPortInfo, profile: Profile) -> bool:
+    """Whether the port has one of the USB ids that the profile lists."""
     return usb_id(port) in [known.lower() for known in profile.serial.usb_ids]
 
 
@@ -139,7 +149,8 @@ def candidates(name: str, profile: Profile) -> list[str]:
     return [port.device for port in fitting]
 
 
-def _nicknames(port: Any) -> set[str]:
+def _nicknames(port: ListPortInfo) -> set[str]:
+    """A named board gives its name as its serial number, or after a comma in its product name."""
     return {_plain(port.serial_number or ""), _plain((port.product or "").partition(",")[2])} - {""}
 
 
@@ -161,8 +172,7 @@ def _open_port(name: str, profile: Profile) -> serial.Serial:
             exclusive=True,
             do_not_open=True,
         )
-        port.dtr, port.rts = line.dtr, line.rts
-        port.open()
+        _open_with_levels(port, line)
     except OSError as error:
         raise DeviceError(_why_not(name, error)) from None
     except (ValueError, TypeError) as error:
@@ -174,7 +184,23 @@ def _open_port(name: str, profile: Profile) -> serial.Serial:
     return port
 
 
+def _open_with_levels(port: serial.Serial, line: Serial) -> None:
+    """Open a port without passing through DTR off and RTS on, which resets an ESP32.
+
+    A POSIX system raises both lines on opening, and pyserial then sets DTR before RTS. Windows sets both
+    at once.
+    """
+    delays_dtr = not line.dtr and not line.rts and sys.platform != "win32"
+    port.dtr = line.dtr or delays_dtr
+    port.rts = line.rts
+    port.open()
+    if delays_dtr:
+        with suppress(OSError):  # a pseudo-terminal has no such line
+            port.dtr = False
+
+
 def _why_not(name: str, error: OSError) -> str:
+    """What to tell the user of a port that would not open."""
     if error.errno in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in str(error):
         return f"{name} is busy: another program has it open. Close that program."
     if error.errno in (errno.EACCES, errno.EPERM):

@@ -45,6 +45,11 @@ class ProtocolSettings(Table, frozen=True):
         return None
 
     @property
+    def file_note(self) -> str | None:
+        """What a file assumes of the machine, where a live plot would ask it."""
+        return None
+
+    @property
     def file_format(self) -> str | None:
         """Which of its protocol's file formats it reads, where those are different languages."""
         return None
@@ -74,6 +79,19 @@ class Carriage(Table, frozen=True):
     y_down: bool = False  # +y runs down the page
     corexy: bool = False  # the motors count x + y and x - y steps
     margins_mm: tuple[Shift, Shift] = (0.0, 0.0)  # out of reach at both ends of x and of y
+    swap_axes: bool = False  # the long side of `travel_mm`, and of the sheet, lies along y
+
+    @property
+    def is_swapped(self) -> bool:
+        """A `travel_mm` that has its short side first is on the machine's own axes already."""
+        return self.swap_axes and self.travel_mm is not None and self.travel_mm[0] > self.travel_mm[1]
+
+    @property
+    def axis_travel_mm(self) -> tuple[float, float] | None:
+        """The travel along the machine's own x and y."""
+        if self.travel_mm and self.is_swapped:
+            return self.travel_mm[1], self.travel_mm[0]
+        return self.travel_mm
 
 
 class Motion(Table, frozen=True):

@@ -156,7 +156,7 @@ class CallbackOperator(Operator):
         if self._callbacks.on_prompt:
             self._post(prompt)
             self._wait_at(prompt)
-        elif goes_on_unasked and prompt.reason != "paused":
+        elif goes_on_unasked and prompt.reason != "paused" and not prompt.needs_person:
             return
         elif self._can_wait:
             self._wait_at(prompt)

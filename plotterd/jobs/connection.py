@@ -147,11 +147,21 @@ def _connect(link: Link, profile: Profile, bed: Bed, report: Report, memo: Memo 
     try:
         known = PortRecord() if wire else load_record(link.name)
         driver = protocol_of(profile).driver(link, profile, bed, report)
-        driver.connect(known.memo if memo is None else memo)
+        driver.connect(_latest_memo(memo, known, driver))
     except BaseException:
         link.close()
         raise
     return Connection(driver, known.off_origin, wire, known.last_job)
+
+
+def _latest_memo(memo: Memo | None, known: PortRecord, driver: Driver) -> Memo:
+    """A job's memo, with what other commands have since done to the machine itself."""
+    if memo is None:
+        return known.memo
+    if known.last_job is None:  # the record is missing
+        return memo
+    of_job = {key: value for key, value in memo.items() if key not in driver.machine_memo_keys}
+    return of_job | {key: value for key, value in known.memo.items() if key in driver.machine_memo_keys}
 
 
 def _lift(driver: Driver) -> None:

@@ -16,6 +16,7 @@ class Prompt:
 
     reason: Literal["paused", "pen", "ink", "origin", "file"]  # "file": a raw file stops of its own accord
     message: str
+    needs_person: bool = False  # going on unattended would spoil the plot, so `--yes` does not answer it
 
     def __str__(self) -> str:
         return self.message

@@ -43,14 +43,22 @@ def find_origin(connection: Connection, operator: Operator, *, must_ask: bool = 
     """
     driver = connection.driver
     if driver.position is None and not driver.seek_origin():
-        if must_ask or connection.off_origin:
-            _prompt(ORIGIN_PROMPT, connection, operator)
+        if must_ask or connection.off_origin or driver.pen_height_request:
+            _prompt(_origin_prompt(connection), connection, operator)
             if operator.cancelled:
                 return False
             if connection.wire:
                 connection.wire.emulator.push_to_origin()
         connection.set_origin()
     return True
+
+
+def _origin_prompt(connection: Connection) -> Prompt:
+    request = connection.driver.pen_height_request
+    if request is None:
+        return ORIGIN_PROMPT
+    message = f"{ORIGIN_PROMPT} {request} Unattended, run `plotterd set-origin` once both are done."
+    return Prompt("origin", message, needs_person=connection.wire is None)
 
 
 def _prompt(prompt: Prompt, connection: Connection, operator: Operator) -> None:

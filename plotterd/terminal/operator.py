@@ -81,7 +81,7 @@ class TerminalOperator(Operator):
         return f"Leave the sheet in place, and run:\n  plotterd resume {job.name}{flag}"
 
     def attend(self, prompt: Prompt, connection: Connection) -> None:
-        if self._yes and prompt.reason != "paused":
+        if self._yes and prompt.reason != "paused" and not prompt.needs_person:
             return
         self._forget_keys()
         self._prompt = prompt

@@ -49,7 +49,7 @@ def measure(device):
     return [f"--{flag}={value:.3f}" for flag, value in readings.items()]
 
 
-@pytest.mark.parametrize("device", ["hp7475a", "axidraw-v3", "grbl-z", "calcomp-1043"])
+@pytest.mark.parametrize("device", ["hp7475a", "axidraw-v3", "grbl-z", "idraw2", "calcomp-1043"])
 def test_a_flawed_machine_draws_within_two_steps_after_calibration(device):
     before = flawed(device)
     drawing = doodle(before.bed.page, strokes=24, size_mm=120, pens=[1])

@@ -23,6 +23,7 @@ FAMILIES = [
     "calcomp-1043",
     "calcomp-565",
 ]
+LOWERED_AT_START = ["grbl-servo-inverted", "grbl-servo-z", "fluidnc-servo"]
 
 
 def assert_sound(bench):
@@ -36,7 +37,7 @@ def test_ink_equals_the_plan_out_to_the_corners(device):
     bench = Bench(device)
     assert bench.load(doodle(bench.bed.page, corners=True)).plot()
     assert_sound(bench)
-    boot_dots = getattr(bench.profile.settings, "pen", None) == "inverted-servo"  # a restart drops that pen
+    boot_dots = 1 if device in LOWERED_AT_START else 0
     assert len(bench.pen.ink()) == len(bench.drawing.paths()) + boot_dots
     x0, y0, x1, y1 = bench.pen.ink().bounds()
     left, bottom, right, top = bench.bed.limits

@@ -1,21 +1,31 @@
 """A plan as a G-code file: ASCII, absolute millimetres, a G word on every line, and no text of the user's."""
 
 from plotterd.devices.gcode import commands
-from plotterd.devices.gcode.program import errand, plan_programs
+from plotterd.devices.gcode.program import ORIGIN, command_program, plan_programs
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.plan import Plan
 
 
 def encode(plan: Plan[Settings]) -> bytes:
     """The file sets no origin, and has no M2, which would lower the pen of an inverted servo."""
-    profile, origin = plan.profile, (0.0, 0.0)
-    lift = errand(profile, commands.pen(profile.settings, profile.motion, down=False), origin, origin)
+    profile = plan.profile
+    settings = profile.settings
+    first_lift = [*commands.servo_start(settings), *commands.pen(settings, profile.motion, down=False)]
+    parts = [_heading(settings).encode(), command_program(profile, first_lift, ORIGIN, ORIGIN).text]
     *drawn, park = plan_programs(plan.legs, profile)
-    parts = [f"; plotterd\n{commands.modes(profile.settings)}\n".encode(), lift.text]
-    held = None
+    held_pen = None
     for leg, program in zip(plan.legs, drawn, strict=True):
-        if leg.pen != held:
-            parts.append(b"; pen %d\n" % leg.pen + (b"" if held is None else b"M0\n"))
+        if leg.pen != held_pen:
+            parts.append(b"; pen %d\n" % leg.pen)
+            if held_pen is not None:
+                parts.append(b"M0\n")
         parts.append(program.text)
-        held = leg.pen
+        held_pen = leg.pen
     return b"".join([*parts, park.text])
+
+
+def _heading(settings: Settings) -> str:
+    lines = ["; plotterd"]
+    if settings.file_note:
+        lines.append(f"; {settings.file_note}")
+    return "\n".join([*lines, commands.modes(settings), ""])

@@ -16,6 +16,8 @@ from plotterd.devices.plan import Leg
 from plotterd.devices.profile import Profile
 from plotterd.paths import Bools, Floats, Ints, Point
 
+ORIGIN = (0.0, 0.0)
+
 _TRAVEL, _FIRST_LINE, _LINE, _PEN = range(4)  # places in a leg's list of commands
 _DECIMALS = np.array([f".{n:03}".rstrip("0").rstrip(".") for n in range(1000)], dtype="S4")
 
@@ -46,7 +48,7 @@ class Program:
         return x, y
 
     def cut(self, count: int, ending: Program) -> Program:
-        """The first `count` lines, then an errand that leaves the carriage where they do."""
+        """The first `count` lines, then an ending that leaves the carriage where they do."""
         text = self.text[: self.cuts[count]] + ending.text
         return Program(
             text,
@@ -65,39 +67,43 @@ def leg_program(leg: Leg, profile: Profile[Settings], start: Point) -> Program:
     """Travel to each stroke, lower the pen, draw and lift; then wait for it all to end."""
     settings = profile.settings
     line = commands.line(profile, leg.motion)
-    down, up = (commands.pen(settings, leg.motion, down=state) for state in (True, False))
+    down = commands.pen(settings, leg.motion, down=True)
+    up = commands.pen(settings, leg.motion, down=False)
     table = [commands.travel(settings, leg.motion), line, line._replace(feed=""), *down, *up]
 
     steps = to_steps(leg.paths.points, profile)
-    opens = np.zeros(len(steps), dtype=bool)
-    opens[leg.paths.offsets[:-1]] = True
-    kept = np.flatnonzero(opens | np.append(True, (steps[1:] != steps[:-1]).any(axis=1)))
-    opens = opens[kept]
-    point, kinds = _rows(opens, len(down), len(up))
+    starts_stroke = np.zeros(len(steps), dtype=bool)
+    starts_stroke[leg.paths.offsets[:-1]] = True
+    moves = np.append(True, (steps[1:] != steps[:-1]).any(axis=1))
+    kept = np.flatnonzero(starts_stroke | moves)
+    point, kinds = _rows(starts_stroke[kept], len(down), len(up))
 
     # A stroke's first point counts as drawn only with the line or the lift that follows it.
     inks = (kinds == _FIRST_LINE) | (kinds == _LINE) | (kinds >= _PEN + len(down))
-    marks = np.append(kept, len(steps))[point + inks]
-    return _program(settings, table, kinds, from_steps(steps[kept], profile)[point], marks, start, False)
+    marks = np.append(kept, len(steps))[np.where(inks, point + 1, point)]
+    points = from_steps(steps[kept], profile)[point]
+    return _program(settings, table, kinds, points, marks, start, pen_down=False)
 
 
-def errand(
+def command_program(
     profile: Profile[Settings], table: Sequence[Command], start: Point, end: Point, *, pen_down: bool = False
 ) -> Program:
     """Commands that draw nothing, then a wait for them to end. `pen_down` is the state before them."""
     kinds = np.arange(len(table))
     arrived = np.logical_or.accumulate([command.takes_xy for command in table], dtype=bool)
     points = np.where(arrived[:, None], end, start)
-    return _program(profile.settings, table, kinds, points, np.zeros_like(kinds), start, pen_down)
+    return _program(profile.settings, table, kinds, points, np.zeros_like(kinds), start, pen_down=pen_down)
 
 
-def _rows(opens: Bools, down_lines: int, up_lines: int) -> tuple[Ints, Ints]:
-    """For each line of G-code, its point and its command."""
-    counts = 1 + down_lines * opens + up_lines * np.roll(opens, -1)
-    point = np.repeat(np.arange(len(opens)), counts)
-    rank = np.arange(len(point)) - (np.cumsum(counts) - counts)[point]
-    move = np.where(opens, _TRAVEL, np.where(np.roll(opens, 1), _FIRST_LINE, _LINE))
-    first_pen_command = np.where(opens, _PEN, _PEN + down_lines)
+def _rows(starts_stroke: Bools, down_lines: int, up_lines: int) -> tuple[Ints, Ints]:
+    """For each line of G-code, its point and its command. A point has a move, then any pen commands."""
+    ends_stroke = np.roll(starts_stroke, -1)
+    follows_start = np.roll(starts_stroke, 1)
+    counts = 1 + np.where(starts_stroke, down_lines, 0) + np.where(ends_stroke, up_lines, 0)
+    point = np.repeat(np.arange(len(starts_stroke)), counts)
+    rank = np.arange(len(point)) - (np.cumsum(counts) - counts)[point]  # among the lines of that point
+    move = np.where(starts_stroke, _TRAVEL, np.where(follows_start, _FIRST_LINE, _LINE))
+    first_pen_command = np.where(starts_stroke, _PEN, _PEN + down_lines)
     return point, np.where(rank == 0, move[point], first_pen_command[point] + rank - 1)
 
 
@@ -108,13 +114,17 @@ def _program(
     points: Floats,
     marks: Ints,
     start: Point,
+    *,
     pen_down: bool,
 ) -> Program:
+    """Line `i` is the command `table[kinds[i]]`, and ends at `points[i]`. A wait for them all is added."""
     stroke_ends = np.flatnonzero(kinds == len(table) - 1) + 1
     table = [*table, commands.sync(settings)._replace(pen_down=table[kinds[-1]].pen_down)]
     kinds = np.append(kinds, len(table) - 1)
     places = np.zeros((len(kinds) + 1, 3))
-    places[0, :2], places[1:-1, :2], places[-1, :2] = start, points, points[-1]
+    places[0, :2] = start
+    places[1:-1, :2] = points
+    places[-1, :2] = points[-1]
     if settings.pen == "z":
         lowered = np.append(pen_down, np.array([command.pen_down for command in table])[kinds])
         places[:, 2] = np.where(lowered, settings.z_down_mm, settings.z_up_mm)
@@ -132,6 +142,7 @@ def _program(
 
 
 def line_cuts(text: bytes) -> Ints:
+    """Where each line begins, and where the last one ends."""
     return np.append(0, np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1)
 
 
@@ -148,21 +159,24 @@ def _text(table: Sequence[Command], kinds: Ints, places: Floats) -> bytes:
 
 
 def _word_columns(letter: str, values_mm: Floats, wanted: Bools) -> list[NDArray[np.bytes_]]:
+    """A word for each wanted value, looked up in two parts: up to the decimal point, and from it on."""
     microns = np.rint(values_mm * 1000).astype(np.int64)
     whole, fraction = np.divmod(np.abs(microns), 1000)
     count = int(whole.max()) + 1
     heads = np.array(["", *(f" {letter}{sign}{n}" for sign in ("", "-") for n in range(count))], dtype="S")
-    return [heads[wanted * (1 + whole + count * (microns < 0))], _DECIMALS[wanted * fraction]]
+    head = 1 + np.where(microns < 0, count + whole, whole)
+    return [heads[np.where(wanted, head, 0)], _DECIMALS[np.where(wanted, fraction, 0)]]
 
 
 def plan_programs(legs: Sequence[Leg], profile: Profile[Settings]) -> list[Program]:
     """A program for each leg, and last the one that parks the pen at the origin."""
-    programs, place = [], (0.0, 0.0)
+    programs = []
+    place = ORIGIN
     for leg in legs:
         programs.append(leg_program(leg, profile, place))
         place = programs[-1].end
     park = commands.travel(profile.settings, profile.motion)
-    return [*programs, errand(profile, [park], place, (0.0, 0.0))]
+    return [*programs, command_program(profile, [park], place, ORIGIN)]
 
 
 def queues_a_block(program: Program, least_mm: float) -> Bools:

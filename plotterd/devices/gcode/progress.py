@@ -24,17 +24,21 @@ class Progress:
 
     def __init__(self, program: Program, watch: Watch, depth: int, least_block_mm: float) -> None:
         """The board can hold `depth` acknowledged moves that it has not finished."""
-        self.program, self.watch = program, watch
-        self.sent = self.acknowledged = self.done = self._confirmed = 0
+        self.program = program
+        self.watch = watch
+        self.sent = self.acknowledged = self.done = 0  # counts of lines
+        self._confirmed = 0  # the count of points that the watch has been told
         self.goal = len(program)  # how many lines are to be sent
         self._marks = program.marks.data  # a view, which indexes faster than the array
-        self._depth, self._least_block_mm = depth, least_block_mm
+        self._depth = depth
+        self._least_block_mm = least_block_mm
         self._closed_at: int | None = None  # where an ending has replaced the rest of the program
 
+        # A line has run once `depth` later moves are queued, or a wait behind it is answered.
         counts = np.arange(1, len(program) + 1)
         blocks = queues_a_block(program, least_block_mm)
         pushed_out = np.append(0, counts[blocks])[np.maximum(np.cumsum(blocks) - depth, 0)]
-        synced = np.maximum.accumulate(counts * (program.roles == Role.SYNC))
+        synced = np.maximum.accumulate(np.where(program.roles == Role.SYNC, counts, 0))
         self._done_by = np.append(0, np.maximum(pushed_out, synced)).data
 
     @property
@@ -47,14 +51,16 @@ class Progress:
         program = self.program.cut(self.sent, ending)
         closing = Progress(program, self.watch, self._depth, self._least_block_mm)
         closing.sent = closing.acknowledged = self.sent
-        closing.done, closing._confirmed, closing._closed_at = self.done, self._confirmed, self.sent
+        closing.done = self.done
+        closing._confirmed = self._confirmed
+        closing._closed_at = self.sent
         return closing
 
-    def trust(self, acknowledged: int) -> None:
+    def confirm_acknowledged(self, acknowledged: int) -> None:
         """Confirm what must have run for the board to acknowledge this many lines."""
-        self.reach(self._done_by[acknowledged])
+        self.confirm_done(self._done_by[acknowledged])
 
-    def reach(self, done: int) -> None:
+    def confirm_done(self, done: int) -> None:
         """Confirm that this many lines have run."""
         if done > self.done:
             self.done = done
@@ -62,7 +68,7 @@ class Progress:
                 self._confirmed = self._marks[done]
                 self.watch.confirm(self._confirmed)
 
-    def heed(self, stop: Stop) -> None:
+    def take_stop(self, stop: Stop) -> None:
         """Send no more, or no more than the rest of the stroke that has been begun."""
         if self._closed_at is not None:
             return
@@ -78,7 +84,7 @@ class Progress:
         first = min(self.done, max(self.sent - 1, 0))
         places = self.program.places[first : max(self.sent, 1) + 1].tolist()
         here = complex(*point)
-        end = complex(*places[0][:2]) - here
+        end = complex(*places[0][:2]) - here  # both ends of a line are measured from the point
         for index, (x, y, _) in enumerate(places[1:], first):
             start, end = end, complex(x, y) - here
             along = min(max((start / (start - end)).real, 0.0), 1.0) if start != end else 0.0

@@ -1,7 +1,6 @@
 """Someone else's G-code, made safe to stream: comments out, lines checked, and bounds known beforehand."""
 
 import codecs
-import math
 import re
 from array import array
 from collections.abc import Iterator
@@ -24,6 +23,7 @@ GRBL_LINE_CHARACTERS = 79  # without spaces
 MARLIN_LINE_CHARACTERS = 80  # 95, less a line number and a checksum
 LONG_DWELL_S = 30.0
 
+_WRITE_EEPROM = {10, 28.1, 30.1}  # G codes
 _LINE = re.compile(rb"[^\r\n]+")
 _COMMENT = re.compile(rb"\([^)]*\)?|;.*", re.DOTALL)
 _FRAMING = re.compile(rb"^\s*[Nn]\d+|\*\d+\s*$")
@@ -45,11 +45,13 @@ def raw_programs(
     if len(data) > LIMIT_BYTES:
         raise InputError(f"The file has more than {LIMIT_BYTES // 10**6} MB of G-code. Split it.")
     settings = profile.settings
-    path = Toolpath((*start, settings.z_up_mm), marlin=settings.firmware == "marlin")
+    path = Toolpath((*start, settings.z_up_mm), settings)
     wait = commands.sync(settings)
-    parts, done, works_pen = [_Part(path)], 0, False
+    parts = [_Part(path)]
+    done = 0  # bytes of the file
+    works_pen = False
     pen_words = "Z" if settings.pen == "z" else re.split(r"(?<=\d)\D", settings.pen_down[0])[0].upper()
-    for line, begin, end in _lines(data, path.marlin):
+    for line, begin, end in _lines(data, settings.firmware == "marlin"):
         if _STOP.fullmatch(line):
             parts[-1].add(wait.words, wait.role, wait.wait_s, done)
             parts.append(_Part(path))
@@ -62,7 +64,8 @@ def raw_programs(
             ) from None
         if role is Role.ALONE:
             parts[-1].add(wait.words, wait.role, wait.wait_s, done)
-        parts[-1].add(line, role, wait_s, done := end)
+        done = end
+        parts[-1].add(line, role, wait_s, done)
         works_pen = works_pen or pen_words in line.upper().replace("M0", "M")
     if not done:
         raise InputError("The file has no G-code in it.")
@@ -77,8 +80,10 @@ class _Part:
     """Lines as they are gathered, each with the place to which it takes `path`."""
 
     def __init__(self, path: Toolpath) -> None:
-        self._path, self._start = path, tuple(path.place)
-        self._text, self._rows = bytearray(), array("d")
+        self._path = path
+        self._start = path.place
+        self._text = bytearray()
+        self._rows = array("d")  # seven numbers a line, as `add` lists them
 
     def add(self, line: str, role: Role, wait_s: float, done: int) -> None:
         self._text.extend(line.encode() + b"\n")
@@ -112,9 +117,10 @@ def _follow(line: str, path: Toolpath, settings: Settings, report: Report) -> tu
     """Check a line and move `path` by it. Returns its role and its dwell."""
     code = line.upper().replace(" ", "").replace("\t", "")
     _check_characters(line, settings)
-    if path.marlin and _MESSAGE.match(line.upper()):
+    is_marlin = settings.firmware == "marlin"
+    if is_marlin and _MESSAGE.match(line.upper()):
         return Role.OTHER, 0.0
-    if not path.marlin and _SYSTEM.fullmatch(code):
+    if not is_marlin and _SYSTEM.fullmatch(code):
         if code.startswith("$H"):
             path.lose_track("homes the machine")
         return Role.ALONE, 0.0
@@ -122,15 +128,15 @@ def _follow(line: str, path: Toolpath, settings: Settings, report: Report) -> tu
         raise ValueError("is not G-code that can be streamed. Remove it, or put it in a comment.")
     pairs = [(letter, float(value or 0)) for letter, value in _WORD.findall(code)]
     words = dict(pairs)
-    if path.marlin and words.get("M") == 110:
+    if is_marlin and words.get("M") == 110:
         raise ValueError("would change the line numbers, which the driver keeps. Remove it.")
-    if not path.marlin and words.get("M") == 0:
+    if not is_marlin and words.get("M") == 0:
         report.note("An M0 shares its line, so the machine waits there for its own start button.")
     codes = {value for letter, value in pairs if letter == "G"}
     moved = path.follow(codes, words)
     if "Z" in words and settings.pen == "z":
         _check_depth(path.place[2], settings)
-    if codes & {10, 28.1, 30.1} and not path.marlin:
+    if codes & _WRITE_EEPROM and not is_marlin:
         return Role.ALONE, 0.0
     if 4 in codes and not moved:
         return Role.SYNC, _dwell_s(words, settings)
@@ -166,9 +172,8 @@ def _dwell_s(words: dict[str, float], settings: Settings) -> float:
 
 
 def _check_reach(path: Toolpath, profile: Profile[Settings], bed: Bed, report: Report) -> None:
-    x0, y0, x1, y1 = path.box
-    if math.isfinite(x0):
-        check_bounds(Paths([(x0, y0), (x1, y1)], [0, 2]), profile, bed)
+    if path.box:
+        check_bounds(Paths.from_lines([path.box.corners]), profile, bed)
     if path.lost_by:
         report.warn(f"The file {path.lost_by}, so its bounds could be checked only up to there.")
 

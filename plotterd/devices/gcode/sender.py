@@ -10,7 +10,7 @@ from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, RawWatch, Watch
 from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.commands import Command
-from plotterd.devices.gcode.program import Program, errand, leg_program
+from plotterd.devices.gcode.program import ORIGIN, Program, command_program, leg_program
 from plotterd.devices.gcode.progress import Progress, Unwatched
 from plotterd.devices.gcode.raw import raw_programs
 from plotterd.devices.gcode.settings import Settings
@@ -29,9 +29,13 @@ PenState = Literal["up", "down", "unsure"]
 
 
 class Sender(Driver[Settings]):
+    """Keeps track of the carriage and the pen. The wire is left to a subclass."""
+
+    machine_memo_keys = frozenset({"pen", "height"})
+
     def __init__(self, link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> None:
         super().__init__(link, profile, bed, report)
-        self._place: Point = (0.0, 0.0)  # in the board's work coordinates, whether or not the origin is known
+        self._place: Point = ORIGIN  # in the board's work coordinates, whether or not the origin is known
         self._pen: PenState = "up"
         self._proof: Memo = {}
 
@@ -50,60 +54,88 @@ class Sender(Driver[Settings]):
         Returns whether the origin has survived.
         """
 
+    @abstractmethod
+    def _home(self) -> None:
+        """Lift the pen, and run the carriage to its switches."""
+
+    @abstractmethod
+    def _declare_position(self, place: Point) -> None:
+        """The carriage stands at this distance from the origin, with the pen up. Renew the proof of it."""
+
     @property
-    def _dialect(self) -> Profile[Settings]:
-        """The profile that programs are written for."""
+    def _board_profile(self) -> Profile[Settings]:
+        """The profile that programs are written for: the user's, adjusted to the board."""
         return self.profile
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         self._raise_pen()
         self._note_pen("unsure")
-        self._track(leg_program(leg, self._dialect, self._place), watch)
+        self._run_tracked(leg_program(leg, self._board_profile, self._place), watch)
         self._note_pen("up")
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
         self._raise_pen()
         target = self._on_lattice((self._place[0] + dx_mm, self._place[1] + dy_mm))
         travel = commands.travel(self.settings, self.profile.motion)
-        self._track(errand(self._dialect, [travel], self._place, target), Unwatched())
+        self._run_tracked(command_program(self._board_profile, [travel], self._place, target), Unwatched())
 
     def set_pen(self, down: bool) -> None:
         if down or self._pen != "up":
             self._note_pen("unsure")
-        self._track(self._errand(self._pen_commands(down)), Unwatched())
+        self._run_tracked(self._program_in_place(self._pen_commands(down)), Unwatched())
         self._note_pen("down" if down else "up")
 
+    def set_origin(self) -> None:
+        """The operator also vouches for the height of the lifted pen."""
+        self._raise_pen()
+        self.pen_height_request = None
+        self._declare_position(ORIGIN)
+
+    def seek_origin(self) -> bool:
+        if not self.settings.homing:
+            return False
+        self.position = None
+        self._home()
+        self._declare_position(self.settings.home_mm)
+        return True
+
     def send_raw(self, data: bytes, watch: RawWatch) -> None:
-        programs = raw_programs(data, self.profile, self.bed, self._place, self.report)
+        programs = self._raw_programs(data)
         places = np.vstack([program.places[:, :2] for program in programs])
         self.check_area(Box.around(places[np.isfinite(places).all(axis=1)]))
         self._raise_pen()
         self._note_pen("unsure")
-        known, self.position = self.position is not None, None
+        was_known = self.position is not None
+        self.position = None
         ran = [self._run(programs[0], watch)]
         for program in programs[1:]:
             if not watch.stop:
                 watch.hold()
             if not watch.stop:
                 ran.append(self._run(program, watch))
-        self.position = self._place if self._after_raw(ran) and known else None
+        self.position = self._place if self._after_raw(ran) and was_known else None
 
-    def _track(self, program: Program, watch: Watch) -> None:
+    def _raw_programs(self, data: bytes) -> list[Program]:
+        """A file's lines, checked, as this board is to get them."""
+        return raw_programs(data, self.profile, self.bed, self._place, self.report)
+
+    def _run_tracked(self, program: Program, watch: Watch) -> None:
         """Run a program, with `position` unknown until it has ended well."""
-        known, self.position = self.position is not None, None
+        was_known = self.position is not None
+        self.position = None
         self._run(program, watch)
-        self.position = self._place if known else None
+        self.position = self._place if was_known else None
 
     def _run(self, program: Program, watch: Watch) -> Program:
         """Ends at rest, with the pen lifted if a drawing was stopped early. Returns the lines as sent."""
         progress = self._progress(program, watch)
-        whole = self._send(progress)
-        if whole and progress.sent < len(program):
+        ran_out = self._send(progress)
+        if ran_out and progress.sent < len(program):
             ending = [commands.sync(self.settings)] if program.raw else self._pen_commands(False)
-            progress = progress.closed_by(self._errand(ending))
-            whole = self._send(progress)
-        if whole:
-            progress.reach(progress.sent)
+            progress = progress.closed_by(self._program_in_place(ending))
+            ran_out = self._send(progress)
+        if ran_out:
+            progress.confirm_done(progress.sent)
             self._place = progress.program.end
         return progress.program
 
@@ -112,46 +144,60 @@ class Sender(Driver[Settings]):
             self.set_pen(False)
 
     def _pen_commands(self, down: bool) -> list[Command]:
-        return commands.pen(self._dialect.settings, self.profile.motion, down=down)
+        return commands.pen(self._board_profile.settings, self.profile.motion, down=down)
 
-    def _errand(self, table: list[Command]) -> Program:
-        return errand(self._dialect, table, self._place, self._place, pen_down=self._pen != "up")
+    def _program_in_place(self, table: list[Command]) -> Program:
+        place = self._place
+        return command_program(self._board_profile, table, place, place, pen_down=self._pen != "up")
 
     def _on_lattice(self, point: Point) -> Point:
         x, y = from_steps(to_steps(point, self.profile), self.profile)[0].tolist()
         return x, y
 
-    def _vouch(self, proof: Memo) -> None:
+    def _set_proof(self, proof: Memo) -> None:
         """Renew `memo`: what would prove the origin to a later `connect`, and how the pen was left."""
         self._proof = proof
-        self.memo = proof if self._pen == "up" else {**proof, "pen": self._pen}
+        memo = dict(proof)
+        if self._pen != "up":
+            memo["pen"] = self._pen
+        if self.pen_height_request:
+            memo["height"] = "lost"
+        self.memo = memo
 
     def _note_pen(self, state: PenState) -> None:
         self._pen = state
-        self._vouch(self._proof)
+        self._set_proof(self._proof)
 
     def _recall_pen(self, memo: Memo) -> None:
+        if memo.get("height") == "lost" and self.settings.forgets_height:
+            self._lose_height()
         self._note_pen(memo["pen"] if memo.get("pen") in ("down", "unsure") else "up")
 
     def _height_after_restart(self) -> float:
-        """A Z axis stays where it was, and the board forgets where that is.
+        """A Z stepper stays where it was, and the board forgets where that is.
 
-        In doubt it is taken to be down: a pen lifted too far spoils nothing.
+        In doubt the pen is taken to be down, so that it is surely lifted. It may then be too high to draw.
         """
-        settings = self.settings
-        if settings.pen != "z" or settings.z_springs_back or settings.homing or self._pen == "up":
-            return settings.z_up_mm
+        if not self.settings.forgets_height or self._pen == "up":
+            return self.settings.z_up_mm
         if self._pen == "unsure":
-            self.report.warn(
+            self._lose_height()
+        return self.settings.z_down_mm
+
+    def _lose_height(self) -> None:
+        if self.pen_height_request is None:
+            clearance_mm = abs(self.settings.z_up_mm - self.settings.z_down_mm) / 2
+            self.pen_height_request = (
                 "The board no longer knows the pen's height. Before plotting, set the pen "
-                f"{abs(settings.z_up_mm - settings.z_down_mm) / 2:g} mm above the paper."
+                f"{clearance_mm:g} mm above the paper."
             )
-        return settings.z_down_mm
+            self.report.warn(self.pen_height_request)
 
 
 def step_mismatches(
     per_mm: dict[str, float | None], profile: Profile[Settings], source: str
 ) -> Iterator[str]:
+    """A warning, if the board's steps per mm are not the profile's. `source` is where it keeps them."""
     differing = {
         axis: steps for axis, steps in per_mm.items() if steps and abs(steps * profile.step_mm - 1) > 1e-4
     }

@@ -8,7 +8,7 @@ from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.commands import Role
 from plotterd.devices.gcode.grbl.stream import LINES_IN_FLIGHT
 from plotterd.devices.gcode.program import Program, plan_programs
-from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.gcode.settings import MOTORS_STAY_ON, Settings
 from plotterd.devices.plan import Plan
 from plotterd.devices.profile import Profile
 from plotterd.motion.grbl import Lines, Planner, run_time_s
@@ -17,7 +17,8 @@ from plotterd.paths import Floats
 OK_BYTES = 4
 STATUS_BYTES = 50  # a request and its report; one comes before a program and one after
 FRAME_BYTES = 15  # Marlin's line number and checksum
-MARLIN_LAUNCH_BLOCKS, MARLIN_LAUNCH_S = 3, 0.1
+MARLIN_LAUNCH_BLOCKS = 3  # from rest it waits for this many moves, or this long
+MARLIN_LAUNCH_S = 0.1
 
 
 def estimate_s(plan: Plan[Settings]) -> float:
@@ -25,13 +26,14 @@ def estimate_s(plan: Plan[Settings]) -> float:
 
 
 def program_s(program: Program, profile: Profile[Settings]) -> float:
-    settings, motion = profile.settings, profile.motion
+    settings = profile.settings
+    motion = profile.motion
     planner = Planner(
         np.array([motion.travel_mm_s, motion.travel_mm_s, settings.z_rate_mm_s]),
         np.array([motion.draw_accel_mm_s2, motion.draw_accel_mm_s2, settings.z_accel_mm_s2]),
         motion.cornering_mm,
         settings.planner_blocks,
-        stop_s=0.0 if settings.idle_lock_ms == 255 else settings.idle_lock_ms / 1000,
+        stop_s=0.0 if settings.idle_lock_ms == MOTORS_STAY_ON else settings.idle_lock_ms / 1000,
         block_corners=settings.firmware == "grbl-0.9",
     )
     if settings.firmware == "marlin":
@@ -53,7 +55,8 @@ def program_s(program: Program, profile: Profile[Settings]) -> float:
 
 def _launch_blocks(program: Program, profile: Profile[Settings]) -> int:
     """GRBL starts from rest once its planner is full, or its parser has caught up with the wire."""
-    settings, line_bytes = profile.settings, len(program.text) / len(program)
+    settings = profile.settings
+    line_bytes = len(program.text) / len(program)
     waiting = min(settings.rx_bytes / line_bytes, LINES_IN_FLIGHT)
     gain = line_bytes * profile.serial.byte_s * settings.lines_per_s - 1  # lines, for each that arrives
     return min(math.ceil(waiting / max(gain, 1e-3)), settings.planner_blocks)
@@ -66,8 +69,10 @@ def _moves_mm(program: Program, profile: Profile[Settings]) -> Floats:
 
 def _intake_s(program: Program, profile: Profile[Settings]) -> Floats:
     """The least time from one line to the next. Character counting lets the wire and the parser overlap."""
-    settings, sizes = profile.settings, np.diff(program.cuts)
-    byte_s, parse_s = profile.serial.byte_s, 1 / settings.lines_per_s
+    settings = profile.settings
+    sizes = np.diff(program.cuts)
+    byte_s = profile.serial.byte_s
+    parse_s = 1 / settings.lines_per_s
     if settings.firmware == "marlin":
         return (sizes + FRAME_BYTES + OK_BYTES) * byte_s + parse_s
     if settings.streaming == "one-line":

@@ -11,7 +11,9 @@ from plotterd.devices.gcode.emulator import create
 
 
 def board(device="grbl-servo", **settings):
+    """Unless told otherwise, its $30 suits the pen commands as they are written."""
     profile = load_profile(device)
+    settings = {"pen_full_scale": None} | settings
     profile = replace(profile, settings=replace(profile.settings, **settings))
     return create(profile, mount(profile))
 

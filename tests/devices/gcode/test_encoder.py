@@ -65,6 +65,9 @@ def test_any_sender_can_plot_the_file(device):
     bench = loaded(device)
     if device == "grbl-z":
         configure(bench, "G92 Z2")  # so that Z is 0 on the paper
+    if device == "grbl-servo":
+        assert b"; The servo's S values are for $30=255" in encode(bench.plan)
+        configure(bench, "$30=255")
     for line in encode(bench.plan).splitlines():
         assert line.startswith(b";") or re.fullmatch(rb"[GM]\d+( [A-Z]-?\d+(\.\d{1,3})?)*", line)
         bench.wire.to_device += line + b"\n"

@@ -42,7 +42,7 @@ def test_a_board_that_has_kept_count_resumes_without_asking(device):
 
 @pytest.mark.parametrize("device", ["grbl-servo", "grblhal", "fluidnc", "idraw2", "marlin"])
 def test_a_board_that_restarted_unseen_is_not_trusted(device):
-    bench = loaded(device, gcode=STAYS_ON)
+    bench = loaded(device, gcode={**STAYS_ON, "homing": False})
     kill_in_mid_stroke(bench)
     bench.emulator.power_cycle()
     bench.wait(10)

@@ -8,19 +8,24 @@ from msgspec.structs import replace
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Memo, Watch
 from plotterd.devices.gcode import commands
-from plotterd.devices.gcode.commands import Vector
-from plotterd.devices.gcode.grbl.board import PROBE_S, RESET, Board, RefusalError
-from plotterd.devices.gcode.grbl.inspection import Build, inspect, mismatches
+from plotterd.devices.gcode.commands import INCH_MM, Vector
+from plotterd.devices.gcode.grbl import spindle
+from plotterd.devices.gcode.grbl.board import RESET, Board, RefusalError
+from plotterd.devices.gcode.grbl.inspection import Build, Setting, inspect
+from plotterd.devices.gcode.grbl.mismatches import check_travel, mismatches
 from plotterd.devices.gcode.grbl.origin import Origin
-from plotterd.devices.gcode.grbl.stream import LINES_IN_FLIGHT, Stream, Window
+from plotterd.devices.gcode.grbl.stream import LINES_IN_FLIGHT, Button, Stream, Window
 from plotterd.devices.gcode.program import Program
 from plotterd.devices.gcode.progress import Progress, Unwatched
-from plotterd.devices.gcode.sender import BOOT_S, HOMING_S, RUN_OUT_S, Sender
+from plotterd.devices.gcode.sender import HOMING_S, RUN_OUT_S, Sender
 from plotterd.devices.gcode.settings import Settings
 from plotterd.devices.link import Link
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, InputError, Report
-from plotterd.paths import Point
+from plotterd.paths import Box, Point
+
+SAME_POSITION = 0.0025  # in the board's units: reports round their last digit
+BLIND_WAIT_S = 1.0
 
 
 class GrblDriver(Sender):
@@ -29,34 +34,31 @@ class GrblDriver(Sender):
         self._board = Board(link, self.settings, profile.name)
         self._origin = Origin(self._board, profile.step_mm)
         self._build: Build | None = None
+        self._has_button = False  # one that must be polled
         self._ready = False  # unlocked, awake and counting from `_origin`
         # A reset drops the pen of an inverted servo, so its board is left to finish what it has queued.
-        self._spares_reset = self.settings.pen == "inverted-servo"
+        self._avoids_reset = self.settings.pen == "inverted-servo"
 
     def connect(self, memo: Memo) -> None:
-        board, origin = self._board, self._origin
-        self._greet()
-        origin.recall(memo)
+        self._board.greet(self.settings.reboots_on_open, self.profile.serial.baud)
+        self._origin.recall(memo)
         self._recall_pen(memo)
         offset = self._halt(patience_s=10 * RUN_OUT_S)
-        self._build = build = inspect(board, self.settings)
-        self.identity, board.firmware = build.identity, build.firmware
-        for warning in mismatches(build, self.profile):
-            self.report.warn(warning)
-        origin.unit_mm = 25.4 if build.values.get(13) else 1.0
-        origin.step_mm = max(
-            [1 / build.values[n] for n in (100, 101) if build.values.get(n)] or [origin.step_mm]
-        )
-        if offset and origin.is_proved_by(offset):
+        self._inspect()
+        if offset and self._origin.is_proved_by(offset):
             self._restore()
             self.position = self._place
-            self._vouch(origin.memo())
+            self._set_proof(self._origin.memo())
             return
         try:
             self._start_afresh()
         except RefusalError:  # grblHAL and FluidNC can insist on homing first
             if not self.settings.homing:
                 raise
+
+    def check_area(self, area: Box) -> None:
+        assert self._build is not None
+        check_travel(area, self._build, self.profile)
 
     def abort(self) -> None:
         self.position = None
@@ -70,32 +72,21 @@ class GrblDriver(Sender):
 
     def set_origin(self) -> None:
         self._wake()
-        self._raise_pen()
-        self._declare((0.0, 0.0))
-
-    def seek_origin(self) -> bool:
-        if not self.settings.homing:
-            return False
-        self.position = None
-        if self._ready:
-            self._raise_pen()
-        else:
-            self._board.reset()
-        self._board.ask("$H", HOMING_S)
-        self._declare(self.settings.home_mm)
-        return True
+        super().set_origin()
 
     def motors_off(self) -> None:
-        if self._build and self._build.firmware == "grbl-0.9":
+        assert self._build is not None
+        if self._build.firmware == "grbl-0.9":
             super().motors_off()
-        if self._build and self._build.firmware == "grblhal" and not self._build.values.get(62, 1):
+        if self._build.firmware == "grblhal" and self._build.values.get(Setting.SLEEP) == 0:
             raise InputError("grblHAL frees its motors only if sleep is enabled. Set $62=1.")
         self._wake()
         self._raise_pen()
-        if self._spares_reset:
+        if self._avoids_reset:
             self.report.warn("Freeing the motors also frees the servo, which lowers the pen.")
-        self.position, self._ready = None, False
-        self._vouch({})
+        self.position = None
+        self._ready = False
+        self._set_proof({})
         self._board.ask("$SLP")
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
@@ -107,25 +98,34 @@ class GrblDriver(Sender):
         super().set_pen(down)
 
     @property
-    def _dialect(self) -> Profile[Settings]:
-        """The heights make up for the token, which shifts the board's Z."""
-        settings, token = self.settings, self._origin.token_mm
-        shifted = replace(settings, z_up_mm=settings.z_up_mm - token, z_down_mm=settings.z_down_mm - token)
-        return replace(self.profile, settings=shifted)
-
-    def _greet(self) -> None:
-        board = self._board
-        if self.settings.reboots_on_open:
-            board.await_banner(BOOT_S)
-        if board.probe(PROBE_S):
-            return
-        self.link.write(RESET)  # after a limit alarm it answers nothing else
-        board.await_banner(BOOT_S)
-        if not board.probe(1.0):
-            raise DeviceError(
-                f"{board.name} does not answer as GRBL does. Check the port, the power and the baud rate "
-                f"({self.profile.serial.baud}); for a printer board, use the profile marlin."
+    def _board_profile(self) -> Profile[Settings]:
+        """With S values in the board's range, and heights that make up for the token, which shifts Z."""
+        settings = spindle.scaled_settings(self.settings, self._build) if self._build else self.settings
+        token_mm = self._origin.token_mm
+        if token_mm and settings.z_zero != "machine":
+            settings = replace(
+                settings, z_up_mm=settings.z_up_mm - token_mm, z_down_mm=settings.z_down_mm - token_mm
             )
+        return replace(self.profile, settings=settings)
+
+    def _inspect(self) -> None:
+        """Learn what the board is, and warn where the profile says otherwise."""
+        self._build = build = inspect(self._board, self.settings)
+        self.identity = build.identity
+        self._board.firmware = build.firmware
+        for warning in mismatches(build, self.profile):
+            self.report.warn(warning)
+        self._origin.unit_mm = INCH_MM if build.values.get(Setting.REPORTS_INCHES) else 1.0
+        if steps_per_mm := [steps for steps in build.of_x_and_y(Setting.STEPS_PER_MM) if steps]:
+            self._origin.step_mm = 1 / min(steps_per_mm)
+        self._has_button = "drawcore" in (build.firmware, self.settings.firmware)
+
+    def _home(self) -> None:
+        if self._ready:
+            self._raise_pen()
+        else:
+            self._board.reset()
+        self._board.ask("$H", HOMING_S)
 
     def _progress(self, program: Program, watch: Watch) -> Progress:
         assert self._build is not None
@@ -134,11 +134,15 @@ class GrblDriver(Sender):
 
     def _send(self, progress: Progress) -> bool:
         assert self._build is not None
-        program, lines = progress.program, 1 if self.settings.streaming == "one-line" else LINES_IN_FLIGHT
+        program = progress.program
+        button = None
         if not progress.sent:
             self._origin.verify(self._place)
-        stream = Stream(self._board, self._origin, progress, Window(self._build.rx_bytes - 1, lines))
-        if not stream.run(may_interrupt=not self._spares_reset):
+            if self._has_button and not program.raw and not isinstance(progress.watch, Unwatched):
+                button = Button(self._board) if self._board.clear_button() else None
+        lines = 1 if self.settings.streaming == "one-line" else LINES_IN_FLIGHT
+        stream = Stream(self._board, self._origin, progress, Window(self._build.rx_bytes - 1, lines), button)
+        if not stream.run(may_interrupt=not self._avoids_reset):
             self._interrupt(progress)
             return False
         if progress.sent == len(program):
@@ -154,11 +158,22 @@ class GrblDriver(Sender):
             raise DeviceError(f"{board.name} was stopped, and could not go on. Check the machine.")
         self._restore()
         if not progress.program.raw:
-            progress.reach(progress.line_at(self._place, self._origin.tolerance_mm) or 0)
+            progress.confirm_done(progress.line_at(self._place, self._origin.tolerance_mm) or 0)
+
+    def _raw_programs(self, data: bytes) -> list[Program]:
+        """A file that works the pen with the profile's own commands has them scaled as in a plot."""
+        assert self._build is not None
+        programs = super()._raw_programs(data)
+        programs = spindle.scaled_programs(programs, self.settings, self._build)
+        lines = (line for program in programs for line in spindle.lines_in(program))
+        if warning := spindle.weak_swing(spindle.levels(lines), self.settings, self._build):
+            self.report.warn(warning)
+        return programs
 
     def _after_raw(self, ran: list[Program]) -> bool:
         if any(b"$H" in part.text for part in ran):  # the machine coordinates have moved under the origin
-            self._ready, self._origin.token_mm = False, 0.0
+            self._ready = False
+            self._origin.token_mm = None
             self._start_afresh()
             return False
         self._restore()
@@ -168,20 +183,21 @@ class GrblDriver(Sender):
         """Bring the board to rest with empty queues. Returns its work offset, if it has kept its position."""
         board = self._board
         dwells_s = [command.wait_s for down in (True, False) for command in self._pen_commands(down)]
-        if self._spares_reset and board.run_out(patience_s, max(dwells_s)):
-            return board.survey()[1]
+        if self._avoids_reset and board.run_out(patience_s, max(dwells_s)):
+            return board.coordinates().offset
         status = board.hold()
         if status and self._origin.token_mm and status.state not in ("Alarm", "Sleep"):
             with suppress(DeviceError):
-                machine, offset = board.survey()
+                machine, offset = board.coordinates()
                 return offset if self._reset_keeps(machine) else None
         board.reset()
         return None
 
     def _reset_keeps(self, machine: Vector) -> bool:
+        """Reset the board, and tell whether it is then unlocked and still at this position."""
         status = self._board.reset()
         after = self._board.machine_position(status)
-        return status.state == "Idle" and after is not None and math.dist(after, machine) < 0.0025
+        return status.state == "Idle" and after is not None and math.dist(after, machine) < SAME_POSITION
 
     def _recover(self) -> None:
         offset = self._halt(RUN_OUT_S)
@@ -193,16 +209,19 @@ class GrblDriver(Sender):
 
     def _lift_blindly(self) -> None:
         """Its replies cannot be trusted, but the board may still be listening."""
-        lines = [command.words for command in self._pen_commands(False)]
-        if self.settings.pen == "z":
-            up_mm = self._origin.at[2] + self.settings.z_up_mm
-            lines = [f"G21 G53 G0 Z{commands.number(up_mm)}"] if self._ready else []
+        if self.settings.pen != "z":
+            lift = [*commands.servo_start(self.settings), *self._pen_commands(False)]
+            lines = [command.words for command in lift]
+        elif self._ready:
+            lines = [f"G21 G53 G0 Z{commands.number(self._origin.at[2] + self.settings.z_up_mm)}"]
+        else:
+            lines = []
         self._ready = False
-        self._vouch({})
+        self._set_proof({})
         self.link.write(RESET)
-        self.link.sleep(1.0)
+        self.link.sleep(BLIND_WAIT_S)
         self.link.write(b"".join(line.encode() + self._board.line_end for line in ["$X", *lines]))
-        self.link.sleep(1.0)
+        self.link.sleep(BLIND_WAIT_S)
 
     def _wake(self) -> None:
         if not self._ready:
@@ -211,12 +230,12 @@ class GrblDriver(Sender):
 
     def _start_afresh(self) -> None:
         """Count from where the carriage stands, without calling that the origin, and lift the pen."""
-        origin = self._origin
-        self._vouch({})
+        self._set_proof({})
         if self._board.status().state == "Alarm":
             self._board.ask("$X")
-        x, y, z = machine = origin.carriage_mm()
-        origin.at, origin.token_mm = (x, y, self._z_origin_mm(z + self._rise_mm(machine))), 0.0
+        x, y, z = machine = self._origin.carriage_mm()
+        self._origin.at = (x, y, self._z_origin_mm(z + self._rise_mm(machine)))
+        self._origin.token_mm = None
         self._restore()
 
     def _rise_mm(self, machine: Vector) -> float:
@@ -227,27 +246,34 @@ class GrblDriver(Sender):
             return settings.z_up_mm - self._height_after_restart()
         if self._ready or self._origin.token_mm:
             up_mm = self._origin.at[2] + settings.z_up_mm
-        else:  # the height of power-up, or the pull-off from the homing switch
-            up_mm = -self._build.values.get(27, 0.0) if settings.homing else 0.0
+        elif settings.homing:
+            up_mm = -self._build.values.get(Setting.PULL_OFF_MM, 0.0)
+        else:
+            up_mm = 0.0  # the height of power-up
         stroke_mm = settings.z_up_mm - settings.z_down_mm
         return stroke_mm * min(max((up_mm - machine[2]) / stroke_mm, 0.0), 1.0) if stroke_mm else 0.0
 
-    def _declare(self, place: Point) -> None:
-        """The carriage stands at this distance from the origin, with the pen up."""
+    def _declare_position(self, place: Point) -> None:
         origin = self._origin
         x, y, z = origin.carriage_mm()
-        origin.at = x - place[0], y - place[1], self._z_origin_mm(z)
-        origin.renew_token()
+        origin.at = (x - place[0], y - place[1], self._z_origin_mm(z))
+        origin.renew_token(only_negative=self.settings.z_zero != "paper")
         self._restore()
         self.position = self._place
-        self._vouch(origin.memo())
+        self._set_proof(origin.memo())
 
     def _z_origin_mm(self, up_mm: float) -> float:
-        return 0.0 if self.settings.z_springs_back else up_mm - self.settings.z_up_mm
+        """The machine height that the profile's heights count from, if the lifted pen is at `up_mm`."""
+        if self.settings.z_zero == "g54":
+            return self._origin.g54_z_mm()
+        return 0.0 if self.settings.z_is_absolute else up_mm - self.settings.z_up_mm
 
     def _restore(self) -> None:
         """Give a board at rest its modes and its origin, and lift the pen."""
         self._board.ask(f"{commands.modes(self.settings)} G54")
         self._place = self._on_lattice(self._origin.impose())
-        self._ready, self._board.restarted = True, False
+        self._ready = True
+        self._board.restarted = False
+        for command in commands.servo_start(self.settings):
+            self._board.ask(command.words)
         self.set_pen(False)

@@ -78,7 +78,10 @@ FLUIDNC_ALARMS = {
 }
 
 _NUMBER = r"(-?\d{1,7}\.\d{1,6})"
-_STATE = re.compile(r"<(Idle|Run|Hold|Jog|Home|Alarm|Check|Door|Sleep|Tool|Queue)(:\d+)?([|,])[^<>]*>")
+_STATE = re.compile(
+    r"<(?P<name>Idle|Run|Hold|Jog|Home|Alarm|Check|Door|Sleep|Tool|Queue)"
+    r"(?P<substate>:\d+)?(?P<separator>[|,])[^<>]*>"
+)
 _VECTOR = re.compile(rf"[|,](MPos|WPos|WCO):{_NUMBER},{_NUMBER}(?:,{_NUMBER})?(?=[|,>])")
 _FREE_BLOCKS = re.compile(r"\|Bf:(\d{1,3}),")
 _MESSAGE = re.compile(r"\[MSG:.*\]")
@@ -95,18 +98,28 @@ class Status(NamedTuple):
     free_blocks: int
     old_syntax: bool  # that of GRBL 0.9
 
+    def repeats(self, earlier: "Status | None") -> bool:
+        """Whether the state and the position are as they were."""
+        if earlier is None:
+            return False
+        return (self.state, self.machine, self.work) == (earlier.state, earlier.machine, earlier.work)
+
 
 def parse_status(line: str) -> Status | None:
     state = _STATE.fullmatch(line)
     found = {name: (float(x), float(y), float(z or 0)) for name, x, y, z in _VECTOR.findall(line)}
-    machine, work, offset = found.get("MPos"), found.get("WPos"), found.get("WCO")
+    machine = found.get("MPos")
+    work = found.get("WPos")
     if not state or not (machine or work):
         return None
-    if machine and work:
-        offset = minus(machine, work)
     free = _FREE_BLOCKS.search(line)
     return Status(
-        state[1] + (state[2] or ""), machine, work, offset, int(free[1]) if free else 0, state[3] == ","
+        state=state["name"] + (state["substate"] or ""),
+        machine=machine,
+        work=work,
+        offset=minus(machine, work) if machine and work else found.get("WCO"),
+        free_blocks=int(free[1]) if free else 0,
+        old_syntax=state["separator"] == ",",
     )
 
 

@@ -70,29 +70,20 @@ class MarlinDriver(Sender):
         with suppress(DeviceError):
             self._take_over(self.memo.get("series"), RUN_OUT_S)
             return
-        self._vouch({})
+        self._set_proof({})
         lift = [command.words + command.feed for command in self._pen_commands(False)]
         with suppress(DeviceError):
             self._board.send_blindly(["M110 N0", "G90", *lift])
-
-    def set_origin(self) -> None:
-        self._raise_pen()
-        self._declare_position((0.0, 0.0))
-
-    def seek_origin(self) -> bool:
-        if not self.settings.homing:
-            return False
-        self.position = None
-        self._raise_pen()
-        self._board.ask(HOME, HOMING_S)
-        self._declare_position(self.settings.home_mm)
-        return True
 
     def motors_off(self) -> None:
         self._raise_pen()
         self.position = None
         self._forget_origin()
         self._board.ask("M84")
+
+    def _home(self) -> None:
+        self._raise_pen()
+        self._board.ask(HOME, HOMING_S)
 
     def _progress(self, program: Program, watch: Watch) -> Progress:
         depth = self.settings.planner_blocks + SPARE_BLOCKS
@@ -104,7 +95,7 @@ class MarlinDriver(Sender):
         checked_lines = checks.lines_to_check(program)
         while progress.sent < progress.goal:
             if stop := progress.watch.stop:
-                progress.heed(stop)
+                progress.take_stop(stop)
                 if progress.sent == progress.goal:
                     break
             line = progress.sent
@@ -113,7 +104,7 @@ class MarlinDriver(Sender):
             if line in checked_lines:
                 self._check_position(program.places[line + 1], moving_s)
             progress.sent = progress.acknowledged = line + 1
-            progress.trust(progress.acknowledged)
+            progress.confirm_acknowledged(progress.acknowledged)
         return True
 
     def _slowest_s(self, program: Program) -> Floats:
@@ -156,7 +147,7 @@ class MarlinDriver(Sender):
         """Bring the board to rest and lift the pen. The position is known if it is still in this series."""
         has_kept_count = self._board.halt(patience_s) and self._board.rejoin(series)
         if has_kept_count:
-            self._vouch({"series": series})
+            self._set_proof({"series": series})
         else:
             self._forget_origin()
         self._set_modes()
@@ -189,10 +180,10 @@ class MarlinDriver(Sender):
         self._count_from(self._place)
         self._board.start_series(series)
         self.position = self._place
-        self._vouch({"series": series})
+        self._set_proof({"series": series})
 
     def _forget_origin(self) -> None:
-        self._vouch({})
+        self._set_proof({})
         self._board.start_series(NO_SERIES)
 
     def _count_from(self, place: Point) -> None:

@@ -43,7 +43,8 @@ def test_nothing_is_stored_on_the_board_or_sent_unconfirmed(device):
     bench = loaded(device)
     tap = Tap(bench)
     assert bench.plot(tap)
-    assert {line for line in tap.lines if line[0] not in "GM"} == {"$I", "$$"}
+    its_own = {"fluidnc": {"$/axes/z"}, "idraw2": {"$B", "$H"}}.get(device, set())
+    assert {line for line in tap.lines if line[0] not in "GM"} == {"$I", "$$", *its_own}
     assert not any(line.startswith(("G10", "G28", "G30")) for line in tap.lines)
     assert max(tap.sent) < 0x80
     assert (b"\n" if device == "idraw2" else b"\r") not in tap.sent

@@ -2,7 +2,10 @@
 
 import re
 
-from plotterd.devices.gcode.emulator.dialects import Refusal
+from plotterd.devices.gcode.emulator.grbl.dialects import Error, Refusal
+
+Codes = dict[str, str]
+Words = dict[str, float]
 
 _COMMENT = re.compile(rb"\([^)]*\)?|;.*", re.DOTALL)
 _IGNORED = bytes(range(33)) + b"/"
@@ -34,44 +37,50 @@ def strip(line: bytes) -> str:
 
 
 def read_number(text: str) -> float:
+    """Digits past the eighth count as zeros."""
     try:
         value = float(text)
     except ValueError:
-        raise Refusal(2) from None
+        raise Refusal(Error.BAD_NUMBER) from None
     if len(text) <= MOST_DIGITS:
         return value
     digits = 0
-    kept = [c if not c.isdigit() or (digits := digits + 1) <= MOST_DIGITS else "0" for c in text]
-    return min(max(float("".join(kept)), -GREATEST), GREATEST)
+    kept = ""
+    for character in text:
+        if character.isdigit():
+            digits += 1
+        kept += "0" if character.isdigit() and digits > MOST_DIGITS else character
+    return min(max(float(kept), -GREATEST), GREATEST)
 
 
-def read_words(text: str) -> tuple[dict[str, str], dict[str, float]]:
+def read_words(text: str) -> tuple[Codes, Words]:
     """The G and M codes by modal group, and the other words by letter."""
-    codes: dict[str, str] = {}
-    words: dict[str, float] = {}
-    claimed = False
+    codes: Codes = {}
+    words: Words = {}
+    axes_are_claimed = False
     for letter, number in _WORD.findall(text):
         if not "A" <= letter <= "Z":
-            raise Refusal(1)
+            raise Refusal(Error.NO_LETTER)
         value = read_number(number)
         if letter in "GM":
             if (letter, value) not in _CODES:
-                known = letter == "M" or (letter, value // 1) in _CODES
-                raise Refusal(23 if known and (value % 1 or value > 255) else 20)
+                is_known = letter == "M" or (letter, value // 1) in _CODES
+                is_no_byte = value % 1 or value > 255
+                raise Refusal(Error.FRACTIONAL_CODE if is_known and is_no_byte else Error.UNSUPPORTED)
             group, code = _CODES[letter, value]
             if code in _CLAIM_AXES:
-                if claimed:
-                    raise Refusal(24)
-                claimed = True
+                if axes_are_claimed:
+                    raise Refusal(Error.TWO_CLAIM_THE_AXES)
+                axes_are_claimed = True
             if group in codes:
-                raise Refusal(21)
+                raise Refusal(Error.TWO_OF_A_GROUP)
             codes[group] = code
         elif letter not in "XYZFIJKLNPRST":
-            raise Refusal(20)
+            raise Refusal(Error.UNSUPPORTED)
         elif letter in words:
-            raise Refusal(25)
+            raise Refusal(Error.REPEATED_WORD)
         elif value < 0 and letter in "FNPST":
-            raise Refusal(4)
+            raise Refusal(Error.NEGATIVE_VALUE)
         else:
             words[letter] = value
     return codes, words
