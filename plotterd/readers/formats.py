@@ -1,11 +1,15 @@
 """The formats that hold heights, in the order in which they are tried."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
+from plotterd.heights import Survey
 from plotterd.readers.rasters.band import Band
 from plotterd.readers.source import Source
 from plotterd.readers.tables.rows import Table
+from plotterd.readers.vectors.features import Features
+
+Content: TypeAlias = Band | Table | Survey | Features
 
 
 class Format(Protocol):
@@ -14,7 +18,7 @@ class Format(Protocol):
     def claims(self, source: Source) -> bool:
         """Whether the file is of this format, judged by its first bytes and its name."""
 
-    def read(self, source: Source) -> Band | Table:
+    def read(self, source: Source) -> Content:
         """The file's content, as it stands: voids, spikes and columns are dealt with afterwards."""
 
 
@@ -32,3 +36,8 @@ def height_formats() -> Iterator[Format]:
     from plotterd.readers.tables import xlsx
 
     yield from (xlsx, esri, surfer)
+
+    from plotterd.readers.surveys import obj, stl
+    from plotterd.readers.vectors import dxf, shapefile
+
+    yield from (stl, obj, shapefile, dxf)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rasterio.crs import CRS
 
 FOOT_M = 0.3048
+US_FOOT_M = 1200 / 3937  # the survey foot
 UNITS_M: dict[GroundUnit, float] = {"m": 1.0, "ft": FOOT_M, "km": 1000.0}
 WGS84 = "EPSG:4326"
 
@@ -119,7 +120,9 @@ def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
 
 
 def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
-    """As --coordinates has it, if that was given."""
+    """As --coordinates and --positive have it, if they were given."""
+    if source.options.positive != "auto":
+        ground = replace(ground, positive_depths=source.options.positive == "down")
     choice = source.options.coordinates
     if choice != "auto":
         unit = unit_in(choice)

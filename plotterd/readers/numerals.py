@@ -3,78 +3,80 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
 
-from plotterd.readers.source import Source
+from plotterd.readers.angles import angle_of
 
 MISSING = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", "?", ".", "*", "na", "n/a", "n.a.", "nan", "-nan", "null"}
     | {"none", "nil", "nd", "nodata", "no data", "missing", "#n/a", "#nv", "<na>", "\\n", "inf", "-inf"}
 )
+# The units of length that may close a number, and the one spelling of each.
+UNIT_SPELLINGS = {
+    **{unit: unit for unit in ("mm", "cm", "m", "km")},
+    **dict.fromkeys(("meter", "meters", "metre", "metres"), "m"),
+    **dict.fromkeys(("ft", "ft.", "foot", "feet", "usft", "ftus", "'", "\u2032"), "ft"),
+    **dict.fromkeys(("fm", "fath", "fathom", "fathoms"), "fathoms"),
+}
 
-_SPACES = " \u00a0\u202f\u2009'\u2019"
-_DRESSING = re.compile(r"""^=?["']|"$|(?<=\d)\s?(?:m|ft|°)$""")
-_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "d": "e", "D": "e"})
+_GROUPING_SPACES = " \u00a0\u202f\u2009'\u2019"
+_UNIT = re.compile(rf"(?<=\d)\s?({'|'.join(map(re.escape, UNIT_SPELLINGS))}|Ft|FT)$")
+_SPREADSHEET_QUOTES = re.compile(r"""^=?["']|"$""")
+_TO_ASCII = str.maketrans({"\u2212": "-", "\u2013": "-", "d": "e", "D": "e"})  # Fortran's exponent is a D
 
 
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+"
+    """A number with that decimal mark, in which the other mark or a space may group thousands."""
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other}{_GROUPING_SPACES}]\d{{3}})+"
     return re.compile(rf"[-+]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_TO_PYTHON = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
+_TO_PYTHON = {
+    ".": str.maketrans("", "", "," + _GROUPING_SPACES),
+    ",": str.maketrans(",", ".", "." + _GROUPING_SPACES),
+}
 
 
 def value_of(cell: str, decimal: str) -> float | None:
-    """The number in a cell, NaN if it is marked as missing, or None if it is anything else."""
+    """The number in a cell, NaN if it is marked as missing, or None if it is anything else.
+
+    A length is in its own unit, which `unit_of` tells. An angle is in degrees.
+    """
     text = cell.strip()
     if not _SPELLINGS[decimal].fullmatch(text):
         if text.lower() in MISSING:
             return math.nan
-        if text[0].isalpha():
+        if text[0].isalpha() and text[0] not in "NSEW":
             return None
-        text = _DRESSING.sub("", unicodedata.normalize("NFKC", text)).translate(_PLAIN)
+        text = _UNIT.sub("", _unquoted(text)).translate(_TO_ASCII)
         if not _SPELLINGS[decimal].fullmatch(text):
-            return None
+            angle = angle_of(cell)
+            return None if angle is None else angle.degrees
     return float(text.translate(_TO_PYTHON[decimal]))
+
+
+def unit_of(cell: str) -> str | None:
+    """The unit of length that closes a number, in its one spelling."""
+    unit = _UNIT.search(_unquoted(cell.strip()))
+    return UNIT_SPELLINGS[unit[1].lower()] if unit else None
+
+
+def is_plain(cell: str, decimal: str) -> bool:
+    """Whether a cell is a bare number, with no unit and no sign of an angle."""
+    return _SPELLINGS[decimal].fullmatch(cell.strip()) is not None
 
 
 @lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
-    """With either decimal mark."""
+    """With either decimal mark, or as an angle in any form."""
     value = value_of(cell, ".")
-    return value_of(cell, ",") is not None if value is None else not math.isnan(value)
+    if value is not None:
+        return not math.isnan(value)
+    return value_of(cell, ",") is not None or angle_of(cell, is_expected=True) is not None
 
 
-def decimal_mark(rows: Sequence[Sequence[str]], separator: str, source: Source) -> str:
-    """The mark that --decimal gives, or that these rows show. Only a cell like 1,234 can leave it open."""
-    if source.options.decimal != "auto":
-        return {"point": ".", "comma": ","}[source.options.decimal]
-    votes = {".": 0, ",": 0}
-    open_cells, open_columns, whole_columns = [], set(), set()
-    for row in rows:
-        for column, cell in enumerate(row):
-            as_point, as_comma = value_of(cell, "."), value_of(cell, ",")
-            if (as_point is None) != (as_comma is None):
-                votes["." if as_comma is None else ","] += 1
-            elif as_point is not None and as_comma is not None and not math.isnan(as_point):
-                if as_point != as_comma:
-                    open_cells.append(cell.strip())
-                    if min(abs(as_point), abs(as_comma)) < 100:
-                        open_columns.add(column)
-                elif 100 <= abs(as_point) < 1000:
-                    whole_columns.add(column)
-    if any(votes.values()) or not open_cells:
-        return max(votes, key=lambda mark: votes[mark])
-    marks = {"," if "," in cell else "." for cell in open_cells}
-    may_be_thousands = bool(open_columns & whole_columns)  # as in a column of 987 and 1.012
-    if marks == {"."} and (separator == "," or not may_be_thousands):
-        return "."
-    if marks == {","} and separator == ";" and not may_be_thousands:
-        return ","
-    raise source.error(
-        f'"{open_cells[0]}" may have a decimal mark or a thousands separator, and no other number tells. '
-        "Give --decimal point or --decimal comma."
-    )
+def _unquoted(text: str) -> str:
+    if text.startswith("'"):  # then a closing one is a quotation mark too, and not feet
+        text = text.removesuffix("'")
+    return _SPREADSHEET_QUOTES.sub("", unicodedata.normalize("NFKC", text))

@@ -5,6 +5,14 @@ from dataclasses import dataclass
 from plotterd.errors import InputError
 from plotterd.options import list_of, number, option, whole_number
 
+CLASS_COUNT = 256  # of lidar returns
+_LEAST_MAX_POINTS = 100
+
+
+def _classes(text: str) -> tuple[int, ...]:
+    words = {"all": tuple(range(CLASS_COUNT)), "ground": (2,)}
+    return words.get(text.strip().lower()) or list_of(whole_number)(text)
+
 
 def _nodata(text: str) -> tuple[float, ...]:
     return () if text.strip().lower() == "none" else list_of(number)(text)
@@ -16,7 +24,7 @@ class ReadOptions:
 
     columns: tuple[str, ...] | None = option(
         None,
-        "A table's east, north and height columns, by name or by number from 1.",
+        "A table's east, north and height columns, by name, by letter or by number from 1.",
         parse=list_of(str),
         metavar="X,Y,Z",
     )
@@ -33,7 +41,33 @@ class ReadOptions:
     decimal: str = option("auto", "A table's decimal mark.", choices=("auto", "point", "comma"))
     encoding: str | None = option(None, "A text file's encoding, such as cp1250.", metavar="NAME")
     worksheet: str | None = option(None, "The sheet of a workbook, by name or number.", metavar="NAME")
-    variable: str | None = option(None, "The variable of a NetCDF, HDF or .npz file.", metavar="NAME")
+    variable: str | None = option(
+        None,
+        "The variable of a NetCDF, HDF or .npz file; or the attribute that holds a feature's height.",
+        metavar="NAME",
+    )
+    data_layer: tuple[str, ...] | None = option(
+        None,
+        "The layers of a DXF drawing, the surface of a LandXML file, or the Shapefile in an archive.",
+        parse=list_of(str),
+        metavar="NAMES",
+    )
+    classes: tuple[int, ...] | None = option(
+        None,
+        'The classes of lidar returns to map, like 2,9, or "all". Default: ground.',
+        parse=_classes,
+        metavar="CODES",
+    )
+    max_points: int | None = option(
+        None,
+        "Thin a LAS or LAZ file to so many points. Default: as many as the paper can show.",
+        parse=whole_number,
+        metavar="N",
+    )
+    up_axis: str = option("auto", "Which axis of an STL or OBJ model points up.", choices=("auto", "y", "z"))
+    positive: str = option(
+        "auto", "Which way the values count: up for heights, down for depths.", choices=("auto", "up", "down")
+    )
     band: int | None = option(
         None, "The band, colour channel or time step of a raster, from 1.", parse=whole_number, metavar="N"
     )
@@ -61,12 +95,12 @@ class ReadOptions:
     )
     boundary: str | None = option(
         None,
-        "Draw only inside this region: GeoJSON, or a table of vertices.",
+        "Draw only inside this region: GeoJSON, a Shapefile, DXF, or a table of vertices.",
         metavar="FILE",
         names_file=True,
     )
     feature: str | None = option(
-        None, 'The feature of a GeoJSON boundary, like "name=South Africa".', metavar="[KEY=]VALUE"
+        None, 'The feature of a boundary file, like "name=South Africa".', metavar="[KEY=]VALUE"
     )
 
     def __post_init__(self) -> None:
@@ -78,6 +112,12 @@ class ReadOptions:
             raise InputError("--columns picks the columns of points, so it cannot go with --layout matrix.")
         if self.matrix_edges != "auto" and (self.columns or self.layout == "points"):
             raise InputError("--matrix-edges is for a matrix; --columns and --layout points are for points.")
+        if self.classes is not None and not (
+            self.classes and all(0 <= c < CLASS_COUNT for c in self.classes)
+        ):
+            raise InputError(f'--classes takes codes from 0 to {CLASS_COUNT - 1}, like 2,9, or "all".')
+        if self.max_points is not None and self.max_points < _LEAST_MAX_POINTS:
+            raise InputError(f"--max-points must be at least {_LEAST_MAX_POINTS}.")
         if self.band is not None and self.band < 1:
             raise InputError("--band counts from 1.")
         sizes = self.cell_size

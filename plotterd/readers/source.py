@@ -9,11 +9,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plotterd.errors import InputError, Report
+from plotterd.paths import Box
 from plotterd.readers.options import ReadOptions
 
 HEAD_BYTES = 65_536
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_UNPACKED_UPLOAD_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class PointBudget:
+    """How much the sheet can show, for the readers that thin what they read."""
+
+    points: int = 200_000
+    crop: Box | None = None  # in the data's coordinates
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class Source:
     options: ReadOptions
     report: Report
     untrusted: bool
+    budget: PointBudget = PointBudget()
 
     @classmethod
     def open(
@@ -54,6 +64,7 @@ class Source:
         return self.path.suffix.lower()
 
     def error(self, problem: str, line: int | None = None) -> InputError:
+        """A fault of this file, to be raised."""
         return InputError(f"{self.name}, line {line}: {problem}" if line else f"{self.name}: {problem}")
 
     @contextmanager

@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_JUDGED_BYTES = 400
+_MOST_CONTROL_SHARE = 0.02
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
@@ -24,7 +26,8 @@ def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    even, odd = content[0:400:2], content[1:400:2]
+    even = content[0:_JUDGED_BYTES:2]
+    odd = content[1:_JUDGED_BYTES:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros) and letters.count(0) < 0.05 * len(letters):
             return encoding
@@ -38,7 +41,7 @@ def head_text(source: Source) -> str:
 
 def is_text(source: Source) -> bool:
     head = head_text(source).rstrip("\0")
-    return len(_CONTROL.findall(head)) <= 0.02 * len(head)
+    return len(_CONTROL.findall(head)) <= _MOST_CONTROL_SHARE * len(head)
 
 
 def read_text(source: Source, limit_bytes: int = MAX_TEXT_BYTES, declared: str | None = None) -> str:
@@ -56,7 +59,8 @@ def read_text(source: Source, limit_bytes: int = MAX_TEXT_BYTES, declared: str |
         text = content.decode("cp1252", "replace")
         source.report.note(f"{source.name} is not UTF-8; it was read as Windows-1252 (see --encoding).")
     for ending in ("\r\n", "\r\n", "\r"):  # twice, for the CR CR LF that Windows scripts write
-        text = text.replace(ending, "\n") if "\r" in text else text
+        if "\r" in text:
+            text = text.replace(ending, "\n")
     for character in _INVISIBLE:
         text = text.replace(character, "")
     return text.rstrip("\0")

@@ -1,8 +1,9 @@
-"""The region to draw in, from GeoJSON or from a table of vertices."""
+"""The region to draw in, from a vector file or from a table of vertices."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,65 +12,63 @@ import numpy as np
 from plotterd.errors import Report
 from plotterd.heights import Ground
 from plotterd.paths import Floats
-from plotterd.readers.boundaries import geojson, vertices
+from plotterd.readers.boundaries import features, vertices
 from plotterd.readers.ground import WGS84
-from plotterd.readers.source import Source
+from plotterd.readers.source import Source, quotable
+from plotterd.readers.surveys.checks import MAX_COORDINATE
+from plotterd.readers.vectors.formats import vector_format
+from plotterd.readers.vectors.nesting import nested
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
 
-_OTHER_GIS_SUFFIXES = (".shp", ".gpkg", ".kml", ".kmz", ".gml", ".gpx", ".dxf", ".zip")
+_OTHER_GIS_SUFFIXES = (".gpkg", ".kml", ".kmz", ".gml", ".dwg", ".zip")
 _LONGEST_EDGE_DEGREES = 0.05  # longer edges are divided before projecting, which bends them
 
 
 def read_boundary(
-    path: Path, feature: str | None, report: Report, *, ground: Ground
+    path: Path, feature: str | None, report: Report, *, ground: Ground, untrusted: bool = True
 ) -> Polygon | MultiPolygon:
     """The region in the data's coordinates, with its vertices in the file's order.
 
-    `feature` picks from GeoJSON, as "key=value" or a bare value. No other file is ever opened.
+    `feature` picks from a vector file, as "key=value" or a bare value. An `untrusted` file cannot lead to any
+    other, such as a Shapefile's .dbf and .prj.
     """
     import shapely
 
-    source = Source.open(path, report=report, untrusted=True)
-    if source.suffix in _OTHER_GIS_SUFFIXES:
-        raise source.error("is not read as a boundary. Convert it to GeoJSON, with QGIS or ogr2ogr.")
-    if geojson.claims(source):
-        parts, crs = geojson.read(source, feature)
-    elif feature:
-        raise source.error("is not GeoJSON, so it has no features to pick from. Leave out --feature.")
-    else:
-        with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
-            rings, crs = vertices.read(source)
-        parts = _nested(rings, source)
+    source = Source.open(path, report=report, untrusted=untrusted)
+    with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
+        parts, crs = _parts(source, feature)
     polygons = [_polygon(rings, source) for rings in parts]
+    is_plane = max(np.abs(polygon.bounds).max() for polygon in polygons) > 360
+    if ground.geographic and ground.crs is None and is_plane:
+        ground = replace(ground, crs=WGS84)
     if crs and ground.crs not in (None, crs):
         polygons = [_projected(polygon, crs, ground, source) for polygon in polygons]
-        report.note(f"The boundary was projected from {crs} into the data's coordinates.")
+        report.note(f"The boundary was projected from {quotable(crs)} into the data's coordinates.")
     region = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
     return region if region.is_valid else shapely.union_all(polygons)  # parts that touch or overlap
 
 
-def _nested(rings: list[Floats], source: Source) -> list[list[Floats]]:
-    """Each outer ring with its holes. A ring that lies inside an odd number of others is a hole."""
-    import shapely
-
+def _parts(source: Source, feature: str | None) -> tuple[list[list[Floats]], str | None]:
+    """Each outer ring with its holes, and their coordinate system if it can be told."""
+    if reader := vector_format(source):
+        content = reader.read(source)
+        return features.polygons_of(content.members, feature, source), content.ground.crs
+    if source.suffix in _OTHER_GIS_SUFFIXES:
+        raise source.error("is not read as a boundary. Convert it to GeoJSON, with QGIS or ogr2ogr.")
+    if feature:
+        raise source.error("is a table, so it has no features to pick from. Leave out --feature.")
+    rings, crs = vertices.read(source)
     areas = [_polygon([ring], source) for ring in rings]
-    inner, outer = shapely.STRtree(areas).query(areas, "within")
-    inner, outer = (side[shapely.area(areas)[inner] < shapely.area(areas)[outer]] for side in (inner, outer))
-    depth = np.bincount(inner, minlength=len(rings))
-    parts = {k: [ring] for k, ring in enumerate(rings) if depth[k] % 2 == 0}
-    for hole, around in zip(inner, outer, strict=True):
-        if around in parts and depth[hole] == depth[around] + 1:
-            parts[around].append(rings[hole])
-    return list(parts.values())
+    return [[rings[k] for k in numbers] for numbers in nested(areas)], crs
 
 
 def _polygon(rings: list[Floats], source: Source) -> Polygon:
     import shapely
 
     for ring in rings:
-        if not (np.abs(ring) < 1e15).all():
+        if not (np.abs(ring) < MAX_COORDINATE).all():
             raise source.error(
                 "a vertex of the boundary lacks a coordinate, or has an absurd one. Correct it."
             )
@@ -102,6 +101,6 @@ def _projected(polygon: Polygon, crs: str, ground: Ground, source: Source) -> Po
         if (projected := shapely.transform(polygon, project)).is_valid:
             return projected
     raise source.error(
-        f"cannot be projected from {crs} into the data's coordinates. Check that it lies near the data, "
-        "and pick one region with --feature."
+        f"cannot be projected from {quotable(crs)} into the data's coordinates. Check that it lies near "
+        "the data, and pick one region with --feature."
     )

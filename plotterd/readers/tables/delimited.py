@@ -1,5 +1,7 @@
 """Text tables: CSV, TSV and columns aligned with spaces."""
 
+import re
+
 from plotterd.readers.source import Source
 from plotterd.readers.tables.cells import parse_table
 from plotterd.readers.tables.rows import Table
@@ -8,6 +10,16 @@ from plotterd.readers.text import head_text, is_text, read_text
 # Rasters of GDAL's that are text, or may begin like it.
 _RASTER_SUFFIXES = (".bil", ".dem", ".ers", ".flt", ".gxf", ".isg", ".lbl", ".pgm", ".zmap")
 _RASTER_OPENINGS = ("<", "north:", "%pdf", "uhl1")
+# Text formats whose other numbers would pass for rows of points, by how they begin.
+_UNREAD_FORMATS = {
+    "ply\n": "a PLY model",
+    "off\n": "an OFF model",
+    "coff\n": "an OFF model",
+    "# vtk datafile": "a VTK file",
+    "$meshformat": "a Gmsh mesh",
+    "mesh2d": "a 2DM mesh",
+    "#vrml": "a VRML model",
+}
 
 
 def claims(source: Source) -> bool:
@@ -16,6 +28,10 @@ def claims(source: Source) -> bool:
 
 
 def read(source: Source) -> Table:
-    if head_text(source).startswith(("{", "[{", "[[")):
+    opening = re.sub(r"[ \t]*\r\n?", "\n", head_text(source)[:40].lower())
+    if opening.startswith(("{", "[{", "[[")):
         raise source.error("is JSON. Heights are read from rasters and tables; GeoJSON can be a --boundary.")
+    for start, kind in _UNREAD_FORMATS.items():
+        if opening.startswith(start):
+            raise source.error(f"is {kind}, which is not read. Save it as STL or OBJ, or its points as CSV.")
     return parse_table(read_text(source), source)

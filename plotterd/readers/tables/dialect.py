@@ -1,25 +1,54 @@
-"""How a text table is laid out: its separator and decimal mark, its headings, and where its numbers lie."""
+"""How a text table is laid out: its separator and decimal marks, its headings, and where its numbers lie."""
 
-import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from plotterd.readers.headings import role_of, words_of
-from plotterd.readers.numerals import MISSING, decimal_mark, is_number
+from plotterd.readers.headings import role_of
+from plotterd.readers.numerals import MISSING, is_number
 from plotterd.readers.source import Source
-
-SPACES = " "  # as a separator, any run of blanks
-COMMENT = re.compile(r"\s*(?:#(?!N/A|NV|[A-Z]+(?:/0)?[!?])|//|[%!>])")
+from plotterd.readers.tables.decimals import decimal_marks
+from plotterd.readers.tables.heading_rows import MOST_HEADINGS_READ, commonest, headings_above
+from plotterd.readers.tables.splitting import COMMENT, COMMENT_MARKS, SPACES, split, split_literally
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 30_000
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_SAMPLE_LINES = 400
+_SAMPLE_CHARACTERS = 30_000
+_LEAST_SAMPLE_LINES = 12  # however long they are
+_HEADING_LINES = 8  # at the top, which are sampled even if they have no digit
+_MOST_TITLE_LINES = 40
+_JUDGED_CHARACTERS = 2000  # of a line, in choosing the separator
 _DIGIT = re.compile(r"\d")
 _FRACTION = re.compile(r"\d[.,]\d")
 _TOTAL = re.compile(r"(totals?|sum|mean|average|count|min(imum)?|max(imum)?):?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]?(?:m|km|ft|feet|met(?:er|re)s?|deg|degrees?\w*|°|-|mgal)?[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class RowShape:
+    """What the table's rows look like, by which one is told from a comment or from a quoted remark."""
+
+    numeric_columns: tuple[int, ...]  # those in which nearly every row has a number
+
+    def fits(self, cells: list[str]) -> bool:
+        """Whether the cells have their numbers where the table's rows do. A point's name may be any text."""
+        columns = [k for k in self.numeric_columns if k > 0 or len(self.numeric_columns) <= 3]
+        if not columns or len(cells) <= columns[-1]:
+            return False
+        numbers = sum(is_number(cells[k]) for k in columns)
+        gaps = sum(cells[k].strip().lower() in MISSING for k in columns)
+        return numbers >= 2 and numbers + gaps == len(columns)
+
+    def is_commented_out(self, line: str, separator: str) -> bool:
+        """Whether a line is a row with a comment's mark put before it."""
+        cells = split(line.lstrip(COMMENT_MARKS), separator)
+        return self.fits(cells) and (0 not in self.numeric_columns or is_number(cells[0]))
+
+    def only_seems_a_comment(self, line: str, separator: str) -> bool:
+        """Whether a line is a row whose first cell is text that begins with such a mark, like "#4 rebar"."""
+        if not self.fits(split(line, separator)):
+            return False
+        return 0 not in self.numeric_columns or not self.is_commented_out(line, separator)
 
 
 @dataclass(frozen=True)
@@ -27,116 +56,166 @@ class Dialect:
     """The rows of numbers are `lines[start:stop]`."""
 
     separator: str
-    decimal: str
+    decimals: tuple[str, ...]  # each column's mark
     names: tuple[str, ...]
-    width: int
+    shape: RowShape
     start: int
     stop: int
 
-
-def split(line: str, separator: str) -> list[str]:
-    if separator == SPACES:
-        if line.isascii() and '"' not in line:
-            return line.split()
-        return [quoted or bare for quoted, bare in _WORD.findall(line.strip())]
-    if '"' not in line:
-        return line.split(separator)
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        return [line]
+    @property
+    def width(self) -> int:
+        return len(self.decimals)
 
 
-def sniff(lines: list[str], source: Source, separator: str = "") -> Dialect:
-    sample = _sample(lines)
-    separator = separator or max(_SEPARATORS, key=lambda mark: _fitness([lines[k] for k in sample], mark))
-    rows = {k: split(lines[k], separator) for k in sample}
-    numbers = {k: sum(map(is_number, row)) for k, row in rows.items()}
-    filled = [k for k in rows if numbers[k] >= 2]
-    if not filled:
-        raise source.error(
-            "has no rows of numbers. A table needs x, y and z columns or a matrix of heights, parted by "
-            "commas, semicolons, tabs or spaces."
-        )
-    usual = _commonest([len(rows[k]) for k in filled])
-    due = [k for k, cell in enumerate(rows[filled[-1]]) if is_number(cell)]
-    title_end = _last_title_line(rows, usual)
-    starts = (k for k in rows if k > title_end and numbers[k] and _is_data(rows[k], usual, due, separator))
-    start = min(next(starts, filled[0]), filled[-1])
+def sniff(lines: list[str], source: Source, separator: str | None = None) -> Dialect:
+    """The layout that the first few hundred lines show."""
+    separator, rows = _sample_rows(lines, separator, source)
+    filled = [k for k, row in rows.items() if _count_numbers(row) >= 2]
+    usual_width = commonest([len(rows[k]) for k in filled])
+    due = [k for k, cell in enumerate(rows[filled[-1]]) if is_number(cell)]  # where a row has its numbers
+
+    title_end = _last_title_line(rows, usual_width)
+    candidates = (k for k, row in rows.items() if k > title_end and _count_numbers(row))
+    start = next((k for k in candidates if _is_data(rows[k], usual_width, due, separator)), filled[0])
+    start = min(start, filled[-1])
     body = [rows[k] for k in filled if k >= start]
-    while start and _is_void(split(lines[start - 1], separator)):
+    shape = _shape_of(body, usual_width)
+    while start and _belongs_to_body(lines[start - 1], shape, separator):
         start -= 1
-    names = _headings(lines[:start], separator, body, usual)
-    if separator == "," and 3 <= len(names) < usual - 1 <= 2 * len(names) and _all_whole(body):
-        raise source.error(
-            f"has {usual} values under {len(names)} headings, as if commas were both the separator and the "
-            "decimal mark. Save it with semicolons between the values.",
-            start + 1,
-        )
-    decimal = decimal_mark(body + _first_fractions(lines, start, body, separator), separator, source)
     stop = len(lines)
-    while stop > start + 1 and _is_footer(lines[stop - 1], usual, due, separator):
+    while stop > start + 1 and _is_footer(lines[stop - 1], usual_width, due, separator):
         stop -= 1
-    return Dialect(separator, decimal, names, max(usual, len(names)), start, stop)
+
+    names = headings_above(lines[:start], separator, body, usual_width)
+    if separator == "," and len(names) >= 3:
+        _check_decimal_commas(names, body, usual_width, start + 1, source)
+    samples = body + _first_fractions(lines, start, body, separator)
+    decimals = decimal_marks(samples, max(usual_width, len(names)), separator, source)
+    return Dialect(separator, decimals, names, shape, start, stop)
 
 
-def _sample(lines: list[str]) -> list[int]:
-    """The first lines that are neither blank nor comments, nor the void margin of a matrix."""
+def _sample_rows(lines: list[str], separator: str | None, source: Source) -> tuple[str, dict[int, list[str]]]:
+    """The separator, and some rows by the index of their line. Comments count if there is nothing else."""
+    for with_comments in (False, True):
+        sample = _sample(lines, with_comments)
+        best = separator or max(_SEPARATORS, key=lambda mark: _fitness([lines[k] for k in sample], mark))
+        rows = {k: _cells(lines[k], best) for k in sample}
+        least_numbers = 3 if with_comments else 2
+        if any(_count_numbers(row) >= least_numbers for row in rows.values()):
+            return best, rows
+    raise source.error(
+        "has no rows of numbers. A table needs x, y and z columns or a matrix of heights, parted by "
+        "commas, semicolons, tabs or spaces."
+    )
+
+
+def _sample(lines: list[str], with_comments: bool) -> list[int]:
+    """The first lines that are neither blank nor the void margin of a matrix."""
     sample: list[int] = []
     characters = 0
     for k, line in enumerate(lines):
-        if line.strip(" \t,;") and not COMMENT.match(line) and (len(sample) < 8 or _DIGIT.search(line)):
+        if not line.strip(" \t,;") or (COMMENT.match(line) and not with_comments):
+            continue
+        if _DIGIT.search(line):
             sample.append(k)
-            characters += len(line) * bool(_DIGIT.search(line))
-        if len(sample) >= _SAMPLE_LINES or (characters > _SAMPLE_CHARACTERS and len(sample) >= 12):
+            characters += len(line)
+        elif len(sample) < _HEADING_LINES:
+            sample.append(k)
+        is_long_enough = characters > _SAMPLE_CHARACTERS and len(sample) >= _LEAST_SAMPLE_LINES
+        if is_long_enough or len(sample) >= _SAMPLE_LINES:
             break
     return sample
 
 
+def _cells(line: str, separator: str) -> list[str]:
+    """Those of a line whose quotation marks are yet to be mended, and may have swallowed its numbers."""
+    cells = split(line, separator)
+    return split_literally(line, separator) if '"' in line and _count_numbers(cells) < 2 else cells
+
+
+def _count_numbers(row: list[str]) -> int:
+    return sum(1 for cell in row if is_number(cell))
+
+
+def _shape_of(body: list[list[str]], width: int) -> RowShape:
+    counts = Counter(k for row in body for k, cell in enumerate(row[:width]) if is_number(cell))
+    return RowShape(tuple(sorted(k for k, count in counts.items() if count > 0.8 * len(body))))
+
+
 def _last_title_line(rows: dict[int, list[str]], width: int) -> int:
-    """The line that heads x and y, if only titles stand above it, which may hold dates and job numbers."""
-    for k, row in islice(rows.items(), 40):
-        if len(row) == width and _heads_position(row) and not any(map(is_number, row)):
+    """The line that heads x and y, if only titles stand above it, which may hold dates and job numbers.
+
+    Without one, it is -1: the line before the first.
+    """
+    for k, row in islice(rows.items(), _MOST_TITLE_LINES):
+        if len(row) == width and _heads_position(row) and not _count_numbers(row):
             return k
-        if len(row) == width and sum(map(is_number, row)) >= min(3, width):
+        if len(row) == width and _count_numbers(row) >= min(3, width):
             break
     return -1
 
 
 def _heads_position(row: list[str]) -> bool:
-    return {"x", "y"} <= {role_of(cell) for cell in row[:50]}
+    return {"x", "y"} <= {role_of(cell) for cell in row[:MOST_HEADINGS_READ]}
 
 
-def _is_void(row: list[str]) -> bool:
+def _belongs_to_body(line: str, shape: RowShape, separator: str) -> bool:
+    """Whether a line above the first row is a row too: one of voids, or one that looks like a comment."""
+    if COMMENT.match(line):
+        may_be_name = 0 not in shape.numeric_columns or line[1:2].isalnum()
+        return may_be_name and shape.only_seems_a_comment(line, separator)
+    row = split(line, separator)
     return len(row) > 1 and {cell.strip().lower() for cell in row} - {""} in ({"nan"}, {"na"})
+
+
+def _check_decimal_commas(
+    names: tuple[str, ...], body: list[list[str]], width: int, line: int, source: Source
+) -> None:
+    """Look for numbers that a decimal comma has cut in two, in a table that commas part."""
+
+    def are_whole(first_column: int) -> bool:
+        return all(re.fullmatch(r"-?\d+", cell.strip()) for row in body for cell in row[first_column:])
+
+    problem = (
+        f"has {width} values under {len(names)} headings, as if commas were both the separator and the "
+        "decimal mark."
+    )
+    if len(names) + 1 < width <= 2 * len(names) + 1 and are_whole(0):
+        raise source.error(f"{problem} Save it with semicolons between the values.", line)
+    if width == len(names) + 1 and role_of(names[-1]) == "z" and are_whole(width - 2):
+        source.report.warn(
+            f"{source.name} {problem} If so, the heights have lost their fractions: save it with semicolons "
+            "between the values."
+        )
 
 
 def _first_fractions(lines: list[str], start: int, body: list[list[str]], separator: str) -> list[list[str]]:
     """Later rows that may show the decimal mark, if the first ones are all whole, as a sea's zeros are."""
     if any(_FRACTION.search(cell) and is_number(cell) for row in body for cell in row):
         return []
-    sign = '"' if separator == "," else ","
-    marked = (line for line in islice(lines, start, None) if sign in line or "." in line)
-    return [split(line, separator) for line in islice(marked, _SAMPLE_CHARACTERS // len(body[0]) // 20 + 12)]
-
-
-def _commonest(widths: list[int]) -> int:
-    return max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
+    sign_of_comma = '"' if separator == "," else ","
+    marked = (line for line in islice(lines, start, None) if sign_of_comma in line or "." in line)
+    most_lines = _SAMPLE_CHARACTERS // len(body[0]) // 20 + _LEAST_SAMPLE_LINES
+    return [split(line, separator) for line in islice(marked, most_lines)]
 
 
 def _fitness(lines: list[str], separator: str) -> float:
     """How many digits this separator puts into numbers. The right one accounts for the most."""
-    digits, widths = 0, []
+    digits = 0
+    shapes = set()  # of the rows: their count of cells, and of numbers
     for line in lines:
-        row = split(line[:2000], separator)
+        row = _cells(line[:_JUDGED_CHARACTERS], separator)
         # In "1,500 200,5" the space parts two numbers, and groups no thousands.
         numbers = [cell for cell in row if is_number(cell) and not (separator == "," and _is_spaced(cell))]
         if len(numbers) >= 2:
-            digits += sum(map(str.isdigit, "".join(numbers)))
-            widths.append((len(row), len(numbers)))
-    if separator == "\t" and len({count for _, count in widths}) == 1 < len(set(widths)):
-        return 0.8 * digits if any("\t\t" in line.strip() for line in lines) else digits  # tabs that align
-    return 0.9 * digits if separator == SPACES else digits  # spaces also find the numbers in remarks
+            digits += len(_DIGIT.findall("".join(numbers)))
+            shapes.add((len(row), len(numbers)))
+    if separator == SPACES:
+        return 0.9 * digits  # spaces also find the numbers in remarks
+    only_gaps_differ = len(shapes) > 1 and len({count for _, count in shapes}) == 1
+    if separator == "\t" and only_gaps_differ and any("\t\t" in line.strip() for line in lines):
+        return 0.8 * digits  # these tabs align the columns, as blanks would
+    return digits
 
 
 def _is_spaced(cell: str) -> bool:
@@ -146,71 +225,23 @@ def _is_spaced(cell: str) -> bool:
 def _is_data(row: list[str], width: int, due: list[int], separator: str) -> bool:
     """Whether a row has most of the numbers that are `due`, unlike a title such as "Survey 12 2024"."""
     cells = [row[k].strip() for k in due if k < len(row)]
-    numbers = sum(map(is_number, cells))
-    met = numbers + sum(cell.lower() in MISSING for cell in cells)
-    if met == len(due):
+    numbers = _count_numbers(cells)
+    numbers_and_gaps = numbers + sum(1 for cell in cells if cell.lower() in MISSING)
+    if numbers_and_gaps == len(due):
         return True
-    if separator == SPACES:
-        is_labelled = len(row) == width and met == len(due) - 1 >= 3
-        return 2 * met > len(due) and (is_labelled or any(map(str.isdigit, cells[0])))
-    return 2 * numbers >= len(due) and not _heads_position(row)
-
-
-def _headings(above: list[str], separator: str, body: list[list[str]], width: int) -> tuple[str, ...]:
-    """The most telling of the last lines above the numbers, with the units of a row beneath it."""
-    rows = [_heading_cells(line, separator, width) for line in above[-8:] if words_of(line)]
-    rows = [row for row in rows if sum(map(bool, row)) >= 2]
-    units = rows.pop() if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])) else []
-    roles = [len({role_of(cell) for cell in row[:50]} - {None}) for row in rows]
-    fitting = [(n, k) for k, n in enumerate(roles) if n >= 2 or abs(len(rows[k]) - width) <= 1]
-    if not fitting:
-        return ()
-    names = rows[max(fitting)[1]]
-    if len(units) == len(names):
-        names = [
-            f"{name} ({unit.strip('()[]')})" if unit else name
-            for name, unit in zip(names, units, strict=True)
-        ]
-    if len(names) == width - 1 and _has_row_labels(body, width):
-        names = ["", *names]
-    # Words above space-aligned numbers head them only if there is one for each.
-    used = max(_commonest([_numeric_width(row) for row in body]), 1)
-    return tuple(names) if separator != SPACES or used <= len(names) <= max(width, used + 1) else ()
-
-
-def _heading_cells(line: str, separator: str, width: int) -> list[str]:
-    if COMMENT.match(line) and not (separator != SPACES and line.lstrip()[1:2] == separator):
-        line = line.lstrip().lstrip("#/%!> ")
-    cells = split(line, separator)
-    if separator == SPACES and len(cells) != width:
-        phrases = re.split(r"\s{2,}|\t|\s*[,;]\s*", line.strip())
-        cells = phrases if len(phrases) == width else split(re.sub(r"\s+(?=[(\[])", "", line), SPACES)
-    elif len(cells) == 1 and len(line.split()) == width:
-        cells = line.split()
-    return [cell.strip().strip("'") for cell in cells]
-
-
-def _numeric_width(row: list[str]) -> int:
-    """The count of cells up to the end of the first run of at least two numbers."""
-    run = re.search("11+", "".join("01"[is_number(cell)] for cell in row))
-    return run.end() if run else 0
-
-
-def _has_row_labels(body: list[list[str]], width: int) -> bool:
-    """Whether a missing heading is the first, as R leaves it, and not that of a remark at the end."""
-    full = [row for row in body if len(row) == width]
-    return all(is_number(row[-1]) for row in full) and not any("." in row[0] for row in full)
-
-
-def _all_whole(body: list[list[str]]) -> bool:
-    return all(re.fullmatch(r"-?\d+", cell.strip()) for row in body for cell in row)
+    if separator != SPACES:
+        return 2 * numbers >= len(due) and not _heads_position(row)
+    if 2 * numbers_and_gaps <= len(due):
+        return False
+    has_a_name_for_a_number = len(row) == width and len(due) > 3 and numbers_and_gaps == len(due) - 1
+    return has_a_name_for_a_number or _DIGIT.search(cells[0]) is not None
 
 
 def _is_footer(line: str, width: int, due: list[int], separator: str) -> bool:
     """Whether a last line is blank, a total or a remark."""
-    row = split(line, separator)
+    row = _cells(line, separator)
     first = next((cell.strip() for cell in row if cell.strip()), "")
     if not first or _TOTAL.fullmatch(first):
         return True
-    ends_a_quote = line.count('"') % 2
-    return not (ends_a_quote or is_number(first) or _is_data(row, width, due, separator))
+    may_end_a_quote = line.count('"') % 2 == 1
+    return not (may_end_a_quote or is_number(first) or _is_data(row, width, due, separator))

@@ -10,6 +10,7 @@ from plotterd.readers.rasters.band import Band, check_shape
 from plotterd.readers.source import Source
 from plotterd.readers.tables.edges import Edges, is_even, judge_edges, stands_apart
 from plotterd.readers.tables.rows import Table
+from plotterd.readers.tables.units import in_one_unit
 
 _MOST_POINT_COLUMNS = 12
 _MOST_HEADINGS_READ = 100
@@ -23,7 +24,7 @@ def is_matrix(table: Table, source: Source) -> bool:
         return True
     if source.options.layout != "auto" or source.options.columns:
         return source.options.layout == "matrix"
-    roles = [role_of(name) for name in table.names[:_MOST_HEADINGS_READ]]
+    roles = [role_of(table.meaning(k)) for k in range(min(table.values.shape[1], _MOST_HEADINGS_READ))]
     if {"x", "y"} <= set(roles):
         return False
     values = _with_corner(table, source).values[:, table.numeric_columns()]
@@ -33,7 +34,8 @@ def is_matrix(table: Table, source: Source) -> bool:
     if columns > _MOST_POINT_COLUMNS:
         return True
     is_wide = columns > 5 or rows <= 2 * columns
-    if is_wide and judge_edges(values).are_axes and _columns_are_alike(values[1:, 1:]):
+    has_blank_corner = bool(np.isnan(values[0, 0]))
+    if is_wide and judge_edges(values).are_axes and (has_blank_corner or _columns_are_alike(values[1:, 1:])):
         return True
     is_alike = _columns_are_alike(values)
     if is_alike and columns >= 5 and rows <= 4 * columns:
@@ -57,11 +59,17 @@ def matrix_from(table: Table, source: Source) -> Band:
     if has_axes and np.isnan(values[0, 0]):  # the corner may hold a caption such as "y/x"
         table = replace(table, faults={**table.faults, first: table.faults.get(first, [])[1:]})
     table.require_numbers(list(range(first, numeric[-1] + 1)), "Correct it, or leave it blank.", source)
+    if table.annotated:
+        values = _in_one_unit(table, values, first, has_axes, source)
     if table.short_lines:
         raise source.error(
             "has fewer values than the other rows of the matrix. If the file is not cut short, mark its gaps "
             "with NaN.",
             table.short_lines[0],
+        )
+    if table.commented_lines:
+        source.report.warn(
+            f"{source.name}, line {table.commented_lines[0]}: a row that is commented out was passed over."
         )
     if has_axes:
         return _between_axes(values, source)
@@ -73,6 +81,18 @@ def matrix_from(table: Table, source: Source) -> Band:
     if source.options.matrix_edges == "auto":
         values = _without_numbering(values, table, first, source)
     return _bare(values, source)
+
+
+def _in_one_unit(table: Table, values: Floats, first: int, has_axes: bool, source: Source) -> Floats:
+    """With the heights converted, if their cells name several units. `values` begin at column `first`."""
+    edge = 1 if has_axes else 0
+    inner = table.values.copy()
+    inner[:edge] = np.nan
+    columns = list(range(first + edge, first + values.shape[1]))
+    heights, _ = in_one_unit(replace(table, values=inner, names=()), columns, "heights", source)
+    converted = values.copy()
+    converted[edge:, edge:] = heights[edge:]
+    return converted
 
 
 def _has_axes(values: Floats, source: Source) -> bool:

@@ -1,15 +1,20 @@
 """Excel workbooks: one worksheet, read as the table that it shows."""
 
+from __future__ import annotations
+
 import warnings
 import zipfile
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.parsers import expat
 
 from plotterd.readers.numerals import is_number
 from plotterd.readers.source import Source, listing, quotable
 from plotterd.readers.tables.cells import parse_table
 from plotterd.readers.tables.rows import Table
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 MAX_CELLS = 20_000_000
 
@@ -33,7 +38,8 @@ def read(source: Source) -> Table:
         book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # other programs often state them wrongly
-        lines, cells = [], 0
+        lines = []
+        cells = 0
         for row in _chosen_sheet(book.worksheets, source).iter_rows(values_only=True):
             cells += len(row) + 1
             if cells > MAX_CELLS:
@@ -43,7 +49,7 @@ def read(source: Source) -> Table:
     if width * len(lines) > MAX_CELLS:
         raise source.error(f"spans more than the limit of {MAX_CELLS:,} cells. Save it as CSV.")
     text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in lines)
-    return parse_table(text, source, "\t" if width > 1 else "")  # one column may hold pasted lines of text
+    return parse_table(text, source, "\t" if width > 1 else None)  # one column may hold pasted lines of text
 
 
 def _refuse_entities(source: Source) -> None:
@@ -58,14 +64,17 @@ def _refuse_entities(source: Source) -> None:
     with zipfile.ZipFile(source.path) as archive:
         for member in archive.infolist():
             parser = expat.ParserCreate()
-            parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
+            parser.EntityDeclHandler = refuse
+            parser.StartElementHandler = stop
             with archive.open(member) as part, suppress(expat.ExpatError):  # pictures are not XML
                 while chunk := part.read(_CHUNK_BYTES):
                     parser.Parse(chunk)
 
 
-def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
-    asked, titles = source.options.worksheet, [sheet.title for sheet in sheets]
+def _chosen_sheet(sheets: list[Worksheet], source: Source) -> Worksheet:
+    """The one that --worksheet asks for, or else the first that shows rows of numbers."""
+    asked = source.options.worksheet
+    titles = [sheet.title for sheet in sheets]
     if asked is not None:
         for names in ([title.lower() for title in titles], [str(k + 1) for k in range(len(sheets))]):
             if asked.lower() in names:
@@ -83,10 +92,12 @@ def _chosen_sheet(sheets: list[Any], source: Source) -> Any:
     return filled[0]
 
 
-def _has_numbers(sheet: Any) -> bool:
+def _has_numbers(sheet: Worksheet) -> bool:
     rows = sheet.iter_rows(max_row=_LOOK_ROWS, values_only=True)
-    return sum(sum(is_number(_shown(value)) for value in row) >= 2 for row in rows) >= 2
+    numbers = ([value for value in row if is_number(_shown(value))] for row in rows)
+    return sum(1 for row in numbers if len(row) >= 2) >= 2
 
 
 def _shown(value: object) -> str:
-    return "" if value is None else " ".join(str(value).replace('"', "'").split())
+    """A cell as one line of text. Its quotation marks become double primes, which quote nothing."""
+    return "" if value is None else " ".join(str(value).replace('"', "\u2033").split())

@@ -96,15 +96,16 @@ def test_columns_can_be_named_or_numbered(tmp_path):
         read(tmp_path, text, columns=("e", "b", "1"))
 
 
-def test_degrees_need_headings_or_an_option_to_say_which_is_latitude(tmp_path):
+def test_degrees_without_headings_are_a_guess_that_names_the_option(tmp_path):
     survey, _ = heights(saved(tmp_path / "a.csv", table("Latitude,Long,depth", "{lat},{lon},{z}")))
     assert survey.ground.geographic and survey.x.min() > 0 > survey.y.max()
     with pytest.raises(InputError, match="--columns 2,1,3 if latitude comes first"):
         read(tmp_path, table("", "{lat} {lon} {z}"))
 
 
-def test_a_likely_mirror_image_is_pointed_out(tmp_path):
-    assert "--columns 2,1,3" in read(tmp_path, table("", "{y} {x} {z}"))[1].warnings[0]
+def test_a_utm_northing_in_the_first_column_is_north(tmp_path):
+    points, report = read(tmp_path, table("", "{y} {x} {z}"))
+    assert np.array_equal(points, POINTS) and "--columns 1,2,3" in report.warnings[0]
 
 
 @pytest.mark.parametrize("gap", ["", "NaN", "NA", "n/a", "-9999"])
@@ -112,7 +113,7 @@ def test_rows_without_a_height_are_dropped_and_counted(tmp_path, gap):
     text = table("x,y,z", "{x},{y},{z}")
     points, report = read(tmp_path, text.replace("\n", f"\n500000,4100000,{gap}\n"))
     assert np.array_equal(points, POINTS)
-    assert "Dropped 151 rows of 301 without a height." in report.warnings
+    assert "Dropped 151 rows of 301 without a height, the first on line 2." in report.warnings
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_rows_without_a_height_are_dropped_and_counted(tmp_path, gap):
     [
         ("1,2,12.5O", r'line 140: "12\.5O" is not a number \(column 3, "depth"\)'),
         ("1,2,3,5", "line 140: has 4 values where other lines have 3"),
-        ('1,2,"3', "line 140: a quotation mark is never closed"),
+        ('1,2,"x', "line 140: a quotation mark is never closed"),
         ("1e200,2,3", "past the limit"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Scattered points: point clouds, meshes and LandXML, and the checks that all surveys get."""

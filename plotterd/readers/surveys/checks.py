@@ -1,0 +1,104 @@
+"""What every survey goes through, whichever format it came from."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from plotterd.errors import counted
+from plotterd.heights import Ground, Survey
+from plotterd.paths import Floats
+from plotterd.readers import ground, voids
+from plotterd.readers.source import Source
+from plotterd.readers.surveys.assembly import subset
+
+MAX_COORDINATE = 1e15
+MAX_HEIGHT = 1e100
+
+_LEAST_POINTS_FOR_SPIKES = 20
+_SPIKE_RELIEFS = 3.0
+_WIDER_GAP_RATIO = 2.0  # data that goes right round the globe has many like gaps, and is left as it is
+_LEAST_GAP_DEGREES = 30.0
+
+
+def checked(survey: Survey, source: Source) -> Survey:
+    """A survey from a format other than a table: without its voids, counted, and settled."""
+    survey = replace(survey, z=without_voids(survey.z, source))
+    is_whole = np.isfinite(survey.x) & np.isfinite(survey.y) & ~np.isnan(survey.z)
+    if not is_whole.any():
+        raise source.error("has no point with a position and a height.")
+    if not is_whole.all():
+        dropped = counted(int((~is_whole).sum()), "point")
+        source.report.warn(f"Dropped {dropped} of {len(is_whole):,} without a height or a position.")
+    survey = subset(survey, is_whole)
+    check_range(survey.x, survey.y, source)
+    if survey.points_read is None:
+        source.report.note(f"Read {_contents(survey)} from {source.name}.")
+    return settled(survey, source)
+
+
+def without_voids(z: Floats, source: Source) -> Floats:
+    """With NaN for the values that --nodata names, or else for the customary ones."""
+    return voids.without_undeclared(voids.without(z, source.options.nodata or ()), source)
+
+
+def check_range(x: Floats, y: Floats, source: Source) -> None:
+    if max(np.abs(x).max(), np.abs(y).max()) > MAX_COORDINATE:
+        raise source.error(f"has coordinates past the limit of {MAX_COORDINATE:g}. Remove those points.")
+
+
+def settled(survey: Survey, source: Source) -> Survey:
+    """With its coordinates as the options say, in one piece on the globe, and its spikes pointed out."""
+    if np.abs(survey.z).max() > MAX_HEIGHT:
+        raise source.error(f"has values past {MAX_HEIGHT:g}. If they mark voids, name them with --nodata.")
+    known = ground.settled(survey.ground, survey.x, survey.y, source)
+    if known.geographic != survey.ground.geographic:  # the user knows better than the file's own system
+        known = replace(known, crs=None)
+    survey = replace(survey, x=in_one_piece(survey.x, known), ground=known)
+    _point_out_spikes(survey, source)
+    return survey
+
+
+def in_one_piece(x: Floats, known: Ground) -> Floats:
+    """Longitudes that run on across 180 degrees, or across 0, if the points lie on both sides of it."""
+    if not known.geographic or np.ptp(x) <= 180:
+        return x
+    ordered = np.unique(x)
+    gaps = np.diff(ordered)
+    widest = gaps.argmax()
+    next_widest = max(360 - np.ptp(x), np.delete(gaps, widest).max(initial=0))  # the ends have a gap too
+    if gaps[widest] < max(_WIDER_GAP_RATIO * next_widest, _LEAST_GAP_DEGREES):
+        return x
+    is_west_of_gap = x <= ordered[widest]
+    if ordered[-1] > 180:  # counted from 0 to 360
+        return np.where(is_west_of_gap, x, x - 360)
+    return np.where(is_west_of_gap, x + 360, x)
+
+
+def _contents(survey: Survey) -> str:
+    parts = [counted(len(survey.z), "point")]
+    if survey.faces is not None:
+        parts.append(counted(len(survey.faces), "face"))
+    if survey.breaklines is not None:
+        parts.append(counted(len(survey.breaklines), "breakline segment"))
+    *most, last = parts
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _point_out_spikes(survey: Survey, source: Source) -> None:
+    """Warn of a few heights that lie several times the relief away from all the others."""
+    z = survey.z
+    if len(z) < _LEAST_POINTS_FOR_SPIKES:
+        return
+    few = min(len(z) // _LEAST_POINTS_FOR_SPIKES, 5 + len(z) // 1000)
+    low, high = np.partition(z, (few, -few - 1))[[few, -few - 1]]
+    excess = np.maximum(low - z, z - high)
+    is_spike = excess > _SPIKE_RELIEFS * (high - low)
+    if low == high or not is_spike.any():
+        return
+    worst = excess.argmax()
+    others = z[~is_spike]
+    source.report.warn(
+        f"{source.name} has {counted(int(is_spike.sum()), 'spike')} far from the other heights "
+        f"({others.min():g} to {others.max():g}); the worst is {z[worst]:.10g}, at "
+        f"{survey.x[worst]:.10g}, {survey.y[worst]:.10g}. To leave it out, give --nodata={z[worst]:.10g}."
+    )
