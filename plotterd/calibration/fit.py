@@ -1,7 +1,6 @@
 """From measurements of the test sheet to changes in a profile."""
 
 import math
-from typing import Any
 
 from plotterd.calibration.layout import MOST_BACKLASH_MM, Layout
 from plotterd.calibration.measurements import Measurements
@@ -16,13 +15,13 @@ MOST_DELAY_MS = 2000.0
 RULER_MM = 1.0  # how far the sides and diagonals may disagree
 
 
-def fit(layout: Layout, taken: Measurements, before: Errors) -> dict[str, dict[str, Any]]:
+def fit(layout: Layout, taken: Measurements, before: Errors) -> dict[str, dict[str, float]]:
     """The keys of a profile's [calibration] and [motion] that the measurements settle."""
     errors = _scales(layout, taken) | _backlash(layout, taken)
     known = {name: errors.get(name, getattr(before, name)) for name in Errors.__struct_fields__}
     errors |= _skew(layout, taken, Errors(**known))
     errors |= _offsets(layout, taken, Errors(**(known | errors)))
-    rounded = {name: round(value, 7) + 0.0 for name, value in errors.items()}
+    rounded = {name: round(value, 7) + 0.0 for name, value in errors.items()}  # + 0.0 turns -0.0 into 0.0
     tables = {"calibration": rounded, "motion": _motion(layout, taken)}
     return {name: table for name, table in tables.items() if table}
 
@@ -59,19 +58,22 @@ def _backlash(layout: Layout, taken: Measurements) -> dict[str, float]:
 
 def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, float]:
     """In a parallelogram of sides w and h, the diagonals' squares are w^2 + h^2 +- 2 w h sin(skew)."""
-    rising, falling = taken.rising_mm, taken.falling_mm
+    rising = taken.rising_mm
+    falling = taken.falling_mm
     if rising is None and falling is None:
         return {}
     if rising is None or falling is None:
         raise InputError("Squareness needs both diagonals: give --rising and --falling.")
     scales = {"x": errors.scale_x, "y": errors.scale_y}
     across, up = layout.axes
-    width, height = scales[across] * layout.width_mm, scales[up] * layout.height_mm
-    mean_mm, due_mm = math.hypot(rising, falling) / math.sqrt(2), math.hypot(width, height)
-    if min(rising, falling) <= 0 or abs(mean_mm - due_mm) > RULER_MM + due_mm / 1000:
+    width = scales[across] * layout.width_mm
+    height = scales[up] * layout.height_mm
+    mean_mm = math.hypot(rising, falling) / math.sqrt(2)
+    expected_mm = math.hypot(width, height)
+    if min(rising, falling) <= 0 or abs(mean_mm - expected_mm) > RULER_MM + expected_mm / 1000:
         raise InputError(
             f"Diagonals of {rising:g} and {falling:g} mm cannot go with sides of {width:g} and "
-            f"{height:g} mm, whose diagonals average {due_mm:.1f} mm. Measure all four again."
+            f"{height:g} mm, whose diagonals average {expected_mm:.1f} mm. Measure all four again."
         )
     sine = (rising**2 - falling**2) / (4 * width * height)
     if abs(sine) > math.sin(math.radians(MOST_SKEW_DEG)):
@@ -84,12 +86,13 @@ def _skew(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, floa
 
 def _offsets(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, float]:
     """What is left of cross A's displacement, once scale, skew and backlash have had their share."""
-    to_machine, corner = inverse(layout.bed.to_sheet), layout.corner
+    to_machine = inverse(layout.bed.to_sheet)
+    corner = layout.corner
     heading = layout.heading
     x, y = transform_points([(corner.real, corner.imag)], to_machine)[0]
     x, y = (x, y) - heading * (errors.backlash_x_mm, errors.backlash_y_mm) / 2
     skew = math.radians(errors.skew_deg)
-    due = errors.scale_x * x + errors.scale_y * y * math.sin(skew), errors.scale_y * y * math.cos(skew)
+    expected = errors.scale_x * x + errors.scale_y * y * math.sin(skew), errors.scale_y * y * math.cos(skew)
     offsets = {}
     across, up = layout.axes
     for axis, flag, measured_mm, drawn_mm in (
@@ -103,12 +106,13 @@ def _offsets(layout: Layout, taken: Measurements, errors: Errors) -> dict[str, f
                     f"--{flag} {measured_mm:g} mm is more than {MOST_OFFSET_MM:g} mm from the "
                     f"{drawn_mm:g} mm that was meant. Check how the paper lies on the machine."
                 )
-            offsets[f"offset_{axis}_mm"] = float(heading[k] * measured_mm + to_machine[k, 2] - due[k])
+            offsets[f"offset_{axis}_mm"] = float(heading[k] * measured_mm + to_machine[k, 2] - expected[k])
     return offsets
 
 
 def _motion(layout: Layout, taken: Measurements) -> dict[str, float]:
-    motion, name = {}, layout.profile.name
+    motion = {}
+    name = layout.profile.name
     for way, delay_ms in (("drop", taken.drop_delay_ms), ("lift", taken.lift_delay_ms)):
         if delay_ms is not None:
             if not layout.delays_ms:

@@ -31,7 +31,8 @@ class Layout:
         bare = msgspec.structs.replace(profile, calibration=Errors())
         bed = mount(bare, paper)
         x0, y0, x1, y1 = bed.page.reach
-        width, height = (10 * ((side - 4 * ARM_MM) // 10) for side in (x1 - x0, y1 - y0))
+        width = 10 * ((x1 - x0 - 4 * ARM_MM) // 10)  # in whole centimetres, with room for the crosses
+        height = 10 * ((y1 - y0 - 4 * ARM_MM) // 10)
         if width < LEAST_MM[0] or height < LEAST_MM[1]:
             raise InputError(
                 f"The test sheet needs {LEAST_MM[0] + 4 * ARM_MM:g} x {LEAST_MM[1] + 4 * ARM_MM:g} mm, "
@@ -64,8 +65,8 @@ class Layout:
 
     @property
     def top_mm_s(self) -> float:
-        motion, settings = self.profile.motion, self.profile.settings
-        return settings.top_mm_s or max(motion.draw_mm_s, motion.travel_mm_s)
+        motion = self.profile.motion
+        return self.profile.settings.top_mm_s or max(motion.draw_mm_s, motion.travel_mm_s)
 
     @property
     def speeds_mm_s(self) -> list[int]:

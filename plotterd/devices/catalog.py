@@ -88,9 +88,9 @@ def _find(device: str, folder: Path) -> Path:
     raise InputError(f'Unknown device "{device}".{hint} `plotterd devices` lists them.')
 
 
-def _inherited(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
+def _inherited(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
     """A file's tables, laid over those of the profile that it extends."""
-    if path.resolve() in heirs:
+    if path.resolve() in extended_by:
         raise InputError(f"{path} extends itself, directly or through other profiles.")
     tables = _read_toml(path)
     version = tables.get("version", VERSION)
@@ -104,9 +104,9 @@ def _inherited(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
     shipped = SHIPPED / f"{base}.toml"
     keeps_shipped = path.parent == SHIPPED or (path.stem.lower() == base and shipped.is_file())
     parent = shipped if keeps_shipped else _find(base, path.parent)
-    inherited = _inherited(parent, (*heirs, path.resolve()))
+    inherited = _inherited(parent, (*extended_by, path.resolve()))
     if parent.parent == SHIPPED and path.parent != SHIPPED:
-        _drop_dependent_keys(inherited, [tables, *map(_read_toml, heirs)])
+        _drop_dependent_keys(inherited, [tables, *map(_read_toml, extended_by)])
     return laid_over(inherited, tables)
 
 
