@@ -100,6 +100,18 @@ class Driver(ABC, Generic[S_co]):
     def check_area(self, area: Box) -> None:
         """Before any ink, raise `DeviceError` if the machine would cut short a move within this area."""
 
+    @property
+    def origin_is_on_switches(self) -> bool:
+        """False if `seek_origin` would not find the origin of `memo` again, as that was set by hand."""
+        return True
+
+    def home(self) -> bool:
+        """Go to the origin. Returns False if the machine can neither tell where it is nor find out."""
+        if self.position is None and not self.seek_origin():
+            return False
+        self.move_to((0.0, 0.0))
+        return True
+
     def move_to(self, point: Point) -> None:
         """Travel with the pen up, from a known position."""
         assert self.position is not None

@@ -54,12 +54,11 @@ class Connection:
         self.off_origin = points[-1] != (0.0, 0.0)
 
     def home(self) -> None:
-        if self.driver.position is None and not self.driver.seek_origin():
+        if not self.driver.home():
             raise InputError(
                 f"The {self.driver.profile.name} cannot tell where it is, so it cannot find its way back. "
                 "Move the carriage to the origin by hand or with `plotterd jog`."
             )
-        self.driver.move_to((0.0, 0.0))
         self.off_origin = False
 
     def set_origin(self) -> None:

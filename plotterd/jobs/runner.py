@@ -42,7 +42,8 @@ def find_origin(connection: Connection, operator: Operator, *, must_ask: bool = 
     One that cannot tell starts from where it stands, unless a plot may have left it off the origin.
     """
     driver = connection.driver
-    if driver.position is None and not driver.seek_origin():
+    may_seek = driver.origin_is_on_switches or not must_ask  # a plot must go on from the origin that it had
+    if driver.position is None and not (may_seek and driver.seek_origin()):
         if must_ask or connection.off_origin or driver.pen_height_request:
             _prompt(_origin_prompt(connection), connection, operator)
             if operator.cancelled:

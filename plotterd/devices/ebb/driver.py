@@ -6,10 +6,11 @@ import numpy as np
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, Watch
-from plotterd.devices.ebb.board import BUTTON, REPLY_S, Board
+from plotterd.devices.ebb.board import REPLY_S, Board, Event
 from plotterd.devices.ebb.feeder import Feeder
 from plotterd.devices.ebb.firmware import Firmware
-from plotterd.devices.ebb.gantry import Gantry
+from plotterd.devices.ebb.gantry import MOST_STEPS_OFF, Gantry
+from plotterd.devices.ebb.homing import IGNORE_SWITCH, MOVES_ENABLE_MOTORS, Homing
 from plotterd.devices.ebb.lift import Lift
 from plotterd.devices.ebb.origin import Origin
 from plotterd.devices.ebb.program import programs, travel
@@ -24,10 +25,14 @@ from plotterd.paths import Floats, Point
 
 LEFTOVER_S = 3.0  # for an earlier sender's queue to run out
 SERVO_TIMEOUT_MS = 60_000  # the board's own
+NO_SERVO_TIMEOUT = 0
 POWER_LOST_READING = 135  # about 4 V
+HOMED = "homed"  # in a memo: the origin was found on the switch, which can find it again
 
 
 class EbbDriver(Driver[Settings]):
+    """The board plans nothing, so every move is planned here. Its step counters give the position."""
+
     def __init__(self, link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> None:
         super().__init__(link, profile, bed, report)
         self._board = Board(link)
@@ -37,18 +42,19 @@ class EbbDriver(Driver[Settings]):
         self._pen_is_down = False
 
     def connect(self, memo: Memo) -> None:
-        board, self.position = self._board, None
+        board = self._board
+        self.position = None
         board.identify()
         self.identity = f"{self.profile.name}, firmware {board.firmware}"
         self._gantry = Gantry(self.profile, self.profile.motion, board.firmware)
         if not board.comes_to_rest(LEFTOVER_S):
-            board.numbers(b"ES", 1 if board.firmware.is_series_3 else 5)
-            board.wait_for_rest()
+            board.stop_dead()
         recovered = self._origin.recover(memo)
         self._configure()
         self._origin.check_supply()
+        self.memo = dict(memo) if recovered else _without_count(memo)
         if recovered:
-            self.memo, self.position = dict(memo), self._counted()
+            self.position = self._counted()
             if not board.firmware.is_series_3 and self.position != (0.0, 0.0):
                 self.report.note(
                     f"Firmware {board.firmware} keeps no record of its supply: the position that it has "
@@ -57,7 +63,26 @@ class EbbDriver(Driver[Settings]):
 
     def set_origin(self) -> None:
         self._switch_motors(self._gantry.enable())
-        self.memo, self.position = self._origin.renew(), (0.0, 0.0)
+        self.memo = self._origin.renew()
+        self.position = (0.0, 0.0)
+
+    @property
+    def origin_is_on_switches(self) -> bool:
+        return HOMED in self.memo
+
+    def seek_origin(self) -> bool:
+        if not self.settings.homing:
+            return False
+        self._hold_pen_up()
+        self._forget_position()
+        Homing(self._board, self._origin, self.profile, self.bed.limits).run()
+        self.set_origin()
+        self.memo = {**self.memo, HOMED: True}
+        return True
+
+    def home(self) -> bool:
+        """An origin on the switch is found afresh, which also undoes any lost steps."""
+        return (self.origin_is_on_switches and self.seek_origin()) or super().home()
 
     def motors_off(self) -> None:
         self.set_pen(False)
@@ -73,7 +98,8 @@ class EbbDriver(Driver[Settings]):
         for program in programs(self.position, leg.paths, gantry, Lift(self.settings, leg.motion)):
             if feeder.stop:
                 return
-            self.position, end = None, program.route[-1]
+            self.position = None
+            end = program.route[-1]
             if last := feeder.feed(program.commands()):
                 halt, end = program.halt(last)
                 feeder.feed(halt, may_stop=False)
@@ -103,14 +129,16 @@ class EbbDriver(Driver[Settings]):
         self._hold_pen_up()
 
     def abort(self) -> None:
-        board, lift, self.position = self._board, self._lift, None
-        if not any(board.firmware):
+        board = self._board
+        lift = self._lift
+        self.position = None
+        if not board.is_identified:
             return
         # A short queue is left to run: on 2.x, ES would drop a travel and keep the pen's drop behind it.
         stop = [b"ES"] if board.queued_s > REPLY_S else []
         with suppress(DeviceError):
             board.send_blind(
-                [*stop, *lift.setup(), lift.up(lift.raise_ms)], min(lift.raise_ms / 1000, REPLY_S)
+                [*stop, *lift.pulse_setup(), lift.up(lift.raise_ms)], min(lift.raise_ms / 1000, REPLY_S)
             )
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
@@ -126,27 +154,29 @@ class EbbDriver(Driver[Settings]):
 
     def _configure(self) -> None:
         """Undo whatever another program may have set, and lift the pen from wherever it left it."""
-        board, settings = self._board, self.settings
+        board = self._board
+        settings = self.settings
         if board.firmware.is_series_3:
             board.tell(
                 b"CU,4,%d" % board.firmware.queue_depth,
-                b"CU,51,0",  # no limit switch, which would discard moves
+                MOVES_ENABLE_MOTORS,
+                IGNORE_SWITCH,
                 b"CU,61,0",  # the motors stay on when idle
                 b"CU,60,%d" % (POWER_LOST_READING if settings.min_supply_v else 0),
             )
-        board.tell(*self._lift.setup(), b"SC,13,%d" % settings.external_button)
+        board.tell(*self._lift.setup(), b"SC,13,1" if settings.external_button else b"SC,13,0")
         self._set_servo_timeout(SERVO_TIMEOUT_MS)
         self._move_pen(False, self._lift.blind_raise_ms)
 
     def _start_feeding(self, watch: Watch) -> Feeder:
-        self._board.poll()
-        self._board.flags &= ~BUTTON  # a press from before the plot
-        self._set_servo_timeout(0)
+        self._board.is_busy()
+        self._board.events &= ~Event.BUTTON  # a press from before the plot
+        self._set_servo_timeout(NO_SERVO_TIMEOUT)
         self._hold_pen_up()
         return Feeder(self._board, self._origin, watch, self._gantry.command_s)
 
     def _set_servo_timeout(self, timeout_ms: int) -> None:
-        """From the next pen command on. With 0 it stays powered: unpowered, it may let the pen sink."""
+        """From the next pen command on. A servo that has lost its power may let the pen sink."""
         if self._board.firmware.has_servo_timeout:
             self._board.tell(b"SR,%d" % timeout_ms)
 
@@ -159,9 +189,13 @@ class EbbDriver(Driver[Settings]):
         self._pen_is_down = down
         self._board.wait_for_rest()
 
-    def _switch_motors(self, command: bytes) -> None:
-        self.memo, self.position = {}, None
+    def _forget_position(self) -> None:
+        self.memo = _without_count(self.memo)
+        self.position = None
         self._origin.forget()
+
+    def _switch_motors(self, command: bytes) -> None:
+        self._forget_position()
         self._board.queue(command, 0.0)
         self._board.wait_for_rest()
 
@@ -175,13 +209,15 @@ class EbbDriver(Driver[Settings]):
         self._arrive(target)
 
     def _counted(self) -> Point:
+        """The position by the board's step counters."""
         x, y = from_steps(self._board.counters(), self.profile)[0].tolist()
         return x, y
 
     def _arrive(self, expected_mm: Floats) -> None:
+        """Take the counted position, provided that it is the expected one."""
         position = self._counted()
         off_steps = np.abs(self._gantry.motors(np.array([position]) - expected_mm)).max()
-        if off_steps > 0.51:
+        if off_steps > MOST_STEPS_OFF:
             raise DeviceError(
                 f"The plotter's step count is {off_steps:.0f} away from what it was sent. "
                 "Check its USB cable, and close any other program that uses the port."
@@ -189,7 +225,14 @@ class EbbDriver(Driver[Settings]):
         self.position = position
 
 
+def _without_count(memo: Memo) -> Memo:
+    """What still holds of a memo once the board has lost count."""
+    return {HOMED: True} if HOMED in memo else {}
+
+
 class _Unwatched:
+    """The `Watch` of a travel, which nobody can pause."""
+
     stop = None
 
     def confirm(self, count: int) -> None:

@@ -15,7 +15,8 @@ ORIGIN = (0.0, 0.0)
 
 def encode(plan: Plan[Settings]) -> bytes:
     """One command a line. The origin is where the carriage stands when the file starts."""
-    gantry, lift = _gantry(plan), Lift(plan.profile.settings, plan.profile.motion)
+    gantry = _gantry(plan)
+    lift = Lift(plan.profile.settings, plan.profile.motion)
     lines = [b"CU,4,%d" % gantry.firmware.queue_depth] if gantry.firmware.is_series_3 else []
     lines += [*lift.setup(), lift.up(lift.blind_raise_ms), gantry.enable()]
     for program in plan_programs(plan):
@@ -25,6 +26,7 @@ def encode(plan: Plan[Settings]) -> bytes:
 
 
 def plan_programs(plan: Plan[Settings]) -> Iterator[Program]:
+    """The programs of all its legs, each starting where the last one ended."""
     start: Point = ORIGIN
     for leg in plan.legs:
         gantry = Gantry(plan.profile, leg.motion, Firmware.named(plan.profile.settings))
@@ -33,7 +35,9 @@ def plan_programs(plan: Plan[Settings]) -> Iterator[Program]:
 
 
 def parking(plan: Plan[Settings]) -> list[Command]:
-    return travel(tuple(plan.legs[-1].paths.points[-1]) if plan.legs else ORIGIN, ORIGIN, _gantry(plan))
+    """The way back to the origin."""
+    end = tuple(plan.legs[-1].paths.points[-1]) if plan.legs else ORIGIN
+    return travel(end, ORIGIN, _gantry(plan))
 
 
 def _gantry(plan: Plan[Settings]) -> Gantry:

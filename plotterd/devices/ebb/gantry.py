@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plotterd.devices.ebb.firmware import MAX_STEPS_S, STEP, TICK_S, Firmware
+from plotterd.devices.ebb.firmware import MAX_STEPS_S, STEP, TICK_S, TICKS_PER_MS, Firmware
 from plotterd.devices.ebb.settings import Settings
 from plotterd.devices.lattice import from_steps
 from plotterd.devices.profile import Motion, Profile
@@ -17,12 +17,13 @@ from plotterd.paths import Bools, Floats, Ints
 LONGEST_S = 0.04  # a full queue blocks the board's parser for one move, so moves stay short
 STAIR_S = 0.025  # without ramps, the speed changes this often
 OLD_COMMAND_S = 0.008  # what a command takes on firmware without ramps
-TICKS_MS = 25
-CENTRING_TICKS = 128
-ENABLE_CODES = {16: 1, 8: 2, 4: 3, 2: 4, 1: 5}
+CENTRING_TICKS = 128  # a power of two, so that its rate is a whole number
+ENABLE_CODES = {16: 1, 8: 2, 4: 3, 2: 4, 1: 5}  # EM's number for each microstepping
+MOST_STEPS_OFF = 0.51  # a motor stands at the step nearest to its exact position
+ROUNDING = 1e-9  # so that a float just above a whole number is not rounded up
 
 
-class Timed(NamedTuple):
+class TimedMoves(NamedTuple):
     """Moves as the board will run them."""
 
     moves: Moves
@@ -36,6 +37,8 @@ class Timed(NamedTuple):
 
 
 class Gantry:
+    """Plans routes within a machine's limits, and writes them as moves for one release of the firmware."""
+
     def __init__(self, profile: Profile[Settings], motion: Motion, firmware: Firmware) -> None:
         settings = profile.settings
         if abs(profile.step_mm * settings.microsteps / settings.full_step_mm - 1) > 0.01:
@@ -51,7 +54,7 @@ class Gantry:
         self._profile = profile
 
     def enable(self) -> bytes:
-        """Switches the motors on, and zeroes their counters."""
+        """The command that switches the motors on."""
         return b"EM,%d,1" % ENABLE_CODES[self._profile.settings.microsteps]
 
     def centre(self) -> list[bytes]:
@@ -63,6 +66,7 @@ class Gantry:
         return [b"LT,%d,%d,0,%d,0,3" % (CENTRING_TICKS, rate, rate)] if self.firmware.has_ramps else []
 
     def motors(self, points_mm: Floats) -> Floats:
+        """Both motors' positions at each point, in steps and their fractions."""
         x, y = points_mm.T / self._profile.step_mm
         return np.column_stack([x + y, x - y] if self._profile.carriage.corexy else [x, y])
 
@@ -77,21 +81,22 @@ class Gantry:
         chords = np.diff(route, axis=0)
         busier_steps = np.maximum(*np.abs(self.motors(chords)).T)
         step_bound_mm_s = MAX_STEPS_S * np.hypot(*chords.T) / np.maximum(busier_steps, 1e-12)
+        starts_at_rest = ~(pen_down & np.roll(pen_down, 1))
         limits = Limits(
             np.minimum(self.speed_mm_s(pen_down), step_bound_mm_s),
             self.accel_mm_s2(pen_down),
-            ~(pen_down & np.roll(pen_down, 1)),
+            starts_at_rest,
             float(self.motion.cornering_mm),
             self.command_s,
         )
         return plan_moves(route, limits, entry_mm_s).sliced(self._longest_s)
 
-    def timed(self, route: Floats, pen_down: Bools, moves: Moves) -> Timed:
+    def timed(self, route: Floats, pen_down: Bools, moves: Moves) -> TimedMoves:
         """Times are rounded up, which can only lower speeds and accelerations."""
         ends_mm = moves.ends(route)
         motors = self.motors(np.concatenate([route[:1], ends_mm]))
         if self.firmware.has_ramps:
-            ticks = np.ceil(moves.seconds / TICK_S - 1e-9)
+            ticks = np.ceil(moves.seconds / TICK_S - ROUNDING)
         else:
             motors = np.rint(motors)  # which can lengthen a move, so its limits are applied again
             steps = np.diff(motors, axis=0)
@@ -99,15 +104,16 @@ class Gantry:
             least_s = np.maximum(
                 np.abs(steps).max(axis=1) / MAX_STEPS_S, lengths_mm / self.speed_mm_s(pen_down[moves.chord])
             )
-            ticks = np.ceil(np.maximum(moves.seconds, least_s) * 1000 - 1e-9) * TICKS_MS
-        return Timed(moves, ends_mm, motors, np.maximum(ticks, TICKS_MS).astype(np.int64))
+            ticks = np.ceil(np.maximum(moves.seconds, least_s) * 1000 - ROUNDING) * TICKS_PER_MS
+        return TimedMoves(moves, ends_mm, motors, np.maximum(ticks, TICKS_PER_MS).astype(np.int64))
 
-    def commands(self, timed: Timed) -> list[bytes]:
-        steps, moves = np.diff(timed.motors, axis=0), timed.moves
+    def commands(self, timed: TimedMoves) -> list[bytes]:
+        moves = timed.moves
+        steps = np.diff(timed.motors, axis=0)
         if not self.firmware.has_ramps:
-            rows = np.column_stack([timed.ticks // TICKS_MS, steps.astype(np.int64)])
+            rows = np.column_stack([timed.ticks // TICKS_PER_MS, steps.astype(np.int64)])
             return _formatted(b"SM,%d,%d,%d", rows)
-        steps[np.abs(steps) < 1e-9] = 0.0
+        steps[np.abs(steps) < ROUNDING] = 0.0
         ramps = (moves.end_mm_s - moves.start_mm_s) / (moves.end_mm_s + moves.start_mm_s)
         rows = np.zeros((len(moves), 5), dtype=np.int64)
         rows[:, 0] = timed.ticks
@@ -116,6 +122,7 @@ class Gantry:
 
 
 def _formatted(pattern: bytes, rows: Ints) -> list[bytes]:
+    """A command for each row. Formatting them all in one go is several times quicker."""
     return ((pattern + b" ") * len(rows) % tuple(rows.ravel().tolist())).split()
 
 
@@ -123,6 +130,7 @@ def _formatted(pattern: bytes, rows: Ints) -> list[bytes]:
 def _fill_rates(steps: Floats, ramps: Floats, signed: bool, rows: Ints) -> None:
     """Fill in LT's rate and acceleration for each motor, given the ticks in column 0.
 
+    `ramps` holds each move's gain in speed, as a share of its two end speeds together.
     Over n ticks an accumulator gains n (rate - accel // 2) + accel n (n + 1) / 2. What rounding leaves over
     is owed to the next move, so nothing drifts. The rate never crosses zero: 2.x would leap to full speed.
     """
@@ -131,12 +139,15 @@ def _fill_rates(steps: Floats, ramps: Floats, signed: bool, rows: Ints) -> None:
         for i in range(len(rows)):
             if steps[i, motor] == 0.0:
                 continue
-            n, sign = rows[i, 0], 1 if steps[i, motor] > 0 else -1
+            n = rows[i, 0]
+            sign = 1 if steps[i, motor] > 0 else -1
             facing = sign if signed else 1  # 2.x accumulates and accelerates magnitudes
             wanted = abs(steps[i, motor]) * STEP
             accel = int(2.0 * ramps[i] * wanted / (n * n))
             ramp_gain = accel * (n * (n + 1) // 2) - n * int(accel / 2)
             due = wanted + facing * owed
-            rate = max(int((due - ramp_gain) / n + 0.5), 1 + max(0, int(accel / 2) - n * accel))
+            least_rate = 1 + max(0, int(accel / 2) - n * accel)
+            rate = max(int((due - ramp_gain) / n + 0.5), least_rate)
             owed = facing * (due - (n * rate + ramp_gain))
-            rows[i, 1 + 2 * motor], rows[i, 2 + 2 * motor] = sign * rate, facing * accel
+            rows[i, 1 + 2 * motor] = sign * rate
+            rows[i, 2 + 2 * motor] = facing * accel

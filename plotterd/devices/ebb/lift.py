@@ -1,6 +1,7 @@
 """The pen lift: its pulses, and how long it takes. Figures are those of the makers' software."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,26 @@ from plotterd.devices.profile import Motion
 from plotterd.paths import Floats
 
 CHANNEL_MS = 3
+LEAST_CHANGE_PCT = 0.9  # a smaller change of height needs no wait
+SERVO_AND_SOLENOID = 2  # the value of `Setting.OUTPUT` that drives both
+
+
+class Setting(IntEnum):
+    """The lift's settings, by the numbers that the command SC gives them."""
+
+    OUTPUT = 1
+    UP_PULSE = 4
+    DOWN_PULSE = 5
+    CHANNELS = 8
+    CHANNEL_MS = 9
+    BOTH_RATES = 10
+    UP_RATE = 11
+    DOWN_RATE = 12
 
 
 class Servo(NamedTuple):
+    """One kind of lift."""
+
     pin: int  # of port B
     lowest: int  # the pulse at 0%, in twelfths of a microsecond
     span: int
@@ -29,14 +47,19 @@ SERVOS = {
 
 
 class Lift:
-    """`blind_raise_ms` is the wait when the pen may be at any height, as another program left it."""
+    """The commands that move the pen, and the waits that go with them.
+
+    `blind_raise_ms` is the wait when the pen may be at any height, as another program left it.
+    `travel_after_ms` is the part of a raise that must pass before the carriage moves.
+    """
 
     def __init__(self, settings: Settings, motion: Motion) -> None:
         self._settings = settings
         self._servo = SERVOS[settings.lift]
         self._rise_pct = abs(settings.pen_up_pct - settings.pen_down_pct)
         self._clear_pct = abs(settings.clear_pct - settings.pen_down_pct)
-        lift_delay_ms, drop_delay_ms = round(motion.lift_delay_s * 1000), round(motion.drop_delay_s * 1000)
+        lift_delay_ms = round(motion.lift_delay_s * 1000)
+        drop_delay_ms = round(motion.drop_delay_s * 1000)
         self.raise_ms = self._wait_ms(self._rise_pct, settings.raise_rate_pct) + lift_delay_ms
         self.lower_ms = self._wait_ms(self._rise_pct, settings.lower_rate_pct) + drop_delay_ms
         farthest_pct = max(settings.pen_up_pct, 100 - settings.pen_up_pct)
@@ -48,16 +71,20 @@ class Lift:
 
     def setup(self) -> list[bytes]:
         """Pin, range and timing go together: the board accepts a wrong one, and the pen never moves."""
-        settings, servo = self._settings, self._servo
+        return [b"SC,%d,%d" % (Setting.OUTPUT, SERVO_AND_SOLENOID), *self.pulse_setup()]
+
+    def pulse_setup(self) -> list[bytes]:
+        """What is safe in mid-plot. The rest of `setup` makes the board queue the pen's last move again."""
+        settings = self._settings
+        servo = self._servo
         per_frame = servo.span * servo.channels * CHANNEL_MS / servo.sweep_ms
         values = {
-            1: 2,  # drive both the servo and the solenoid output
-            8: servo.channels,
-            9: CHANNEL_MS,
-            4: servo.lowest + servo.span * settings.pen_up_pct / 100,
-            5: servo.lowest + servo.span * settings.pen_down_pct / 100,
-            11: per_frame * settings.raise_rate_pct / 100,
-            12: per_frame * settings.lower_rate_pct / 100,
+            Setting.CHANNELS: servo.channels,
+            Setting.CHANNEL_MS: CHANNEL_MS,
+            Setting.UP_PULSE: servo.lowest + servo.span * settings.pen_up_pct / 100,
+            Setting.DOWN_PULSE: servo.lowest + servo.span * settings.pen_down_pct / 100,
+            Setting.UP_RATE: per_frame * settings.raise_rate_pct / 100,
+            Setting.DOWN_RATE: per_frame * settings.lower_rate_pct / 100,
         }
         return [b"SC,%d,%d" % (key, round(value)) for key, value in values.items()]
 
@@ -85,7 +112,8 @@ class Lift:
         Nothing reports where the arm is. So this is the lesser of two times: that of an arm which keeps up
         with its pulse, and that of one which moves steadily through the whole of each wait.
         """
-        settings, sweep_ms = self._settings, self._servo.sweep_ms
+        settings = self._settings
+        sweep_ms = self._servo.sweep_ms
         pulse_pct = min(rising_ms * settings.raise_rate_pct / sweep_ms, self._rise_pct)
         prompt_ms = (pulse_pct - self._clear_pct) * sweep_ms / settings.lower_rate_pct
         arm_pct = self._rise_pct * rising_ms / self.raise_ms
@@ -94,7 +122,7 @@ class Lift:
 
     def _wait_ms(self, change_pct: float, rate_pct: float) -> int:
         """A smooth maximum of the times that the arm and the pulse take."""
-        if change_pct < 0.9:
+        if change_pct < LEAST_CHANGE_PCT:
             return 0
         servo = self._servo
         arm_ms = servo.start_ms + servo.ms_per_pct * change_pct

@@ -11,6 +11,8 @@ Rate = Annotated[float, Meta(ge=1, le=100)]  # percent of the lift's full speed
 
 
 class Settings(ProtocolSettings, frozen=True):
+    """docs/axidraw.md says what each key does."""
+
     # The board that is emulated and that files are written for. A live plot asks the board instead.
     firmware: Annotated[str, Meta(pattern=r"^\d{1,2}\.\d{1,2}\.\d{1,2}$")] = "2.8.1"
     microsteps: Literal[1, 2, 4, 8, 16] = 16
@@ -23,6 +25,7 @@ class Settings(ProtocolSettings, frozen=True):
     clearance_pct: Height | None = None  # the height from which the tip is off the paper; see `clear_pct`
     overlap_lift: bool = False  # travel while the pen is above the clearance, though still moving
     external_button: bool = True  # pin B0 pauses, as the board's own button does
+    homing: bool = False  # it has a NextDraw's homing switch
     min_supply_v: Annotated[float, Meta(ge=0, le=30)] = 6.0  # 0: do not check
     command_ms: Annotated[float, Meta(ge=2, le=20)] = 5.0  # allowed for sending one move and hearing back
 

@@ -88,7 +88,7 @@ def test_stray_bytes_before_the_first_command_do_no_harm(stray):
 @pytest.mark.parametrize("firmware", GENERATIONS)
 def test_a_board_that_is_slow_to_answer_stays_in_step(firmware):
     bench = bench_with(firmware)
-    bench.emulator._parse_s["CU"] = 0.2
+    bench.emulator.parse_s["CU"] = 0.2
     assert bench.load(sketch(bench, 2)).plot()
 
 

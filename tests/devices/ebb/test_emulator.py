@@ -110,7 +110,7 @@ def test_closed_forms_equal_the_interrupt_run_tick_by_tick():
         (NEW, "CU,10,1 ST,East QT SL,9,40 QL,31", "\nST\nQT,East\nSL\nQL,9\n"),
         (NEW, "CU,10,1 SM,5", "\nSM,!4 Err: Missing parameter(s)\n"),
         (NEW, "CU,10,1 EM,2,2 QE", "\nEM\nQE,8,8\n"),
-        (NEW, "SM,+5,1", "!6 Err: Invalid parameter value\r\n"),
+        (NEW, "SM,+5,1", "!5 Err: Need comma next, found: '+'\r\n"),
         (NEW, "SM,5.0,1", "!5 Err: Need comma next, found: '.'\r\n"),
         (NEW, "SM,30,751,0", "!0 Err: <axis1> step rate too high\n\r\r\n"),
         (NEW, "XM,30,751,0", "!0 Err: <axis1> step rate too high\n\rOK\r\n"),

@@ -138,7 +138,7 @@ def test_the_servo_keeps_its_power_through_a_pause_and_rests_after_the_plot(firm
 
     def linger(*_):
         bench.wait(3600)
-        powered.append(bench.emulator.motion.servo_power_until_s > bench.emulator.now_s)
+        powered.append(bench.emulator.motion.servo.is_powered)
 
     tell(bench, "SR,10")
     bench.operator.attend = linger

@@ -1,66 +1,47 @@
-"""An EiBotBoard on an AxiDraw or a NextDraw, modelled on the firmware's releases 2.8.1 and 3.0.3.
+"""An EiBotBoard on an AxiDraw or a NextDraw, modelled on the firmware's releases 2.4.6 to 3.0.3.
 
 Assumed, where the firmware does not decide:
 - A command takes time to parse, such that with a millisecond for USB the board just sustains the shortest
   moves that its manual gives. USB holds back what the parser has not read, so a stall loses no byte.
-- The servo moves at a steady speed for the time that the maker's software waits. The tip is on the paper
-  below the profile's clearance. Without power the servo stays where it is. It starts at the pen-up height.
-- The motors follow any step rate that the board can make, and neither they nor the servo turn below 6 V.
-- Releases before 2.7 get the arithmetic of 2.8.1.
-- Not emulated: the limit switch, checksums, and the commands for general input and output.
+- A reset loses the bytes that the board holds, but the port stays open. That is the harder case for a
+  sender: a real board also leaves USB for a moment.
+- `mechanics.py` and `servo.py` state what they assume of the machine.
+
+Not emulated: checksums, output on ports other than B, the engraver, HM's own arithmetic, LM's before 2.7, and
+the one idle tick that follows LT on 3.x and SM before 2.7.
 """
 
 import re
 
 from plotterd.devices.bed import Bed
-from plotterd.devices.ebb.emulator.commands import PAUSE_PIN, STEPPING, Interpreter
-from plotterd.devices.ebb.emulator.motion import Motion
-from plotterd.devices.ebb.emulator.syntax import Refusal
+from plotterd.devices.ebb.emulator.commands import Interpreter
+from plotterd.devices.ebb.emulator.mechanics import Mechanics
+from plotterd.devices.ebb.emulator.motion import MotionQueue
+from plotterd.devices.ebb.emulator.moves import STEPPING_COMMANDS
+from plotterd.devices.ebb.emulator.syntax import SERIES_3, Refusal, Version
 from plotterd.devices.ebb.settings import Settings
-from plotterd.devices.emulation.lift import LiftPlotter
 from plotterd.devices.emulation.machine import WAIT, Routine
 from plotterd.devices.profile import Profile
 
 _LINE_END = re.compile(rb"[\r\n]")
-QUICK_PARSE_S = 0.00025
+QUICK_PARSE_S = 0.00025  # of any command but a move
 
 
-class Board(LiftPlotter[Settings]):
+class EbbEmulator(Mechanics):
+    """The board on its machine. It reads lines for its interpreter, and keeps its motion queue in time."""
+
     def __init__(self, profile: Profile[Settings], bed: Bed) -> None:
-        settings = profile.settings
-        stroke_pct = settings.pen_up_pct - settings.pen_down_pct or 1.0
-        super().__init__(profile, bed, (settings.clear_pct - settings.pen_down_pct) / stroke_pct)
-        self.version = tuple(int(number) for number in settings.firmware.split("."))
-        self.nickname = ""  # in flash
-        steady_s = 0.001 if self.version >= (3,) else 0.002 if self.version >= (2, 7) else 0.003
-        self._parse_s = dict.fromkeys(STEPPING, 0.003 if self.version >= (2, 7) else 0.006)
-        self._parse_s |= {"SM": steady_s, "XM": steady_s}
-        self._supply_v = 9.0
+        super().__init__(profile, bed)
+        self.parse_s = _move_parse_times(self.version)
         self._input = bytearray()
-        self.motion = Motion(self)
-        self.reset()
-
-    @property
-    def supply_v(self) -> float:
-        """The motor supply. The logic runs from USB, and goes on counting without it."""
-        return self._supply_v
-
-    @supply_v.setter
-    def supply_v(self, volts: float) -> None:
-        self.catch_up()
-        self._supply_v = volts
-        self.interpreter.watch_supply()
-
-    @property
-    def supply_reading(self) -> int:
-        return min(max(round((self._supply_v - 0.3) * 1023 / (3.3 * 9.2)), 0), 1023)
+        self._in_bootloader = False
+        self.motion = MotionQueue(self)
+        self.interpreter = Interpreter(self, self.motion)
 
     def press_button(self, *, external: bool = False) -> None:
         """Press and release the board's own button, or the one on pin B0."""
-        self.interpreter.button_latched |= not external or bool(self.interpreter.servo[PAUSE_PIN])
-
-    def say(self, text: str) -> None:
-        self.output += text.encode("latin-1")
+        if self.interpreter.heeds_external_button or not external:
+            self.interpreter.button_latched = True
 
     def receive(self, data: bytes) -> None:
         self._input += data
@@ -72,18 +53,22 @@ class Board(LiftPlotter[Settings]):
     def catch_up(self) -> None:
         self.motion.catch_up()
 
+    def watch_supply(self) -> None:
+        self.interpreter.watch_supply()
+
     def reset(self, *, into_bootloader: bool = False) -> None:
-        """Stop dead and forget all that RAM held. The bootloader is deaf until the power is cycled."""
         self.catch_up()
-        self.motion = Motion(self)
-        self.interpreter = Interpreter(self)
-        self._deaf = into_bootloader
+        self.motion = MotionQueue(self)
+        self.interpreter = Interpreter(self, self.motion)
+        self._in_bootloader = into_bootloader
+        self.motion.servo.boot()
 
     def power_cycle(self) -> None:
         self.stop_lift()
         self.reset()
         self._input.clear()
-        self._routine, self._resume_s = self._firmware(), WAIT
+        self._routine = self._firmware()
+        self._resume_s = WAIT
 
     def _fall_due(self) -> None:
         if self.motion.end_s <= self.now_s:
@@ -95,23 +80,35 @@ class Board(LiftPlotter[Settings]):
             self._pass_stages()
 
     def _firmware(self) -> Routine[None]:
-        longest = 256 if self.version >= (3,) else 64
+        longest_line = 256 if self.version >= SERIES_3 else 64
         while True:
-            if self._deaf:
+            if self._in_bootloader:
                 self._input.clear()
-            if end := _LINE_END.search(self._input, 0, longest):
+            if end := _LINE_END.search(self._input, 0, longest_line):
                 line = self._input[: end.start()]
                 del self._input[: end.end()]
                 if line:
-                    name = line[: 1 if line[1:2] == b"," else 2].upper().decode("latin-1")
-                    yield self.now_s + self._parse_s.get(name, QUICK_PARSE_S)
-                    yield from self.interpreter.execute(name, line[len(name) :].decode("latin-1"))
-            elif len(self._input) >= longest:
-                del self._input[:longest]
+                    name_length = 1 if line[1:2] == b"," else 2
+                    name = line[:name_length].upper().decode("latin-1")
+                    yield self.now_s + self.parse_s.get(name, QUICK_PARSE_S)
+                    yield from self.interpreter.execute(name, line[name_length:].decode("latin-1"))
+            elif len(self._input) >= longest_line:
+                del self._input[:longest_line]
                 self.interpreter.refuse("", Refusal(3, "RX Buffer overrun"))
             else:
                 yield WAIT
 
 
-def create(profile: Profile[Settings], bed: Bed) -> Board:
-    return Board(profile, bed)
+def _move_parse_times(version: Version) -> dict[str, float]:
+    """In seconds, by the command's name."""
+    if version >= SERIES_3:
+        steady_s, ramped_s = 0.001, 0.003
+    elif version >= (2, 7):
+        steady_s, ramped_s = 0.002, 0.003
+    else:
+        steady_s, ramped_s = 0.003, 0.006
+    return dict.fromkeys(STEPPING_COMMANDS, ramped_s) | {"SM": steady_s, "XM": steady_s}
+
+
+def create(profile: Profile[Settings], bed: Bed) -> EbbEmulator:
+    return EbbEmulator(profile, bed)

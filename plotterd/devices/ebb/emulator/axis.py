@@ -1,8 +1,9 @@
 """The EiBotBoard's step generator, in closed form.
 
-At every tick of 40 us the firmware does A += j, R += A, C += R, and steps when bit 31 of C turns. Left
-unreduced, C is a polynomial in the tick, and its quotient by 2^31 is the count of steps. A move is cut into
-spans within which R neither changes sign nor wraps, so that each is one monotonic polynomial.
+At every tick of 40 us the firmware does A += j, R += A, C += R: jerk, acceleration, rate and accumulator. It
+steps when bit 31 of C turns. Left unreduced, C is a polynomial in the tick, and its quotient by 2^31 is the
+count of steps. A move is cut into spans within which R neither changes sign nor wraps, so that each is one
+monotonic polynomial.
 """
 
 from bisect import bisect_left
@@ -10,7 +11,7 @@ from math import isqrt
 from typing import NamedTuple
 
 TICK_S = 40e-6
-M = 2**31
+STEP = 2**31  # what the accumulator C gathers for one step
 LONGEST_TICKS = 2**37  # more than any command can ask for
 MOST_SPANS = 16  # a rate that has wrapped this often has long since stalled the motor
 
@@ -22,7 +23,7 @@ class Drive(NamedTuple):
     accel: int = 0
     jerk: int = 0
     pulses: int | None = None  # stop after so many, in either direction; else when the time is up
-    direction: int = 0  # 1 or -1, with the rate a magnitude; 0 where the rate's own sign decides
+    direction: int | None = None  # 1 or -1, with the rate a magnitude; None where the rate's sign decides
     clears: bool = False
 
 
@@ -56,12 +57,14 @@ class Span(NamedTuple):
     def tick_of_pulse(self, count: int, sign: int, most: int) -> int:
         """The tick of the span's pulse number `count`, which is known to come within `most` ticks."""
         _, total, rate, accel, jerk = self
-        distance = count * M - (total % M if sign > 0 else M - 1 - total % M)
+        distance = count * STEP - (total % STEP if sign > 0 else STEP - 1 - total % STEP)
         if jerk:
             return bisect_left(range(most), distance, key=lambda n: sign * (self.total_after(n) - total))
         if not accel:
             return -(-distance // abs(rate))
-        slope, curve = sign * (2 * rate + accel), sign * accel
+        # The least n with n (slope + curve n) >= 2 distance: just below the quadratic's root, then upwards.
+        slope = sign * (2 * rate + accel)
+        curve = sign * accel
         n = max((isqrt(slope * slope + 8 * curve * distance) - slope) // (2 * curve) - 1, 1)
         while n * (slope + curve * n) < 2 * distance:
             n += 1
@@ -75,20 +78,22 @@ class Axis:
         rate, accel, jerk, pulses, direction, clears = drive
         rate += int(jerk / 6) - int(accel / 2)
         if clears:
-            accumulator = M - 1 if not direction and (rate + accel or accel + jerk or jerk) < 0 else 0
+            first_change = rate + accel or accel + jerk or jerk
+            accumulator = STEP - 1 if direction is None and first_change < 0 else 0
         self.sign = direction or 1
         self.wrapped = False
         self.ticks = 0  # until it stops
         self._spans = [Span(0, accumulator, rate, accel, jerk)]
         if pulses != 0 and (rate or accel or jerk):
-            self._run(pulses, ticks, least_rate=0 if direction else -M)
+            self._run(pulses, ticks, least_rate=0 if direction else -STEP)
         self.end_total = self._total_within(self.ticks)
 
     def total(self, tick: int) -> int:
+        """The accumulator after so many ticks, unreduced."""
         return self.end_total if tick >= self.ticks else self._total_within(tick)
 
     def steps(self, tick: int) -> int:
-        return self.sign * (self.total(tick) // M)
+        return self.sign * (self.total(tick) // STEP)
 
     def _total_within(self, tick: int) -> int:
         for span in reversed(self._spans):
@@ -97,18 +102,22 @@ class Axis:
         return span.total_after(tick - span.start)
 
     def _run(self, pulses: int | None, ticks: int, least_rate: int) -> None:
-        span, self._spans = self._spans[0], []
+        """Cut the move into spans, and find the tick at which it ends."""
+        span = self._spans.pop()
         while len(self._spans) < MOST_SPANS:
             first = span.rate + span.accel
-            if not least_rate <= first < M:
-                first = (first - least_rate) % (M - least_rate) + least_rate
-                span, self.wrapped = span._replace(rate=first - span.accel), True
+            if not least_rate <= first < STEP:
+                first = (first - least_rate) % (STEP - least_rate) + least_rate
+                span = span._replace(rate=first - span.accel)
+                self.wrapped = True
             self._spans.append(span)
-            sign, low, high = (1, 0, M - 1) if first >= 0 else (-1, -M, -1)
+            sign = 1 if first >= 0 else -1
+            low, high = (0, STEP - 1) if first >= 0 else (-STEP, -1)
             n = span.ticks_within(low, high, ticks - span.start)
-            total, self.ticks = span.total_after(n), span.start + n
+            total = span.total_after(n)
+            self.ticks = span.start + n
             if pulses is not None:
-                made = abs(total // M - span.total // M)
+                made = abs(total // STEP - span.total // STEP)
                 if made >= pulses:
                     self.ticks = span.start + span.tick_of_pulse(pulses, sign, n)
                     return
