@@ -10,6 +10,7 @@ from plotterd.errors import InputError
 from plotterd.jobs.journal import Job
 from plotterd.jobs.runner import find_origin, outline
 from tests.devices.bench import Bench, doodle, profile_with
+from tests.devices.ebb.rig import VARIANTS as EBB_VARIANTS
 from tests.geometry import hausdorff
 
 DEVICES = sorted(file.stem for file in SHIPPED.glob("*.toml"))
@@ -70,6 +71,21 @@ def test_every_build_of_marlin_is_paused_killed_and_resumed_without_a_gap(build,
     bench.emulator.faults = [
         fault for fault in bench.emulator.faults if "N90000000" not in fault
     ]  # rejoining
+    assert_sound(bench)
+
+
+@pytest.mark.parametrize(("device", "firmware"), EBB_VARIANTS)
+def test_every_ebb_release_is_killed_paused_and_resumed_without_a_gap(device, firmware):
+    bench = Bench(device, ebb={"firmware": firmware})
+    with bench.connected() as station:  # so that the board's counters do not start at zero
+        station.jog(15, 5)
+    bench.emulator.push_to_origin()
+    bench.load(doodle(bench.bed.page, corners=True, pens=[1]))
+    bench.interrupt(seed=5, kind="kill")
+    assert 0 < Job.open(bench.job.name).standing.points < bench.job.ticket.points
+    assert bench.plot(bench.cue(2, lambda _: bench.emulator.press_button()))
+    assert bench.operator.prompts == ["paused"]
+    assert (bench.pen.x_mm, bench.pen.y_mm) == (0, 0)
     assert_sound(bench)
 
 

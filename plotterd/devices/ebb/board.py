@@ -196,7 +196,10 @@ class Board:
 
     def _hear(self, query: bytes, pattern: bytes) -> bytes:
         for _ in range(1 if self._in_step else MOST_LATE_LINES):
-            if re.fullmatch(pattern, line := self._line(query)):
+            line = self._line(query)
+            if line == b"OK":  # 2.x says so unasked as it boots, and the token will tell of that
+                line = self._line(query)
+            if re.fullmatch(pattern, line):
                 self._in_step = True
                 return line
         raise self._unexpected(query, line)

@@ -11,7 +11,7 @@ from plotterd.devices.ebb.feeder import Feeder
 from plotterd.devices.ebb.firmware import Firmware
 from plotterd.devices.ebb.gantry import MOST_STEPS_OFF, Gantry
 from plotterd.devices.ebb.homing import IGNORE_SWITCH, MOVES_ENABLE_MOTORS, Homing
-from plotterd.devices.ebb.lift import Lift
+from plotterd.devices.ebb.lift import BOTH_OUTPUTS_ON, Lift
 from plotterd.devices.ebb.origin import Origin
 from plotterd.devices.ebb.program import programs, travel
 from plotterd.devices.ebb.raw import checked_commands
@@ -138,7 +138,7 @@ class EbbDriver(Driver[Settings]):
         stop = [b"ES"] if board.queued_s > REPLY_S else []
         with suppress(DeviceError):
             board.send_blind(
-                [*stop, *lift.pulse_setup(), lift.up(lift.raise_ms)], min(lift.raise_ms / 1000, REPLY_S)
+                [*stop, *lift.setup(), lift.up(lift.raise_ms)], min(lift.raise_ms / 1000, REPLY_S)
             )
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
@@ -164,7 +164,9 @@ class EbbDriver(Driver[Settings]):
                 b"CU,61,0",  # the motors stay on when idle
                 b"CU,60,%d" % (POWER_LOST_READING if settings.min_supply_v else 0),
             )
-        board.tell(*self._lift.setup(), b"SC,13,1" if settings.external_button else b"SC,13,0")
+        board.tell(
+            *self._lift.setup(), BOTH_OUTPUTS_ON, b"SC,13,1" if settings.external_button else b"SC,13,0"
+        )
         self._set_servo_timeout(SERVO_TIMEOUT_MS)
         self._move_pen(False, self._lift.blind_raise_ms)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from plotterd.devices.ebb.firmware import Firmware
 from plotterd.devices.ebb.gantry import Gantry
-from plotterd.devices.ebb.lift import Lift
+from plotterd.devices.ebb.lift import BOTH_OUTPUTS_ON, Lift
 from plotterd.devices.ebb.program import Command, Program, programs, travel
 from plotterd.devices.ebb.settings import Settings
 from plotterd.devices.plan import Plan
@@ -18,7 +18,7 @@ def encode(plan: Plan[Settings]) -> bytes:
     gantry = _gantry(plan)
     lift = Lift(plan.profile.settings, plan.profile.motion)
     lines = [b"CU,4,%d" % gantry.firmware.queue_depth] if gantry.firmware.is_series_3 else []
-    lines += [*lift.setup(), lift.up(lift.blind_raise_ms), gantry.enable()]
+    lines += [BOTH_OUTPUTS_ON, *lift.setup(), lift.up(lift.blind_raise_ms), gantry.enable()]
     for program in plan_programs(plan):
         lines.append(b"\r\n".join(command.text for command in program.commands()))
     lines += [command.text for command in parking(plan)]

@@ -12,7 +12,8 @@ from plotterd.paths import Floats
 
 CHANNEL_MS = 3
 LEAST_CHANGE_PCT = 0.9  # a smaller change of height needs no wait
-SERVO_AND_SOLENOID = 2  # the value of `Setting.OUTPUT` that drives both
+# Drives both the servo and the solenoid. It also makes the board queue the pen's last move again.
+BOTH_OUTPUTS_ON = b"SC,1,2"
 
 
 class Setting(IntEnum):
@@ -71,10 +72,6 @@ class Lift:
 
     def setup(self) -> list[bytes]:
         """Pin, range and timing go together: the board accepts a wrong one, and the pen never moves."""
-        return [b"SC,%d,%d" % (Setting.OUTPUT, SERVO_AND_SOLENOID), *self.pulse_setup()]
-
-    def pulse_setup(self) -> list[bytes]:
-        """What is safe in mid-plot. The rest of `setup` makes the board queue the pen's last move again."""
         settings = self._settings
         servo = self._servo
         per_frame = servo.span * servo.channels * CHANNEL_MS / servo.sweep_ms

@@ -9,6 +9,11 @@ from tests.devices.bench import Bench, doodle
 
 OLD, USUAL, NEW = "2.5.3", "2.8.1", "3.0.3"
 GENERATIONS = [OLD, USUAL, NEW]
+# The releases whose source the emulator was compared with, each on a machine that it is found in.
+VARIANTS = [
+    *(("axidraw-v3", firmware) for firmware in ("2.4.6", OLD, "2.6.5", "2.7.0", USUAL, NEW)),
+    *(("nextdraw-8511", firmware) for firmware in ("3.0.2", NEW)),
+]
 
 
 def bench_with(firmware=USUAL, device="axidraw-v3", motion=None, **settings):
@@ -57,6 +62,15 @@ def tell(bench, commands, wait_s=0.1):
 
 def place(bench):
     return bench.pen.x_mm, bench.pen.y_mm
+
+
+def ask(bench, query):
+    """The first line of the board's answer, as another program would get it."""
+    link = SimLink(bench.wire)
+    link.write(query.encode() + b"\r")
+    answer = link.read_line(1)
+    link.drain(0.01)
+    return answer.strip().decode()
 
 
 def record(link):

@@ -59,6 +59,8 @@ def test_boards_are_found_by_usb_id_and_by_nickname(monkeypatch):
         (NEW, "CU,1,0 CU,10,1 CU,4,32 CU,50,0 CU,61,1"),
         (USUAL, "CU,1,0 EM,3,3 SC,1,0 SC,8,24 SC,10,1 SC,4,11000 SC,5,27000"),
         (OLD, "CU,1,0 SM,1500,0,0 SM,900,0,0 SM,900,0,0 V QS"),
+        ("2.7.0", "SM,4000,0,0 SM,9000,80,80"),
+        (NEW, "CU,52,1 CU,51,1"),
         (NEW, "CU,4,32" + " SM,9000,0,0" * 20),
     ],
 )
@@ -121,6 +123,19 @@ def test_an_error_after_an_acknowledgement_ends_the_plot_with_the_pen_up():
     with pytest.raises(DeviceError, match='reported "!7 Err: Extra parameter" at the command'):
         bench.plot(link)
     assert not bench.pen.is_down
+
+
+@pytest.mark.parametrize("firmware", [USUAL, NEW])
+def test_an_abort_never_queues_a_drop(firmware):
+    bench = bench_with(firmware)
+    with bench.connected() as station:
+        station.driver.set_pen(True)
+        tell(bench, "SM,300,0,0 SP,1,300", wait_s=0.01)
+        widths = []
+        push = bench.emulator.motion.push
+        bench.emulator.motion.push = lambda entry: (widths.append(entry.width), push(entry))
+        station.driver.abort()
+    assert widths == [20641]  # 60% of the lift's range
 
 
 def test_a_move_that_the_board_did_not_make_is_noticed():

@@ -105,6 +105,19 @@ def test_closed_forms_equal_the_interrupt_run_tick_by_tick():
         (OLD, "SP,1x", "OK\r\n!7 Err: Extra parameter\r\n"),
         (OLD, "SN,70000 QN", "OK\r\n0000070000\r\nOK\r\n"),
         (OLD, "EM,1", ""),
+        ("2.7.0", "EM,1 PI,E,0 PI,C,1", "OK\r\nPI,0\r\nPI,1\r\n"),
+        (OLD, "SL,181 QL SL,125 QL", "OK\r\n-75\r\nOK\r\nOK\r\n125\r\nOK\r\n"),
+        (NEW, "SL,181 QL", "OK\r\n181\r\nOK\r\n"),
+        ("2.7.0", "ES", "OK\r\n"),
+        ("2.6.5", "ES", "0,0,0,0,0\n\rOK\r\n"),
+        ("2.7.0", "SL,256", "!6 Err: Invalid paramter value\r\n"),
+        (OLD, "CU,1,2", "OK\r\n!6 Err: Invalid parameter value\r\n"),
+        (OLD, "R", "OK\r\nOK\r\n"),
+        (OLD, "NI NI ND QN", "OK\r\nOK\r\nOK\r\n0000000001\r\nOK\r\n"),
+        (OLD, "PI,B,3 PO,B,3,1 PI,B,3 pi,b,2", "PI,0\r\nOK\r\nPI,1\r\nPI,1\r\n"),
+        (NEW, "PI,F,0", "PI,!6 Err: Invalid parameter value\r\n"),
+        (NEW, "CU,1,0 QL", "\r\n0\r\n\r\n"),
+        ("3.0.2", "CU,10,1 SM,5", "\nSM!4 Err: Missing parameter(s)\n"),
         (NEW, "QG QC QR QU,2", "10\r\n394,293\r\nOK\r\n0\n\rOK\r\nQU,32\r\nOK\r\n"),
         (NEW, "CU,10,1 CU,10,1 QG QU,3 CU,10,0", "\nCU\nQG,10\nQU,1\n\nCUOK\r\n"),
         (NEW, "CU,10,1 ST,East QT SL,9,40 QL,31", "\nST\nQT,East\nSL\nQL,9\n"),
@@ -129,6 +142,62 @@ def test_an_overlong_line_overruns_the_old_firmware_only():
     command = "LM," + ",".join(["0000000001"] * 6)
     assert send(board(OLD), command, 0.1).startswith("!3 Err")
     assert send(board(NEW), command, 0.1) == "OK\r\n"
+
+
+@pytest.mark.parametrize(
+    ("modes", "levels"),
+    [("0,0", "11111"), ("1,1", "00111"), ("2,0", "01110"), ("3,1", "00010"), ("4,1", "00100")],
+)
+def test_the_axidraw_software_can_read_the_motors_state_from_the_pins(modes, levels):
+    machine = board(OLD)
+    send(machine, f"EM,{modes}")
+    assert send(machine, "PI,E,0 PI,C,1 PI,E,2 PI,E,1 PI,A,6").split() == [f"PI,{bit}" for bit in levels]
+
+
+@pytest.mark.parametrize(("firmware", "counters"), [("2.5.3", (80, 40)), ("2.6.5", (0, 0))])
+def test_enabling_zeroes_the_counters_only_on_later_releases(firmware, counters):
+    machine = board(firmware)
+    send(machine, "SM,10,80,40")
+    send(machine, "EM,1,1")
+    assert machine.motion.counters == counters
+
+
+@pytest.mark.parametrize(("firmware", "ends_down"), [("2.5.3", True), (OLD, False)])
+def test_a_board_older_than_2_6_boots_with_the_pen_down(firmware, ends_down):
+    machine = board(firmware)
+    machine.power_cycle()
+    machine.run_until(1)
+    assert machine.pen.is_down == ends_down
+
+
+def test_choosing_the_lifts_output_repeats_the_pens_state_behind_the_queue():
+    machine = board()
+    send(machine, f"CU,4,8 {SERVO} SP,0,500 SP,1,500 SC,1,2")
+    assert machine.pen.is_down
+
+
+@pytest.mark.parametrize(
+    ("device", "commands"),
+    [
+        ("axidraw-v3", "SC,5,20000 SP,0,200"),
+        ("axidraw-v3", "SC,1,0 SP,0,200"),
+        ("axidraw-v3", "SP,0,200,2"),
+        ("nextdraw-8511", "SP,0,200,2"),  # the pulse that it boots with is beyond this lift
+    ],
+)
+def test_a_pen_that_its_pulse_does_not_lower_leaves_no_ink(device, commands):
+    machine = board(device=device)
+    send(machine, f"{commands} SM,100,800,800")
+    assert (place(machine), len(machine.pen.ink())) == ((10, 0), 0)
+
+
+@pytest.mark.parametrize(("setup", "stops_at_mm"), [("PD,B,1,1", 0), ("", -10)])
+def test_the_switch_stops_a_move_and_discards_the_next_once_its_pin_is_an_input(setup, stops_at_mm):
+    machine = board(device="nextdraw-8511")
+    send(machine, "SM,100,800,800")
+    send(machine, f"{setup} CU,52,2 CU,51,2 SM,200,-1200,-1200 SM,100,-400,-400")
+    assert place(machine) == (stops_at_mm, 0)
+    assert send(machine, "QG CU,51,0 QG").split()[::2] == ["90" if setup else "10", "10"]
 
 
 def test_both_motors_drive_one_belt_at_the_chosen_microstep():

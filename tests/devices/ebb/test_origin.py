@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from plotterd.errors import DeviceError
+from plotterd.errors import DeviceError, InputError
 from plotterd.jobs.journal import Job
 from tests.devices.bench import Killed, mishap
 from tests.devices.ebb.rig import (
@@ -14,6 +14,7 @@ from tests.devices.ebb.rig import (
     NEW,
     OLD,
     USUAL,
+    ask,
     assert_drawn,
     bench_with,
     drawing_of,
@@ -50,6 +51,12 @@ def another_origin(bench):
         station.jog(3, 3)
 
 
+def reset(bench):
+    """With the pen held clear, since a board older than 2.6 boots with it down."""
+    bench.emulator.power_cycle()
+    bench.emulator.push_to_origin()
+
+
 def freed(bench):
     with bench.connected(memo=Job.open(bench.job.name).standing.memo) as station:
         station.driver.motors_off()
@@ -60,7 +67,7 @@ def freed(bench):
 @pytest.mark.parametrize(
     "meanwhile",
     [
-        lambda bench: bench.emulator.power_cycle(),
+        reset,
         lambda bench: tell(bench, "EM,0,0"),
         lambda bench: tell(bench, "SL,31 EM,1,1 SM,50,80,80"),
         another_origin,
@@ -76,6 +83,76 @@ def test_a_broken_count_is_never_used(firmware, meanwhile):
     assert bench.plot()
     assert bench.operator.prompts == ["origin"]
     assert_drawn(bench)
+
+
+@pytest.mark.parametrize(("firmware", "prompts"), [(NEW, []), (USUAL, []), ("2.6.5", []), (OLD, ["origin"])])
+def test_a_job_under_the_first_releases_token_is_resumed_if_its_count_began_at_zero(firmware, prompts):
+    bench = killed(firmware)
+    tell(bench, "SL,181")
+    assert bench.plot()
+    assert bench.operator.prompts == prompts
+    assert_drawn(bench)
+
+
+@pytest.mark.parametrize("firmware", [OLD, "2.6.5", USUAL])
+def test_a_new_origin_holds_for_the_next_command_and_guards_the_frame(firmware):
+    bench = bench_with(firmware)
+    with bench.connected() as station:
+        station.jog(20, 10)
+        station.set_origin()
+        memo = station.driver.memo
+    with bench.connected(memo=memo) as station:
+        assert station.driver.position == (0, 0)
+        with pytest.raises(InputError, match="reaches only"):
+            station.jog(-1, 0)
+        station.jog(5, 5)
+        station.home()
+    assert (place(bench), bench.emulator.faults) == ((20, 10), [])
+
+
+@pytest.mark.parametrize(
+    "move", [lambda station: station.set_origin(), lambda station: station.driver.motors_off()]
+)
+def test_the_nextdraw_software_is_told_that_its_home_is_gone(move):
+    bench = bench_with(NEW, "nextdraw-8511")
+    tell(bench, "EM,1,1 SL,1,12")
+    with bench.connected() as station:
+        station.jog(20, 10)
+        assert ask(bench, "QL,12") == "1"  # its count still holds
+        move(station)
+    assert ask(bench, "QL,12") == "0"
+
+
+@pytest.mark.parametrize("trace", ["SL,1,12", "SL,61,10"], ids=["homed", "stopped while homing"])
+def test_a_count_that_the_nextdraw_software_began_is_never_used(trace):
+    bench = killed(NEW)
+    tell(bench, f"CS {trace}")
+    assert bench.plot()
+    assert bench.operator.prompts == ["origin"]
+    assert_drawn(bench)
+
+
+@pytest.mark.parametrize("firmware", [OLD, "2.7.0", USUAL, NEW])
+@pytest.mark.parametrize("chord_mm", [0.3, 3])
+def test_a_reset_between_two_moves_leaves_no_stray_ink(firmware, chord_mm):
+    """A reset while the board holds a command loses it, and the silence shows it. This is the other kind."""
+
+    def reset_before_the_next_write(link):
+        def write(data):
+            del link.write
+            bench.emulator.power_cycle()
+            link.write(data)
+
+        link.write = write
+
+    for after_s in (1.6, 1.73, 1.9):
+        bench = bench_with(firmware)
+        ring = 8 + 200j + 6 * np.exp(1j * np.arange(0, 25, chord_mm / 6))
+        bench.load(drawing_of(bench, [ring]))
+        with pytest.raises(DeviceError, match="has been reset"):
+            bench.plot(bench.cue(after_s, reset_before_the_next_write))
+        assert not bench.pen.is_down
+        assert bench.stray_mm() < 2 * bench.profile.step_mm
 
 
 def test_series_3_remembers_that_its_supply_was_off():

@@ -62,6 +62,8 @@ class EbbEmulator(Mechanics):
         self.interpreter = Interpreter(self, self.motion)
         self._in_bootloader = into_bootloader
         self.motion.servo.boot()
+        if self.version < SERIES_3 and not into_bootloader:
+            self.say("OK\r\n")  # it clears its counters by running CS, which answers
 
     def power_cycle(self) -> None:
         self.stop_lift()

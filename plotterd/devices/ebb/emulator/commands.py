@@ -148,8 +148,6 @@ class Interpreter:
             return ""
         elif name == "R":
             self._machine.reset()
-            if not self._series_3:
-                return "OK\r\nOK\r\n"  # it clears its counters by running CS, which answers too
         return self._replies.answer(name, None)
 
     def _queue(self, entry: Entry, *, lost_at_limit: bool = False) -> Routine[None]:
