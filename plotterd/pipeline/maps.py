@@ -14,11 +14,14 @@ from plotterd.options import changed_flags
 from plotterd.paths import Box
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_map
+from plotterd.readers.source import PointBudget
 from plotterd.sheet.placement import Placement, place
 from plotterd.terrain.sources import View, as_survey, flags_for_points, source_for
 from plotterd.terrain.terrain import Detail, HeightSource, Terrain
 
 _TALL_RATIO = 0.9  # a map this near to square is better on an upright page, with its title below
+_POINT_SPACING_MM = 0.8  # on paper; a point cloud is thinned to this, as a pen shows nothing finer
+_MOST_CLOUD_POINTS = 2_000_000
 _LEAST_REACH = 0.8  # of the paper's width or height, below which the machine's short reach is pointed out
 
 
@@ -31,29 +34,47 @@ class Map:
 
 
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
-    return draw_map(
-        read_heights(path, request, report, untrusted=untrusted), title_of(path), target, request, report
-    )
+    heights = read_heights(path, request, report, untrusted=untrusted, budget=point_budget(target, request))
+    return draw_map(heights, title_of(path), target, request, report, untrusted=untrusted)
 
 
-def read_heights(path: Path, request: Request, report: Report, *, untrusted: bool = False) -> Heights:
+def read_heights(
+    path: Path,
+    request: Request,
+    report: Report,
+    *,
+    untrusted: bool = False,
+    budget: PointBudget | None = None,
+) -> Heights:
     from plotterd.readers.data import read_data
 
-    return read_data(path, request.with_implications().read, report, untrusted=untrusted)
+    return read_data(path, request.with_implications().read, report, untrusted=untrusted, budget=budget)
+
+
+def point_budget(target: Target, request: Request) -> PointBudget:
+    """How many points of a cloud this paper can show, and of which part."""
+    reach = target.bed().page.reach
+    points = min(round(reach.width * reach.height / _POINT_SPACING_MM**2), _MOST_CLOUD_POINTS)
+    return PointBudget(points, Box(*request.sheet.crop) if request.sheet.crop else None)
 
 
 def title_of(path: Path) -> str:
     return " ".join(path.stem.replace("_", " ").split())
 
 
-def draw_map(heights: Heights, title: str, target: Target, asked: Request, report: Report) -> Map:
+def draw_map(
+    heights: Heights, title: str, target: Target, asked: Request, report: Report, *, untrusted: bool = False
+) -> Map:
+    """With `untrusted`, a file that an option names, such as a boundary, cannot lead to any other."""
     request = asked.with_implications()
     of_layers = [flag for layer in request.layers if layer.needs_points for flag in changed_flags(layer)]
     if flags_for_points(request.method, request.survey, of_layers) and not isinstance(heights, Survey):
         heights = as_survey(heights, report)
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
-    source = source_for(heights, _view(heights, request, report), request.method, request.survey, report)
+    source = source_for(
+        heights, _view(heights, request, report, untrusted), request.method, request.survey, report
+    )
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
     terrain = source.terrain(placement, detail, request.levels, report)
@@ -64,13 +85,17 @@ def draw_map(heights: Heights, title: str, target: Target, asked: Request, repor
     return Map(title, drawing, bed, terrain)
 
 
-def _view(heights: Heights, request: Request, report: Report) -> View:
+def _view(heights: Heights, request: Request, report: Report, untrusted: bool) -> View:
     region = None
     if request.read.boundary:
         from plotterd.readers.boundaries.boundary import read_boundary
 
         region = read_boundary(
-            Path(request.read.boundary), request.read.feature, report, ground=heights.ground
+            Path(request.read.boundary),
+            request.read.feature,
+            report,
+            ground=heights.ground,
+            untrusted=untrusted,
         )
     return View(
         region=region,

@@ -20,13 +20,15 @@ from plotterd.files import read_bytes, write_atomically
 from plotterd.heights import Grid, Heights, WindowedGrid
 from plotterd.jobs.journal import LIMIT_BYTES, Job
 from plotterd.pipeline.destination import Destination
-from plotterd.pipeline.maps import Map, draw_map, read_heights, title_of
+from plotterd.pipeline.maps import Map, draw_map, point_budget, read_heights, title_of
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import formats_for, render
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
 from plotterd.readers.drawings.formats import is_drawing
 from plotterd.readers.options import ReadOptions
+from plotterd.readers.source import PointBudget, Source
+from plotterd.readers.surveys import las
 from plotterd.samples.terrain import CELL_M, terrain
 from plotterd.server import geometry, messages
 from plotterd.server.interruption import Interruption
@@ -61,7 +63,7 @@ class Worker:
     """Keeps the last result of each step, which the next order may want."""
 
     def __init__(self) -> None:
-        self._last_heights = _LastResult[tuple[Path, ReadOptions], Heights]()
+        self._last_heights = _LastResult[tuple[Path, ReadOptions, PointBudget | None], Heights]()
         self._last_map = _LastResult[Recipe, Map]()
         self._last_prepared = _LastResult[Recipe, Prepared]()
 
@@ -119,14 +121,16 @@ class Worker:
             self._last_prepared.forget()
             request = Request.from_flags(recipe.flags, "data")
             target = _target(recipe.device, request)
-            heights = self._heights(Path(recipe.path), request, report)
-            return draw_map(heights, title_of(Path(recipe.name)), target, request, report)
+            heights = self._heights(Path(recipe.path), request, point_budget(target, request), report)
+            return draw_map(heights, title_of(Path(recipe.name)), target, request, report, untrusted=True)
 
         return self._last_map.get(recipe, draw, report)
 
-    def _heights(self, path: Path, request: Request, report: Report) -> Heights:
-        read = partial(read_heights, path, request, report, untrusted=True)
-        heights = self._last_heights.get((path, request.with_implications().read), read, report)
+    def _heights(self, path: Path, request: Request, budget: PointBudget, report: Report) -> Heights:
+        read = partial(read_heights, path, request, report, untrusted=True, budget=budget)
+        is_cloud = las.claims(Source.open(path))  # only then does the paper change what is read
+        key = path, request.with_implications().read, budget if is_cloud else None
+        heights = self._last_heights.get(key, read, report)
         if isinstance(heights, WindowedGrid):  # which is read as it is contoured, and reports as it goes
             self._last_heights.forget()
         return heights
