@@ -1,7 +1,7 @@
 """How kernels are compiled and run.
 
 Kernels release the interpreter lock and run on plain threads, which compile in a fraction of the time that
-`prange` takes.
+`prange` takes. Numba's private names are used only to save time, and each use has a way round it.
 """
 
 import os
@@ -10,27 +10,33 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+import numpy as np
 
-from plotterd.jit_cache import KernelCache
+from plotterd.jit_cache import cached_njit, note_source, numba_is_known
+from plotterd.paths import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
 
 _POOL_NAME = "plotterd-kernel"
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_PUBLIC_OPTIONS: dict[str, object] = {"error_model": "numpy"}  # dividing by 0 gives infinity, unchecked
+
+# These save time, in compiling or in running, and change no result.
+_KERNEL_OPTIONS: dict[str, object] = {"no_cfunc_wrapper": True}
+_INNER_OPTIONS = _KERNEL_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
+_INLINE_OPTIONS = _INNER_OPTIONS | {"forceinline": True}
+
+_notices: list[Callable[[], None]] = []
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled = numba.njit(nogil=True, **_COMMON)(function)
-    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
-        compiled._cache = KernelCache(function)
-    return cast(F, compiled)
+    note_source(function)
+    return cast(F, cached_njit(function, _options(_KERNEL_OPTIONS) | {"nogil": True}))
 
 
 def inner(function: F) -> F:
@@ -38,36 +44,78 @@ def inner(function: F) -> F:
 
     It cannot make or return an array; in exchange, the arrays passed to it cost no reference counting.
     """
-    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, **_COMMON)(function))
+    note_source(function)
+    return cast(F, numba.njit(**_options(_INNER_OPTIONS))(function))
 
 
 def inline(function: F) -> F:
     """As `inner`, for a small function that must be inlined into its callers."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_COMMON)(function))
+    note_source(function)
+    return cast(F, numba.njit(**inline_options())(function))
 
 
-class _FirstCompilation(event.Listener):
-    notices: ClassVar[list[Callable[[], None]]] = []
-
-    def on_start(self, _: Any) -> None:
-        while self.notices:
-            self.notices.pop()()
-
-    def on_end(self, _: Any) -> None:
-        pass
+def inline_options() -> dict[str, object]:
+    """What `inline` passes to numba."""
+    return _options(_INLINE_OPTIONS)
 
 
-event.register("numba:compile", _FirstCompilation())
+def _options(private: dict[str, object]) -> dict[str, object]:
+    return _PUBLIC_OPTIONS | private if _private_options_work() else _PUBLIC_OPTIONS
+
+
+@cache
+def _private_options_work() -> bool:
+    """A known numba is asked, which takes no time. Any other has to run a trial kernel."""
+    try:
+        if numba_is_known():
+            from numba.core.compiler import Flags
+
+            numba.njit(**_INLINE_OPTIONS)(_first).targetdescr.options.parse_as_flags(Flags(), _INLINE_OPTIONS)
+            return True
+        return _trial_kernel_works()
+    except Exception:
+        return False
+
+
+def _trial_kernel_works() -> bool:
+    callee = numba.njit(**_INLINE_OPTIONS)(_first)
+    caller = numba.njit(**_KERNEL_OPTIONS)(lambda values: callee(values))
+    return bool(caller(np.array([7.0])) == 7.0)
+
+
+def _first(values: Floats) -> float:
+    return values[0]
 
 
 def when_compiling(notice: Callable[[], None]) -> None:
     """Call `notice` once, before the next kernel that the cache does not hold is compiled."""
-    _FirstCompilation.notices[:] = [notice]
+    _notices[:] = [notice]
+
+
+def _listen_for_compiling() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, *_: object) -> None:
+            while _notices:
+                _notices.pop()()
+
+        def on_end(self, *_: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+
+
+with suppress(Exception):  # with a numba that has no such events, compiling goes unannounced
+    _listen_for_compiling()
 
 
 def thread_count() -> int:
     """The cores that this process may use, or `NUMBA_NUM_THREADS`."""
-    return int(numba.config.NUMBA_NUM_THREADS)
+    try:
+        return int(numba.config.NUMBA_NUM_THREADS)
+    except AttributeError:
+        return int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1)
 
 
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
