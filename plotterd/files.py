@@ -82,7 +82,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def take_lock(path: Path, if_taken: PlotterdError) -> "FileLock":
-    """A lock that is already held. The system frees it if this process dies."""
+    """Take the lock at `path`, or raise `if_taken`. The system frees it if this process dies."""
     from filelock import FileLock, Timeout
 
     lock = FileLock(path, thread_local=False)
@@ -97,6 +97,7 @@ def take_lock(path: Path, if_taken: PlotterdError) -> "FileLock":
 
 @contextmanager
 def locked(path: Path, if_taken: PlotterdError) -> Iterator[None]:
+    """Hold the lock at `path` for the length of a `with` block."""
     lock = take_lock(path, if_taken)
     try:
         yield

@@ -26,6 +26,8 @@ _SMALL_HEIGHT = 14.0
 
 
 class Glyph(NamedTuple):
+    """A character's strokes, and how far it moves the next one along."""
+
     advance: float
     strokes: list[Stroke]
 
@@ -83,7 +85,8 @@ _SPELLINGS = str.maketrans(
 
 def text_paths(text: str, height_mm: float) -> Paths:
     """One line of text from x = 0 on the baseline y = 0. A character that the font lacks is drawn as "?"."""
-    strokes, cursor = [], 0.0
+    strokes: list[Stroke] = []
+    cursor = 0.0
     for glyph in _glyphs(text):
         strokes += _shifted(glyph.strokes, cursor, 0.0)
         cursor += glyph.advance
@@ -102,6 +105,7 @@ def missing_characters(text: str) -> str:
 
 
 def _spelled(text: str) -> str:
+    """With accents joined to their letters, and signs that the font lacks replaced by its nearest."""
     return unicodedata.normalize("NFC", text).translate(_SPELLINGS)
 
 
@@ -118,7 +122,9 @@ def _glyph(character: str) -> Glyph | None:
     if character == "\N{LATIN SMALL LETTER DOTLESS I}":
         return _dotless("i")
     parts = unicodedata.normalize("NFD", character)
-    return _accented(parts[0], parts[1]) if len(parts) == 2 and parts[0] in _ASCII[1:] else None
+    if len(parts) == 2 and parts[0] in _ASCII and parts[0] != " ":
+        return _accented(letter=parts[0], mark=parts[1])
+    return None
 
 
 def _accented(letter: str, mark: str) -> Glyph | None:
@@ -149,6 +155,7 @@ def _cache_file() -> Path:
 
 @cache
 def _hershey() -> dict[str, Glyph]:
+    """The glyphs of printable ASCII."""
     path = _cache_file()
     with suppress(OSError, ValueError, KeyError, TypeError):  # a missing or damaged cache is made again
         stored = json.loads(path.read_bytes())

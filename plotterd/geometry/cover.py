@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.plane import resolution
 from plotterd.geometry.scanning import is_filled, sort_run
-from plotterd.geometry.search import NO_BOX, RIGHT, SearchTree, cross, length, next_leaf
+from plotterd.geometry.search import NO_BOX, RIGHT, SearchTree, next_leaf
+from plotterd.geometry.vectors import cross, length
 from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from plotterd.geometry.pieces import Pieces
 from plotterd.geometry.scanning import is_filled, sort_run
-from plotterd.geometry.search import length
+from plotterd.geometry.vectors import length
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plotterd.geometry.vectors import cross
 from plotterd.jit import inline, inner
 from plotterd.paths import Floats, Ints
 
@@ -27,13 +28,19 @@ class SearchTree(NamedTuple):
         width = 1 << len(boxes).bit_length()
         nodes = np.full((2 * width, 4), NO_BOX)
         nodes[width : width + len(boxes)] = boxes[items]
-        while width > 1:
-            children = nodes[width : 2 * width]
-            parents = nodes[width // 2 : width]
-            parents[:, :RIGHT] = np.minimum(children[::2, :RIGHT], children[1::2, :RIGHT])
-            parents[:, RIGHT:] = np.maximum(children[::2, RIGHT:], children[1::2, RIGHT:])
-            width //= 2
+        fit_parents(nodes)
         return cls(nodes, items)
+
+
+def fit_parents(nodes: Floats) -> None:
+    """Given the leaves' boxes, make every other node the box round its two children."""
+    width = len(nodes) // 2
+    while width > 1:
+        children = nodes[width : 2 * width]
+        parents = nodes[width // 2 : width]
+        parents[:, :RIGHT] = np.minimum(children[::2, :RIGHT], children[1::2, :RIGHT])
+        parents[:, RIGHT:] = np.maximum(children[::2, RIGHT:], children[1::2, RIGHT:])
+        width //= 2
 
 
 def _z_order(boxes: Floats) -> Ints:
@@ -80,13 +87,3 @@ def _meets(nodes: Floats, node: int, start: complex, end: complex) -> bool:
     to_centre = complex((left + right) / 2, (bottom + top) / 2) - start
     reach = abs(along.real) * (top - bottom) + abs(along.imag) * (right - left)
     return abs(cross(along, to_centre)) <= reach  # twice what is needed, to be safe from rounding
-
-
-@inline
-def cross(a: complex, b: complex) -> float:
-    return a.real * b.imag - a.imag * b.real
-
-
-@inline
-def length(vector: complex) -> float:
-    return np.sqrt(vector.real * vector.real + vector.imag * vector.imag)

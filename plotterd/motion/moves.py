@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plotterd.paths import Bools, Floats, Ints
+from plotterd.paths import Bools, Floats, Ints, ranks
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +23,14 @@ class Moves:
 
     @property
     def ends_chord(self) -> Bools:
+        """Which moves are the last of their chord."""
         return np.diff(self.chord, append=-1) != 0
 
     def sliced(self, longest_s: float) -> Moves:
         """The same motion, with every longer move cut into equal pieces."""
         counts = np.ceil(self.seconds / longest_s).astype(np.int64)
         whole = np.repeat(np.arange(len(self)), counts)
-        piece = np.arange(len(whole)) - (np.cumsum(counts) - counts)[whole]
+        piece = ranks(counts)
         return self._parts(whole, piece / counts[whole], (piece + 1) / counts[whole])
 
     def cut(self, which: Ints, after_s: Floats) -> Moves:
@@ -51,6 +52,7 @@ class Moves:
 
     def _parts(self, whole: Ints, start: Floats, stop: Floats) -> Moves:
         """Parts of moves, between two shares of their time."""
-        speed, gain = self.start_mm_s[whole], (self.end_mm_s - self.start_mm_s)[whole]
+        speed = self.start_mm_s[whole]
+        gain = (self.end_mm_s - self.start_mm_s)[whole]
         seconds = self.seconds[whole] * (stop - start)
         return Moves(self.chord[whole], seconds, speed + gain * start, speed + gain * stop)

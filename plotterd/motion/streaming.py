@@ -9,7 +9,9 @@ from plotterd.paths import Floats, Ints
 
 
 class Feed(NamedTuple):
-    byte_s: float
+    """How bytes reach a machine."""
+
+    byte_s: float  # on the wire
     buffer_bytes: int
     block_bytes: int  # sent at a time, once there is room for all of them
     turnaround_s: float  # the handshake before each block
@@ -22,6 +24,7 @@ def streamed_s(ends: Ints, seconds: Floats, feed: Feed) -> float:
 
 @kernel
 def _last_finish_s(ends: Ints, seconds: Floats, feed: Feed, begun_s: Floats) -> float:
+    """A block is sent once enough moves have begun to make room; a move begins once it has all arrived."""
     sent = 0
     sent_s = finish_s = 0.0
     oldest = 0  # the first move whose start has yet to free its bytes

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plotterd.jit import kernel
-from plotterd.optimize.boxtree import nearest
+from plotterd.jit import inline, kernel
 from plotterd.optimize.coordinates import Complexes, Indices, read_only
+from plotterd.optimize.neighbours import NOT_FOUND, Owned, nearest
 from plotterd.paths import Bools, Floats, Ints, Paths
 
-FREE = -1
+FREE = -1  # the mate of an end that is joined to none
 _RING_LENGTH_IN_GAPS = 3.0  # a shorter chain is a dash, and closing it would only draw it twice
 
 
@@ -29,7 +29,7 @@ class Links(NamedTuple):
         return Links(self.one[which], self.other[which], self.gap[which])
 
     def cheapest_first(self, costs: Floats) -> "Links":
-        return self.take(rising(costs))
+        return self.take(rising_order(costs))
 
 
 class Chains:
@@ -50,12 +50,13 @@ class Chains:
         Chains come in the order of their lowest strokes, and run the way that those do.
         """
         count = len(self.mate) // 2
-        entries, cuts = np.empty(count, dtype=np.int32), np.zeros(count + 1, dtype=np.int64)
+        entries = np.empty(count, dtype=np.int32)
+        cuts = np.zeros(count + 1, dtype=np.int64)
         chains = _walk(self.mate, np.zeros(count, dtype=np.bool_), entries, cuts)
         return entries, cuts[: chains + 1]
 
 
-def rising(amounts: Floats) -> Ints:
+def rising_order(amounts: Floats) -> Ints:
     """A stable argsort for amounts of 0 or more. Those that differ only in their last digits count as equal.
 
     Indices take the place of those digits, so any sort gives one result, and numpy's quickest will do.
@@ -64,9 +65,14 @@ def rising(amounts: Floats) -> Ints:
     return np.sort(amounts.view(np.int64) & ~mask | np.arange(len(amounts))) & mask
 
 
-def in_turn(count: int) -> Indices:
+def entries_as_given(count: int) -> Indices:
     """The entries that take strokes as they are given."""
     return np.arange(0, 2 * count, 2, dtype=np.int32)
+
+
+def steps_from(ends: Indices) -> Ints:
+    """The step through the points that leads into each end's stroke: 1 from its first, -1 from its last."""
+    return 1 - 2 * (ends & 1).astype(np.int64)
 
 
 def end_vertices(paths: Paths) -> Ints:
@@ -78,13 +84,17 @@ def near_links(
     places: Complexes, ends: Indices, owners: Indices, directed: bool, count: int, radius: float = math.inf
 ) -> Links:
     """From each of `ends` to its nearest few with other owners; if `directed`, from last points to firsts."""
-    leaving = (ends & 1) == 1
-    sources, goals = (leaving, ~leaving) if directed else (slice(None), slice(None))
-    targets = places[ends[goals]]
-    queries = places[ends[sources]] if directed else targets
-    found, gaps = nearest(targets, owners[goals], queries, owners[sources], count, radius)
-    real = found >= 0
-    return Links(np.repeat(ends[sources], count)[real.ravel()], ends[goals][found[real]], gaps[real])
+    if directed:
+        leaving = ends & 1 == 1
+        sources, goals = ends[leaving], ends[~leaving]
+        queries = Owned(places[sources], owners[leaving])
+        targets = Owned(places[goals], owners[~leaving])
+    else:
+        sources = goals = ends
+        queries = targets = Owned(places[ends], owners)
+    found, gaps = nearest(targets, queries, count, radius)
+    real = found != NOT_FOUND
+    return Links(np.repeat(sources, count)[real.ravel()], goals[found[real]], gaps[real])
 
 
 def gather(points: Floats, firsts: Ints, counts: Ints, steps: Ints) -> Floats:
@@ -117,18 +127,26 @@ def _walk(mate: Indices, seen: Bools, entries: Indices, cuts: Ints) -> int:
     for stroke in range(len(seen)):
         if seen[stroke]:
             continue
-        end = 2 * stroke
-        while mate[end] != FREE:
-            end = mate[end] ^ 1
-            if end == 2 * stroke:
-                break
+        end = _start_of_chain(mate, 2 * stroke)
         while end != FREE and not seen[end >> 1]:
-            seen[end >> 1], entries[done] = True, end
+            seen[end >> 1] = True
+            entries[done] = end
             done += 1
             end = mate[end ^ 1]
         chains += 1
         cuts[chains] = done
     return chains
+
+
+@inline
+def _start_of_chain(mate: Indices, entry: int) -> int:
+    """The free end that is reached by going back from `entry`; for a ring, `entry` itself."""
+    end = entry
+    while mate[end] != FREE:
+        end = mate[end] ^ 1
+        if end == entry:
+            break
+    return end
 
 
 @kernel
@@ -137,5 +155,6 @@ def _gather(points: Floats, firsts: Ints, counts: Ints, steps: Ints, gathered: F
     for run in range(len(firsts)):
         for k in range(counts[run]):
             source = firsts[run] + k * steps[run]
-            gathered[done, 0], gathered[done, 1] = points[source, 0], points[source, 1]
+            gathered[done, 0] = points[source, 0]
+            gathered[done, 1] = points[source, 1]
             done += 1

@@ -19,10 +19,10 @@ def optimize_drawing(
     """
     if not options.optimize or not drawing.layers:
         return drawing
-    merge_mm, directed = options.merge_mm or 0.0, options.keep_direction
+    merge_mm = options.merge_mm or 0.0
     if merge_mm or options.dedupe:
         drawing = drawing.map(
-            lambda paths: merge(paths, merge_mm, keep_direction=directed, dedupe=options.dedupe)
+            lambda paths: merge(paths, merge_mm, keep_direction=options.keep_direction, dedupe=options.dedupe)
         )
         tolerance_mm -= min(2 * SAME_POINT * merge_mm, max(tolerance_mm, 0.0))
     simplified = [layer.paths for layer in drawing.layers]
@@ -35,7 +35,7 @@ def optimize_drawing(
             paths,
             start=start,
             effort=options.effort,
-            keep_direction=directed,
+            keep_direction=options.keep_direction,
             spread_seams=options.spread_seams,
         )
         layers.append(replace(layer, paths=ordered))

@@ -6,11 +6,12 @@ meet, as in Hierholzer's construction of an Euler trail. A gap is bridged by a s
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from plotterd.jit import inline, kernel
-from plotterd.optimize.chains import FREE, Chains, Links, end_vertices, gather, near_links
+from plotterd.optimize.chains import FREE, Chains, Links, end_vertices, gather, near_links, steps_from
 from plotterd.optimize.coordinates import (
     FAR,
     Complexes,
@@ -52,7 +53,9 @@ class _Joiner:
     """The ends of some strokes, and the joins made between them so far."""
 
     def __init__(self, paths: Paths, tolerance: float, grain: float, directed: bool) -> None:
-        self.paths, self.tolerance, self.directed = paths, tolerance, directed
+        self.paths = paths
+        self.tolerance = tolerance
+        self.directed = directed
         self.vertices = end_vertices(paths)
         points = paths.points.take(self.vertices, axis=0)
         self.places = as_complex(points)
@@ -89,13 +92,14 @@ class _Joiner:
             links = near_links(self.places, ends, ends, self.directed, _CHOICES, self.tolerance)
             # A chain shorter than the tolerance goes first, by distance alone, or it would be passed by.
             length = np.minimum(self.chains.length[links.one], self.chains.length[links.other])
-            cost = links.gap / self.tolerance + (length > self.tolerance) * (1 + 2 * self._turns(links))
-            links = links.cheapest_first(cost)
+            turning_cost = np.where(length > self.tolerance, 1 + 2 * self._turns(links), 0.0)
+            links = links.cheapest_first(links.gap / self.tolerance + turning_cost)
             if not self.chains.join(links):
                 break
             yield links
 
     def splice_rings(self, spare: list[Links]) -> None:
+        """Lead chains through the rings that they meet, by links that were offered and not made."""
         if not spare:
             return
         entries, cuts = self.chains.walk()
@@ -103,27 +107,30 @@ class _Joiner:
         chain_of = np.empty_like(entries)
         chain_of[entries >> 1] = np.repeat(parents, np.diff(cuts))
         closed = self.chains.mate[entries[cuts[:-1]]] != FREE
-        for one, other, _ in spare:
-            _splice(
-                one, other, self.places, float(self.tolerance), self.chains.mate, chain_of, parents, closed
-            )
+        groups = _Groups(chain_of, parents, closed)
+        for links in spare:
+            _splice(links, self.places, float(self.tolerance), self.chains.mate, groups)
 
     def assemble(self, paths: Paths) -> Paths:
         """Each chain as one path, without the points that joining has doubled."""
         entries, cuts = self.chains.walk()
-        before, heads, tails = self.chains.mate[entries], cuts[:-1], cuts[1:] - 1
-        firsts, counts = self.vertices[entries], paths.counts[entries >> 1]
-        steps = 1 - 2 * (entries & 1).astype(np.int64)
+        heads, tails = cuts[:-1], cuts[1:] - 1  # each chain's first stroke and its last
+        before = self.chains.mate[entries]
+        firsts = self.vertices[entries]
+        counts = paths.counts[entries >> 1]
+        steps = steps_from(entries)
         doubled = (before != FREE) & (self.junctions[entries] == self.junctions[before])
         closed = before[heads] != FREE
-        counts[tails] -= doubled[heads]  # a ring ends on an exact copy of its first point, added below
+        counts[tails[doubled[heads]]] -= 1  # a ring ends on an exact copy of its first point, added below
         doubled[heads] = False
-        firsts += steps * doubled
-        counts -= doubled
+        firsts = np.where(doubled, firsts + steps, firsts)
+        counts = np.where(doubled, counts - 1, counts)
         if self.dots.any():  # a chord of no length on the end of a stroke is no dot
             strokes = entries >> 1
             counts[self.dots[strokes] & (counts > 1) & (self.degrees[self.junctions[entries]] > 0)] = 0
-        sizes, seams = np.add.reduceat(counts, heads) + closed, cuts[1:][closed]
+        sizes = np.add.reduceat(counts, heads)
+        sizes[closed] += 1
+        seams = cuts[1:][closed]
         firsts = np.insert(firsts, seams, firsts[heads[closed]])
         points = gather(paths.points, firsts, np.insert(counts, seams, 1), np.insert(steps, seams, 1))
         return Paths.from_counts(points, sizes)
@@ -133,11 +140,13 @@ class _Joiner:
 
     def _headings(self, ends: Indices) -> Complexes:
         """The unit vector along which each end's stroke leaves it."""
-        points, steps = as_complex(self.paths.points), 1 - 2 * (ends & 1)
+        points = as_complex(self.paths.points)
+        steps = steps_from(ends)
         vertices = self.vertices[ends] + steps
-        stuck = np.arange(len(ends))
-        while len(stuck := stuck[points[vertices[stuck]] == self.places[ends[stuck]]]):
-            vertices[stuck] += steps[stuck]
+        repeated = np.flatnonzero(points[vertices] == self.places[ends])
+        while len(repeated):  # a point that repeats the end gives no direction
+            vertices[repeated] += steps[repeated]
+            repeated = repeated[points[vertices[repeated]] == self.places[ends[repeated]]]
         return np.exp(1j * np.angle(points[vertices] - self.places[ends]))
 
     def _turns(self, links: Links) -> Floats:
@@ -151,30 +160,33 @@ class _Joiner:
         ends = ends[np.lexsort((angles, self.junctions[ends]))]
         sources, goals = (ends[ends & 1 == 1], ends[ends & 1 == 0]) if self.directed else (ends, ends)
         junctions = self.junctions[sources]
-        ranks = np.arange(len(sources)) - np.searchsorted(junctions, junctions)
+        place_in_junction = np.arange(len(sources)) - np.searchsorted(junctions, junctions)
         firsts = np.searchsorted(self.junctions[goals], junctions)
         sizes = np.searchsorted(self.junctions[goals], junctions, side="right") - firsts
         rows, choices = np.nonzero(np.arange(_CHOICES) < sizes[:, None])
-        across = ranks[rows] + choices - _CHOICES // 2 + (0 if self.directed else sizes[rows] // 2)
+        across = place_in_junction[rows] + choices - _CHOICES // 2
+        if not self.directed:  # directed ends were sorted by the way they are drawn, so the like are opposite
+            across += sizes[rows] // 2
         links = Links(sources[rows], goals[firsts[rows] + across % sizes[rows]], np.zeros(len(rows)))
         return links.take(links.one != links.other)
 
 
+class _Groups(NamedTuple):
+    """Which chains have been spliced together, as a disjoint-set forest."""
+
+    chain_of: Indices  # for each stroke
+    parents: Indices  # for each chain
+    closed: Bools  # for each root
+
+
 @kernel
-def _splice(
-    one: Indices,
-    other: Indices,
-    places: Complexes,
-    tolerance: float,
-    mate: Indices,
-    chain_of: Indices,
-    parents: Indices,
-    closed: Bools,
-) -> None:
-    """Wherever a link leads from a ring to another chain, make it, and join the two ends that it frees."""
-    for link in range(len(one)):
-        a, c = one[link], other[link]
-        chain_a, chain_c = _root(parents, chain_of[a >> 1]), _root(parents, chain_of[c >> 1])
+def _splice(links: Links, places: Complexes, tolerance: float, mate: Indices, groups: _Groups) -> None:
+    """Wherever a link a-c leads from a ring to another chain, make it, and join the ends b and d it frees."""
+    chain_of, parents, closed = groups
+    for link in range(len(links.one)):
+        a, c = links.one[link], links.other[link]
+        chain_a = _root(parents, chain_of[a >> 1])
+        chain_c = _root(parents, chain_of[c >> 1])
         if chain_a == chain_c or not (closed[chain_a] or closed[chain_c]):
             continue
         b, d = mate[a], mate[c]

@@ -7,8 +7,8 @@ t6-t1. Moving a run of stops elsewhere, either way round, is among these moves, 
 import numpy as np
 
 from plotterd.jit import inline
-from plotterd.optimize.choices import Choices
-from plotterd.optimize.tour import Tour, distance, mate_of, plan, position
+from plotterd.optimize.choices import Choices, is_directed, is_ring
+from plotterd.optimize.tour import Tour, distance, mate_of, plan, port_change, position
 
 
 @inline
@@ -17,15 +17,15 @@ def exchange_links(tour: Tour, choices: Choices, t2: int) -> float:
     ends = tour.ends
     t1 = mate_of(tour, t2)
     for k in range(choices.near.shape[2]):
-        neighbour = choices.near[t2 & choices.directed, ends[t2].port, k]
+        neighbour = choices.near[t2 & choices.role_mask, ends[t2].port, k]
         if neighbour.gap >= ends[t2].link:
             break
         gain = ends[t2].link - distance(ends[t2].place, ends[neighbour.end].place)
         if gain <= 0:
             continue
-        for t3 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
+        for t3 in range(neighbour.end, neighbour.end + choices.ends_at_port[neighbour.end >> 1]):
             reverses = _along(tour, t2, t3) & 1 == 0
-            if (t3 == t1) | (t3 == t2) or (reverses and choices.directed):
+            if (t3 == t1) | (t3 == t2) or (reverses and is_directed(choices)):
                 continue
             total = gain + ends[t3].link - distance(ends[ends[t3].mate].place, ends[t1].place)
             if reverses and total > choices.least_gain:
@@ -39,26 +39,33 @@ def exchange_links(tour: Tour, choices: Choices, t2: int) -> float:
 
 @inline
 def _exchange_third(tour: Tour, choices: Choices, t2: int, t3: int, gain: float) -> float:
+    """With t2-t3 made and t3-t4 broken for `gain`, find a t5 near t4 that closes the trip at a profit."""
     ends = tour.ends
-    t1, t4, along_t3 = ends[t2].mate, ends[t3].mate, _along(tour, t2, t3)
+    t1, t4 = ends[t2].mate, ends[t3].mate
+    along_t3 = _along(tour, t2, t3)
     for k in range(choices.near.shape[2]):
-        neighbour = choices.near[t4 & choices.directed, ends[t4].port, k]
+        neighbour = choices.near[t4 & choices.role_mask, ends[t4].port, k]
         if neighbour.gap >= gain:
             break
         rest = gain - distance(ends[t4].place, ends[neighbour.end].place)
-        for t5 in range(neighbour.end, neighbour.end + 1 + choices.closed[neighbour.end >> 1]):
+        for t5 in range(neighbour.end, neighbour.end + choices.ends_at_port[neighbour.end >> 1]):
             total = rest + ends[t5].link - distance(ends[ends[t5].mate].place, ends[t1].place)
             if total <= choices.least_gain or (t5 == t1) | (t5 == t2) | (t5 == t3) | (t5 == t4):
                 continue
-            along_t5 = _along(tour, t2, t5)
-            if along_t3 & 1:  # t2-t3 has cut off a loop, which t5 must open
-                valid = along_t5 < along_t3 and along_t5 & 1 >= choices.directed
-            else:  # t2-t3 has turned round the stops between them
-                valid = (along_t5 < along_t3) == (along_t5 & 1 == 1)
-            if valid:
+            if _leaves_one_loop(along_t3, _along(tour, t2, t5), is_directed(choices)):
                 _plan_three(tour, t2, t3, t5)
                 return total
     return 0.0
+
+
+@inline
+def _leaves_one_loop(along_t3: int, along_t5: int, directed: bool) -> bool:
+    """Whether a three-link exchange gives a trip, from how far along it t3 and t5 lie."""
+    t5_is_between = along_t5 < along_t3
+    t5_is_exit = along_t5 & 1 == 1
+    if along_t3 & 1 == 1:  # t2-t3 has cut off a loop, which t5 must open
+        return t5_is_between and (t5_is_exit or not directed)
+    return t5_is_between == t5_is_exit  # t2-t3 has turned round the stops between them
 
 
 @inline
@@ -89,15 +96,17 @@ def adopt_ring(tour: Tour, choices: Choices, t2: int) -> float:
     """Take a ring from wherever it is, and draw it on the way from `t2`, starting at a port near by."""
     ends = tour.ends
     t1 = ends[t2].mate
-    best_gain, best = choices.least_gain, -1
+    best_gain = choices.least_gain
+    best = 0
     for k in range(choices.rings.shape[1]):
         neighbour = choices.rings[ends[t2].port, k]
         if neighbour.gap < np.inf and neighbour.end >> 1 != t1 >> 1:
             detour = neighbour.gap + distance(tour.ports[neighbour.port], ends[t1].place) - ends[t2].link
             gain = _detour(tour, neighbour.end) - detour
             if gain > best_gain:
-                best_gain, best = gain, k
-    if best < 0:
+                best_gain = gain
+                best = k
+    if best_gain == choices.least_gain:
         return 0.0
     neighbour = choices.rings[ends[t2].port, best]
     _plan_move(tour, choices, neighbour.end, neighbour.port, t2)
@@ -114,25 +123,29 @@ def _detour(tour: Tour, end: int) -> float:
 @inline
 def _plan_move(tour: Tour, choices: Choices, end: int, port: int, t2: int) -> None:
     """Move the ring of `end` into the link at `t2`."""
-    t3 = end ^ (position(tour, end) ^ position(tour, t2) ^ choices.directed) & 1
+    # t3 is the ring's end on the same side as t2; or on the other, if the ring must not be turned round.
+    same_side = end ^ ((position(tour, end) ^ position(tour, t2)) & 1)
+    t3 = same_side ^ choices.role_mask
     _plan_three(tour, t2, t3, mate_of(tour, t3 ^ 1))
-    plan(tour, t3, -1 - port)
+    plan(tour, t3, port_change(port))
 
 
 @inline
 def reenter_ring(tour: Tour, choices: Choices, end: int) -> float:
     """Start the ring of `end` at the port that suits the stops before and after it best."""
-    if not choices.closed[end >> 1]:
+    if not is_ring(choices, end):
         return 0.0
     ends = tour.ends
     before, after = ends[ends[end].mate].place, ends[ends[end ^ 1].mate].place
-    best_gain, best = choices.least_gain, -1
+    best_gain = choices.least_gain
+    best = 0
     for port in range(choices.cuts[end >> 1], choices.cuts[(end >> 1) + 1]):
         place = tour.ports[port]
         gain = ends[end].link + ends[end ^ 1].link - distance(before, place) - distance(place, after)
         if gain > best_gain:
-            best_gain, best = gain, port
-    if best < 0:
+            best_gain = gain
+            best = port
+    if best_gain == choices.least_gain:
         return 0.0
-    plan(tour, end, ~best)
+    plan(tour, end, port_change(best))
     return best_gain

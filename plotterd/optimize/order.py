@@ -6,7 +6,7 @@ import numpy as np
 
 from plotterd.errors import InputError
 from plotterd.jit import kernel
-from plotterd.optimize.chains import gather, in_turn
+from plotterd.optimize.chains import entries_as_given, gather, steps_from
 from plotterd.optimize.coordinates import (
     Complexes,
     Indices,
@@ -50,12 +50,15 @@ def order(
     if not len(paths):
         return paths
     if spread_seams:
-        paths = _arranged(paths, in_turn(len(paths)), _scattered_seams(scaled(paths, scale)))
-    working, home = scaled(paths, scale), home * scale
-    turnable = paths.closed & (not spread_seams)
-    ordered = _arranged(paths, *_route(working, home, turnable, effort, keep_direction))
+        paths = _arranged(paths, entries_as_given(len(paths)), _scattered_seams(scaled(paths, scale)))
+    working = scaled(paths, scale)
+    home *= scale
+    turnable = np.zeros(len(paths), np.bool_) if spread_seams else paths.closed  # rings whose start may move
+    entries, seams = _route(working, home, turnable, effort, keep_direction)
+    ordered = _arranged(paths, entries, seams)
     origin = home.real, home.imag
-    return ordered if scaled(ordered, scale).travel(origin) < working.travel(origin) * (1 - 1e-12) else paths
+    is_shorter = scaled(ordered, scale).travel(origin) < working.travel(origin) * (1 - 1e-12)
+    return ordered if is_shorter else paths
 
 
 def _as_place(start: Point) -> complex:
@@ -79,16 +82,17 @@ def _route(
     """The end by which to enter each path in turn, and for each turn how many points on a ring starts."""
     stops, vertices = _as_stops(paths, home, turnable, directed)
     first = onward_trip(stops) if stops.directed else greedy_trip(stops)
-    trip = min(in_turn(len(stops)), first, key=lambda entries: stops.links(entries).sum())
+    trip = min(entries_as_given(len(stops)), first, key=lambda entries: stops.links(entries).sum())
     trip = improve(stops, trip, _kicks(len(paths), effort))[1:]
-    trip[stops.closed[trip >> 1]] &= ~1
-    which = (trip >> 1) - 1
+    trip[stops.closed[trip >> 1]] &= ~1  # a ring is never reversed
+    which = (trip >> 1) - 1  # stop 0 is home, and no path
     arrivals, departures = vertices[stops.chosen[trip]], vertices[stops.chosen[trip ^ 1]]
-    firsts, turnable = paths.offsets[which], turnable[which]
+    firsts = paths.offsets[which]
+    turnable = turnable[which]
     if turnable.any():
-        lasts = firsts + (paths.counts[which] - 1) * turnable
+        lasts = np.where(turnable, firsts + paths.counts[which] - 1, firsts)
         _settle_seams(as_complex(read_only(paths.points)), home, firsts, lasts, arrivals, departures)
-    return trip - 2, (arrivals - firsts) * turnable
+    return trip - 2, np.where(turnable, arrivals - firsts, 0)
 
 
 def _as_stops(paths: Paths, home: complex, turnable: Bools, directed: bool) -> tuple[Stops, Ints]:
@@ -101,7 +105,8 @@ def _as_stops(paths: Paths, home: complex, turnable: Bools, directed: bool) -> t
         needs = np.sqrt(paths.lengths()[turnable])
         shares = needs / (needs.sum() or 1) * (_SPARE_PORTS + len(paths))
         counts[turnable] = np.minimum(1 + shares, np.minimum(chords[turnable], _MAX_PORTS))
-    along = ranks(counts) * np.repeat(chords, counts) // np.repeat(counts - ~closed, counts)
+    gaps = np.where(closed, counts, counts - 1)  # between a path's ports, which are spread evenly along it
+    along = ranks(counts) * np.repeat(chords, counts) // np.repeat(gaps, counts)
     vertices = np.append([0, 0], np.repeat(paths.offsets[:-1], counts) + along)
     ports = as_complex(paths.points)[vertices]
     ports[:2] = ANYWHERE, home
@@ -122,7 +127,8 @@ def _settle_seams(
             for vertex in range(firsts[turn], lasts[turn]):
                 way = distance(before, points[vertex]) + distance(points[vertex], after)
                 if way < least:
-                    least, arrivals[turn], departures[turn] = way, vertex, vertex
+                    least = way
+                    arrivals[turn] = departures[turn] = vertex
 
 
 def _scattered_seams(paths: Paths) -> Ints:
@@ -130,28 +136,32 @@ def _scattered_seams(paths: Paths) -> Ints:
 
     Neighbours are those that follow each other in a short trip through the rings' right-hand edges.
     """
-    points, firsts, counts = as_complex(paths.points), paths.offsets[:-1], paths.counts
-    rings, centres = np.flatnonzero(paths.closed), np.add.reduceat(points, firsts) / counts
+    points = as_complex(paths.points)
+    firsts = paths.offsets[:-1]
+    counts = paths.counts
+    rings = np.flatnonzero(paths.closed)
+    centres = np.add.reduceat(points, firsts) / counts
     edges = np.column_stack([np.maximum.reduceat(points.real, firsts), centres.imag])[rings]
     bearings = np.ones(len(paths), dtype=np.complex128)
     if len(rings):
-        trip, _ = _route(
-            Paths(edges, np.arange(len(rings) + 1)), 0j, np.zeros(len(rings), np.bool_), 0, False
-        )
+        dots = Paths(edges, np.arange(len(rings) + 1))
+        trip, _ = _route(dots, home=0j, turnable=dots.closed, effort=0, directed=False)
         bearings[rings[trip >> 1]] = np.exp(2j * np.pi * _GOLDEN * np.arange(len(rings)))
     misses = np.abs(np.angle((points - np.repeat(centres, counts)) / np.repeat(bearings, counts)))
     best = np.flatnonzero(misses == np.repeat(np.minimum.reduceat(misses, firsts), counts))
-    return (best[np.searchsorted(best, firsts)] - firsts) * paths.closed
+    return np.where(paths.closed, best[np.searchsorted(best, firsts)] - firsts, 0)
 
 
 def _arranged(paths: Paths, entries: Indices, seams: Ints) -> Paths:
     """The paths as entered by `entries`, with each ring starting `seams` points later."""
-    which, backward = entries >> 1, (entries & 1).astype(np.int64)
-    firsts, counts = paths.offsets[which], paths.counts[which]
+    firsts = paths.offsets[entries >> 1]
+    counts = paths.counts[entries >> 1]
+    entered_at = np.where(entries & 1 == 1, firsts + counts - 1, firsts) + seams
+    # Each path is two runs: from where it is entered to its other end, and for a ring on to its new seam.
     points = gather(
         paths.points,
-        np.column_stack([firsts + seams + backward * (counts - 1), firsts + 1]).ravel(),
+        np.column_stack([entered_at, firsts + 1]).ravel(),
         np.column_stack([counts - seams, seams]).ravel(),
-        np.repeat(1 - 2 * backward, 2),
+        np.repeat(steps_from(entries), 2),
     )
     return Paths.from_counts(points, counts)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from plotterd.jit import kernel
+from plotterd.jit import inline, kernel
 from plotterd.optimize.coordinates import Indices
 from plotterd.paths import Bools, Floats, Ints, Paths
 
 _OFF_ROUND_NUMBERS = 0.381966  # keeps cell borders away from the coordinates that people choose
+_EMPTY = -1  # a slot of the hash table
 
 
 def first_at_same_place(points: Floats, grain: float) -> Indices:
@@ -45,7 +46,7 @@ def without_repeats(paths: Paths, grain: float) -> Paths:
 
 def _cut(paths: Paths, at: Bools, fresh: Bools) -> Paths:
     """In pieces that meet at the points marked `at`; without the pieces that no `fresh` segment is in."""
-    copies = 1 + at
+    copies = np.where(at, 2, 1)
     before = np.append(0, np.cumsum(copies))
     offsets = np.union1d(before[paths.offsets], before[:-1][at] + 1)
     marks = np.zeros(before[-1], dtype=np.bool_)
@@ -55,7 +56,8 @@ def _cut(paths: Paths, at: Bools, fresh: Bools) -> Paths:
 
 
 def _first_equal(pairs: Ints) -> Indices:
-    table = np.full(2 << len(pairs).bit_length(), -1, dtype=np.int32)
+    """For each pair of numbers, the index of the first that equals it."""
+    table = np.full(2 << len(pairs).bit_length(), _EMPTY, dtype=np.int32)
     firsts = np.empty(len(pairs), dtype=np.int32)
     _look_up(pairs, table, firsts)
     return firsts
@@ -63,14 +65,20 @@ def _first_equal(pairs: Ints) -> Indices:
 
 @kernel
 def _look_up(pairs: Ints, table: Indices, firsts: Indices) -> None:
-    """A hash table with linear probing. The folding matters: round floats differ in their high bits alone."""
+    """A hash table with linear probing. Its length is a power of two."""
     mask = len(table) - 1
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]
-        mixed = (a ^ a >> 32) * 0x2545F4914F6CDD1D + b
-        slot = (mixed ^ mixed >> 32) * 0x5851F42D4C957F2D >> 32 & mask
-        while table[slot] >= 0 and (pairs[table[slot], 0] != a or pairs[table[slot], 1] != b):
-            slot = slot + 1 & mask
-        if table[slot] < 0:
+        slot = _hash(a, b) & mask
+        while table[slot] != _EMPTY and (pairs[table[slot], 0] != a or pairs[table[slot], 1] != b):
+            slot = (slot + 1) & mask
+        if table[slot] == _EMPTY:
             table[slot] = i
         firsts[i] = table[slot]
+
+
+@inline
+def _hash(a: int, b: int) -> int:
+    """Each half is folded onto the other, since round floats differ in their high bits alone."""
+    mixed = (a ^ (a >> 32)) * 0x2545F4914F6CDD1D + b
+    return ((mixed ^ (mixed >> 32)) * 0x5851F42D4C957F2D) >> 32

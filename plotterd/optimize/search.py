@@ -3,7 +3,7 @@
 import numpy as np
 
 from plotterd.jit import inline, kernel
-from plotterd.optimize.choices import Choices, choices_among
+from plotterd.optimize.choices import Choices, choices_among, is_ring
 from plotterd.optimize.coordinates import Indices
 from plotterd.optimize.moves import adopt_ring, exchange_links, reenter_ring
 from plotterd.optimize.stops import Stops, starting_with
@@ -18,12 +18,14 @@ from plotterd.optimize.tour import (
     next_queued,
     plan,
     position,
+    queue_is_empty,
     undo,
 )
 
 _STEPS_BETWEEN_LINKS = 4  # of the random walk that picks a kick's links
 _MAX_STEPS = 40
 _ROUNDS_PER_CALL = 4096  # Ctrl-C is heard only between calls
+_NO_TURN = -1  # less than any turn
 
 
 def search(stops: Stops, entries: Indices, kicks: int) -> Indices:
@@ -41,56 +43,65 @@ def _iterate(tour: Tour, choices: Choices, first: int, stop: int) -> None:
     """Round 0 has no kick: every end is in the queue, and nothing will be undone."""
     for number in range(first, stop):
         gain = _kick(tour, choices, number) if number else 0.0
-        while True:
-            make_planned(tour)
-            if not number:
-                clear_journal(tour)
-            end = -1 if journal_is_full(tour) else next_queued(tour)
-            if end < 0:
-                break
-            gain += (
-                exchange_links(tour, choices, end)
-                or adopt_ring(tour, choices, end)
-                or reenter_ring(tour, choices, end)
-            )
+        gain = _repair(tour, choices, gain, number > 0)
         if gain < 0:
             undo(tour)
         clear_journal(tour)
 
 
 @inline
+def _repair(tour: Tour, choices: Choices, gain: float, may_undo: bool) -> float:
+    """Make improving moves at the queued ends until there are none, and add what they save to `gain`."""
+    while True:
+        make_planned(tour)
+        if not may_undo:
+            clear_journal(tour)
+        if journal_is_full(tour) or queue_is_empty(tour):
+            return gain
+        end = next_queued(tour)
+        saved = exchange_links(tour, choices, end)
+        if saved == 0:
+            saved = adopt_ring(tour, choices, end)
+        if saved == 0:
+            saved = reenter_ring(tour, choices, end)
+        gain += saved
+
+
+@inline
 def _kick(tour: Tour, choices: Choices, seed: int) -> float:
     """Plan a double bridge on four links met in a random walk, and return its gain (mostly a loss)."""
-    dice = _roll(_roll(seed))
-    end = (dice >> 24 & 0x7FFFFFFF) % len(tour.ends)
-    a = b = c = d = -1  # the turns after which the links come, rising
+    random = _next_random(_next_random(seed))
+    end = ((random >> 24) & 0x7FFFFFFF) % len(tour.ends)
+    a = b = c = d = _NO_TURN  # the turns after which the links come, rising
     for step in range(_MAX_STEPS):
-        dice = _roll(dice)
-        end = _wander(tour, choices, end, dice >> 32)
-        turn = (position(tour, end) - 1) % len(tour.ends) >> 1
+        random = _next_random(random)
+        end = _random_step(tour, choices, end, random >> 32)
+        turn = ((position(tour, end) - 1) % len(tour.ends)) >> 1
         if step % _STEPS_BETWEEN_LINKS == 0 and turn != b and turn != c and turn != d:
-            a, b = (turn, b) if turn < b else (b, turn)
-            b, c = (b, c) if b < c else (c, b)
-            c, d = (c, d) if c < d else (d, c)
-            if a >= 0:
+            a, b = min(turn, b), max(turn, b)
+            b, c = min(b, c), max(b, c)
+            c, d = min(c, d), max(c, d)
+            if a != _NO_TURN:
                 return _double_bridge(tour, _exit(tour, a), _exit(tour, b), _exit(tour, c), _exit(tour, d))
     return 0.0
 
 
 @inline
-def _roll(dice: int) -> int:
-    """The next pseudo-random number; its high bits are the good ones."""
-    return (dice ^ dice >> 29) * 0x2545F4914F6CDD1D + 1
+def _next_random(random: int) -> int:
+    """By a shift and a multiplication. The high bits are the good ones."""
+    return (random ^ (random >> 29)) * 0x2545F4914F6CDD1D + 1
 
 
 @inline
-def _wander(tour: Tour, choices: Choices, end: int, dice: int) -> int:
+def _random_step(tour: Tour, choices: Choices, end: int, random: int) -> int:
     """Step to a neighbour, and one time in four on across its link, which may lead out of a cluster."""
-    k = 1 + (dice >> 3 & 0xFFFF) % (choices.near.shape[2] - 1)
-    neighbour = choices.near[end & choices.directed, tour.ends[end].port, k]
+    side_of_ring = random & 1
+    crosses_link = (random >> 1) & 3 == 0
+    k = 1 + ((random >> 3) & 0xFFFF) % (choices.near.shape[2] - 1)
+    neighbour = choices.near[end & choices.role_mask, tour.ends[end].port, k]
     if neighbour.gap < np.inf:
-        end = neighbour.end ^ (dice & choices.closed[neighbour.end >> 1])
-    return end if dice >> 1 & 3 else tour.ends[end].mate
+        end = neighbour.end ^ (side_of_ring if is_ring(choices, neighbour.end) else 0)
+    return tour.ends[end].mate if crosses_link else end
 
 
 @inline

@@ -11,6 +11,7 @@ from plotterd.optimize.sleeve import find_apexes, keep_within
 from plotterd.paths import Bools, Floats, Ints, Lines, Paths, as_paths
 
 _POINTS_PER_TASK = 1 << 18
+_TRIANGLE_POINTS = 4  # with the first repeated last
 
 
 def simplify(paths: Lines, tolerance: float, *, pen_width: float | None = None) -> Paths:
@@ -51,7 +52,8 @@ class _Selection:
     """The points to keep. Every change leaves the line within the tolerance."""
 
     def __init__(self, paths: Paths, tolerance: float) -> None:
-        self.paths, self.tolerance = paths, tolerance
+        self.paths = paths
+        self.tolerance = tolerance
         self.points: Floats = read_only(paths.points)
         self.keep: Bools = np.zeros(len(paths.points), dtype=np.bool_)
         self._fit(paths.offsets[:-1].copy(), paths.offsets[1:] - 1)
@@ -63,18 +65,20 @@ class _Selection:
             kept = np.flatnonzero(self.keep)
             firsts = np.searchsorted(kept, self.paths.offsets[rings])
             counts = np.searchsorted(kept, self.paths.offsets[rings + 1]) - firsts
-            flat = counts < np.minimum(self.paths.counts[rings], 4)
-            rings, firsts, lasts = rings[flat], firsts[flat], (firsts + counts - 1)[flat]
+            flat = counts < np.minimum(self.paths.counts[rings], _TRIANGLE_POINTS)
+            rings = rings[flat]
+            firsts, lasts = firsts[flat], (firsts + counts - 1)[flat]
             second_is_longer = kept[lasts] - kept[lasts - 1] > kept[firsts + 1] - kept[firsts]
-            self._split(kept[firsts + second_is_longer], kept[firsts + second_is_longer + 1])
+            longer = np.where(second_is_longer, firsts + 1, firsts)
+            self._split(kept[longer], kept[longer + 1])
 
     def undo_crossings(self) -> None:
         """Split the segments that cross where the original lines did not, until there are none."""
         guard = CrossingGuard(self.points, self.paths.offsets, self.keep)
-        firsts, lasts = guard.offenders()
+        firsts, lasts = guard.to_split()
         while len(firsts):
             self._split(firsts, lasts)
-            firsts, lasts = guard.offenders_within(firsts, lasts)
+            firsts, lasts = guard.to_split_within(firsts, lasts)
 
     def _split(self, firsts: Ints, lasts: Ints) -> None:
         apexes = np.empty_like(firsts)
@@ -86,5 +90,6 @@ class _Selection:
         def fit(task: slice) -> None:
             keep_within(self.points, firsts[task], lasts[task], self.tolerance, self.keep)
 
-        cuts = [0, *np.flatnonzero(np.diff(np.cumsum(lasts - firsts) // _POINTS_PER_TASK)) + 1, len(firsts)]
+        task_of_span = np.cumsum(lasts - firsts) // _POINTS_PER_TASK
+        cuts = [0, *np.flatnonzero(np.diff(task_of_span)) + 1, len(firsts)]
         in_threads(fit, map(slice, cuts, cuts[1:]))

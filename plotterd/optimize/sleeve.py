@@ -8,6 +8,7 @@ stays within the tolerance of a segment from end to end also passes within it of
 
 import math
 
+from plotterd.geometry.vectors import cross, dot
 from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats, Ints
 
@@ -27,34 +28,53 @@ def keep_within(points: Floats, firsts: Ints, lasts: Ints, tolerance: float, kee
 
 @inline
 def _reach(points: Floats, anchor: int, last: int, tolerance: float) -> int:
-    """The last point that a segment from `anchor` can run to."""
+    """The last point that a segment from `anchor` can run to. `&` and `|` spare the branches."""
     best = anchor + 1
-    left_x = left_y = right_x = right_y = 0.0  # the wedge's sides; zero vectors shut out nothing
+    left = right = 0j  # the wedge's sides; zero vectors shut out nothing
     farthest = 0.0  # squared, among the points that have narrowed the wedge
     for i in range(anchor + 1, last + 1):
-        x, y = points[i, 0] - points[anchor, 0], points[i, 1] - points[anchor, 1]
-        square = x * x + y * y
-        within_left, within_right = left_x * y <= left_y * x, right_x * y >= right_y * x
-        ahead = (left_x + right_x) * x + (left_y + right_y) * y >= 0
-        if within_left & within_right & ahead & (square >= farthest):
+        ray = _between(points, anchor, i)
+        square = dot(ray, ray)
+        ahead = dot(left + right, ray) >= 0
+        if _not_left_of(ray, left) & _not_left_of(right, ray) & ahead & (square >= farthest):
             best = i
         elif i - best > best - anchor + _LOOK_AHEAD:
             break
         if square <= tolerance * tolerance:
             continue
-        tangent = math.sqrt(square - tolerance * tolerance)
-        new_left_x, new_left_y = x * tangent - y * tolerance, y * tangent + x * tolerance
-        new_right_x, new_right_y = x * tangent + y * tolerance, y * tangent - x * tolerance
-        past_left = left_x * new_right_y > left_y * new_right_x
-        past_right = right_x * new_left_y < right_y * new_left_x
-        if best != i and (past_left | past_right | (not ahead)):
+        new_left, new_right = _tangents(ray, square, tolerance)
+        overlaps = _not_left_of(new_right, left) & _not_left_of(right, new_left) & ahead
+        if best != i and not overlaps:
             break
-        if left_x * new_left_y <= left_y * new_left_x:
-            left_x, left_y = new_left_x, new_left_y
-        if right_x * new_right_y >= right_y * new_right_x:
-            right_x, right_y = new_right_x, new_right_y
+        if _not_left_of(new_left, left):
+            left = new_left
+        if _not_left_of(right, new_right):
+            right = new_right
         farthest = square if square > farthest else farthest
     return best
+
+
+@inline
+def _between(points: Floats, start: int, end: int) -> complex:
+    return complex(points[end, 0] - points[start, 0], points[end, 1] - points[start, 1])
+
+
+@inline
+def _not_left_of(ray: complex, side: complex) -> bool:
+    return side.real * ray.imag <= side.imag * ray.real
+
+
+@inline
+def _tangents(ray: complex, square: float, radius: float) -> tuple[complex, complex]:
+    """The directions of the left and right tangents to a circle about the end of `ray`.
+
+    They are the ray turned either way by the angle whose cosine and sine are as tangent and radius.
+    """
+    tangent = math.sqrt(square - radius * radius)
+    x, y = ray.real, ray.imag
+    left = complex(x * tangent - y * radius, y * tangent + x * radius)
+    right = complex(x * tangent + y * radius, y * tangent - x * radius)
+    return left, right
 
 
 @kernel
@@ -65,13 +85,13 @@ def find_apexes(points: Floats, firsts: Ints, lasts: Ints, apexes: Ints) -> None
     """
     for span in range(len(firsts)):
         first, last = firsts[span], lasts[span]
-        chord_x, chord_y = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
-        closed = chord_x == 0 and chord_y == 0
-        margin, greatest = 1 + (last - first) // 8, 0.0
+        chord = _between(points, first, last)
+        margin = 1 + (last - first) // 8
+        greatest = 0.0
         apexes[span] = (first + last) // 2
         for i in range(first + margin, last - margin + 1):
-            x, y = points[i, 0] - points[first, 0], points[i, 1] - points[first, 1]
-            cross = chord_x * y - chord_y * x
-            height = x * x + y * y if closed else cross * cross
+            ray = _between(points, first, i)
+            height = dot(ray, ray) if chord == 0 else cross(chord, ray) ** 2
             if height > greatest:
-                apexes[span], greatest = i, height
+                apexes[span] = i
+                greatest = height

@@ -20,6 +20,8 @@ ANYWHERE = complex(math.nan, math.nan)
 
 @dataclass(frozen=True)
 class Stops:
+    """What a trip must visit."""
+
     ports: Complexes
     cuts: Ints  # where each stop's ports begin
     closed: Bools
@@ -29,7 +31,9 @@ class Stops:
     @classmethod
     def with_first_ports(cls, ports: Complexes, counts: Ints, closed: Bools, directed: bool) -> "Stops":
         cuts = np.concatenate(([0], np.cumsum(counts)))
-        return cls(ports, cuts, closed, np.column_stack([cuts[:-1], cuts[:-1] + ~closed]).ravel(), directed)
+        firsts = cuts[:-1]
+        chosen = np.column_stack([firsts, np.where(closed, firsts, firsts + 1)]).ravel()
+        return cls(ports, cuts, closed, chosen, directed)
 
     def __len__(self) -> int:
         return len(self.closed)

@@ -23,7 +23,9 @@ def geojson_bytes(lines: dict[float, Paths], crs: str | None) -> bytes:
 
 
 def _feature(level: float, line: Floats) -> bytes:
-    coordinates = line.tolist() * (2 if len(line) == 1 else 1)  # a LineString needs two positions
+    coordinates = line.tolist()
+    if len(coordinates) == 1:  # a LineString needs two positions
+        coordinates *= 2
     geometry = {"type": "LineString", "coordinates": coordinates}
     properties = {"level": float(level) + 0.0}  # adding 0 turns -0 into 0
     return msgspec.json.encode({"type": "Feature", "properties": properties, "geometry": geometry})

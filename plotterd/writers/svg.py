@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from plotterd.drawing import Drawing, Layer
 from plotterd.paths import Floats, Paths
-from plotterd.writers.travel import travel_layer
+from plotterd.writers.travel import shown_layers
 
 DECIMALS = 3  # of a millimetre
 
 _POINTS_AT_ONCE = 1 << 16
 _OPEN, _CLOSE = b'<polyline points="', b'"/>\n'
+_BLANK = np.uint8(0)
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -25,7 +26,7 @@ def svg_bytes(drawing: Drawing, *, travel: bool = False) -> bytes:
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
         f' width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">\n'.encode()
     ]
-    layers = (*drawing.layers, travel_layer(drawing)) if travel else drawing.layers
+    layers = shown_layers(drawing, travel)
     for pen in dict.fromkeys(layer.pen for layer in layers):
         same_pen = [layer for layer in layers if layer.pen == pen]
         paths = Paths.concatenate(layer.paths for layer in same_pen)
@@ -67,13 +68,13 @@ def _decimals(values: Floats, separators: NDArray[np.uint8]) -> bytes:
     signed = np.rint(values * 10**DECIMALS).astype(np.int64)
     rest = np.abs(signed)
     places = max(len(str(rest.max())), DECIMALS + 1)
-    columns = [separators]
+    columns = [separators]  # from right to left
     for place in range(places):
         if place == DECIMALS:
             columns.append(np.full(len(values), ord("."), np.uint8))
-        shown = (rest > 0) | (place <= DECIMALS)
         higher = rest // 10
-        columns.append((rest - 10 * higher + ord("0")).astype(np.uint8) * shown)
+        digits = (rest - 10 * higher + ord("0")).astype(np.uint8)
+        columns.append(digits if place <= DECIMALS else np.where(rest > 0, digits, _BLANK))
         rest = higher
-    columns.append((signed < 0) * np.uint8(ord("-")))
-    return np.column_stack(columns[::-1]).tobytes().replace(b"\0", b"")
+    columns.append(np.where(signed < 0, np.uint8(ord("-")), _BLANK))
+    return np.column_stack(columns[::-1]).tobytes().replace(_BLANK.tobytes(), b"")
