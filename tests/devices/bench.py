@@ -106,12 +106,6 @@ class CuedLink(SimLink):
             raise self.end
 
 
-def boot(emulator):
-    """Hear nothing for a moment. No relative stream is safe from a reset that fits between two bytes."""
-    receive, awake_s = emulator.receive, emulator.now_s + 0.05
-    emulator.receive = lambda data: emulator.now_s > awake_s and receive(data)
-
-
 def mishap(kind, rng):
     """A deed for a `CuedLink`."""
 
@@ -127,8 +121,6 @@ def mishap(kind, rng):
             link.end = DeviceError("Lost the link on sim.")
         elif kind == "reset":
             link.wire.emulator.power_cycle()
-            if getattr(link.wire.emulator.settings, "stream", None) == "pci":
-                boot(link.wire.emulator)
         else:
             link.spoil = garble if kind == "garbled reply" else lambda data: b""
 

@@ -18,6 +18,8 @@ BIAS = 0x20  # added to every value of a record
 _BIASED = bytes((value + BIAS) % 256 for value in range(256))
 GOOD, BAD, REQUEST = b"0", b"1", b">"
 SEARCH_ADDRESS, PEN_DOWN, PEN_UP, SELECT_PEN, RADIX, SETUP, SCALE, END_OF_PLOT = 1, 2, 3, 4, 7, 8, 9, 15
+FIRST_PEN = 1  # which a header selects
+BUFFERS = 16  # records that a plotter holds: known for those of 128 bytes, and ample for those of 1024
 LAST_ADDRESS = 9999
 LONGEST_MOVE = 32767
 

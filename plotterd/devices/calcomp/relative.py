@@ -34,6 +34,8 @@ class RelativeDriver(Driver[Settings]):
         return x, y
 
 
-def stopping_point(leg: Leg, sent: int, stop: Stop) -> int:
-    """How many points to draw in all, when `sent` of them are on their way and the operator asks to stop."""
+def stopping_point(leg: Leg, sent: int, stop: Stop | None) -> int:
+    """How many points to draw in all, when `sent` of them are on their way."""
+    if stop is None:
+        return len(leg.paths.points)
     return sent if stop is Stop.NOW else leg.stroke_end(sent)

@@ -22,6 +22,7 @@ class Settings(ProtocolSettings, frozen=True):
     radix: Annotated[int, Meta(ge=33, le=95)] = 64
     buffer_bytes: Literal[128, 1024] = 128
     handshake: Literal["request", "xonxoff"] = "request"
+    reset_guard: bool = True  # with "request": ask once more just as each record of moves begins
 
     # Steps. A table of one's own lists: +y, then each direction clockwise from it, pen down, pen up.
     codes: (

@@ -14,8 +14,8 @@ from plotterd.motion.streaming import Feed, streamed_s
 from plotterd.motion.vectors import rest_to_rest_s
 from plotterd.paths import Floats
 
-BUFFERS = 16  # records that a plotter holds: known for those of 128 bytes, and ample for those of 1024
 FRAME_BYTES = 6  # around a record's values, with the request and its reply
+GUARD_BYTES = 2  # the request and the reply with which a record of moves begins
 CLOCK_SLACK = 1.01  # an interface that says nothing is fed this much slower than it steps
 
 
@@ -41,7 +41,9 @@ def command_seconds(commands: NDArray[np.uint8], profile: Profile[Settings]) -> 
 def _records_s(plan: Plan[Settings]) -> float:
     profile, settings = plan.profile, plan.profile.settings
     byte_s, block = profile.serial.byte_s, records.capacity(settings)
-    feed = Feed(byte_s, 2048 - block, block, FRAME_BYTES * byte_s)
+    is_guarded = settings.handshake == "request" and settings.reset_guard
+    record_s = (FRAME_BYTES + GUARD_BYTES if is_guarded else FRAME_BYTES) * byte_s
+    feed = Feed(byte_s, 2048 - block, block, record_s)
     settle_s = 2 * (FRAME_BYTES + 1) * byte_s
     total_s, position, held = 0.0, (0.0, 0.0), 1
     for leg in plan.legs:
@@ -50,7 +52,7 @@ def _records_s(plan: Plan[Settings]) -> float:
         total_s += streamed_s(ends, leg.vector_seconds(position), feed) + settle_s
         total_s += (leg.pen != held) * (profile.motion.pen_change_s + settle_s)
         position, held = leg.end, leg.pen
-    return total_s + max(travel_s(math.hypot(*position), profile), BUFFERS / 2 * settle_s) + settle_s
+    return total_s + max(travel_s(math.hypot(*position), profile), records.BUFFERS / 2 * settle_s) + settle_s
 
 
 def _steps_s(plan: Plan[Settings]) -> float:

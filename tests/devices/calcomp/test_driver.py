@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import numpy as np
@@ -87,6 +88,57 @@ def test_at_most_three_queues_of_steps_and_a_chord_are_drawn_twice(seed):
     assert whole.plot() and bench.plot()
     most_mm = 3 * 32 * 0.254 * 2**0.5 + 1.1 * bench.plan.paths().chord_lengths().max()
     assert bench.inked_mm() - whole.inked_mm() <= most_mm
+
+
+def reset_as_a_record_is_sent(bench, count):
+    """Resets the plotter just as the host writes for the `count`th time since the first ink."""
+    link, writes = bench.cue(1e9, None), itertools.count(1)
+    write = link.write
+
+    def reset_and_write(data):
+        if bench.pen.marks and next(writes) == count:
+            bench.emulator.power_cycle()
+        write(data)
+
+    link.write = reset_and_write
+    return link
+
+
+@pytest.mark.parametrize("changes", [{}, {"sync": [2, 22], "checksum": False}])
+def test_a_reset_between_any_two_writes_leaves_no_stray_ink(changes):
+    for count in range(1, 13):
+        bench = Bench("calcomp-1043", calcomp=changes)
+        bench.load(doodle(bench.bed.page, strokes=40, pens=[1]))
+        with pytest.raises(DeviceError, match="does not answer"):
+            bench.plot(reset_as_a_record_is_sent(bench, count))
+        bench.wait(60)
+        assert bench.plot()
+        assert max(bench.gap_mm(), bench.stray_mm()) <= bench.rounding_mm, count
+
+
+def test_without_the_guard_each_record_goes_whole_as_period_drivers_send_it():
+    bench = Bench("calcomp-1043", calcomp={"reset_guard": False}).load()
+    link, records = spoiling(bench, lambda _: False)
+    assert bench.plot(link)
+    assert {(record[0], record[-1]) for record in records} == {(2, 3)}
+
+
+def test_an_abort_finishes_a_record_that_was_only_begun():
+    bench = Bench("calcomp-1043").load()
+    link = bench.cue(1e9, None)
+    write = link.write
+
+    def interrupted(data):
+        write(data)
+        if data == b">\x02" and bench.pen.is_down:
+            link.write = write
+            raise KeyboardInterrupt
+
+    link.write = interrupted
+    with pytest.raises(KeyboardInterrupt):
+        bench.plot(link)
+    bench.wait(60)
+    assert not bench.pen.is_down and bench.emulator.faults == []
 
 
 def test_a_refusal_that_is_not_repeated_stops_the_plot():

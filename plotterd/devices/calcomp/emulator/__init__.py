@@ -5,6 +5,9 @@ No protocol manual was at hand. Assumed for records, where period drivers do not
   too long, or finds no buffer free, is dropped whole and earns the bad reply.
 - Every request is answered, once a buffer is free, with the verdict on the last record. None is answered
   before a header has defined the replies, which then last until the power is cut.
+- A request is answered even if the next record's sync follows it directly.
+- A reset lifts the pen and forgets the header and any record that was begun. The plotter listens again at
+  once, which no real one does, but is the worst case for a stream of relative moves.
 - With Xon/Xoff it sends Xoff when no buffer is free, and can take 64 bytes more.
 - Every vector runs from rest to rest. Pen 1 is held at power-on. Dashes are not inked; a fault says so.
 
