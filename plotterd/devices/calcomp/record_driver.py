@@ -43,7 +43,7 @@ class RecordDriver(RelativeDriver):
     def draw(self, leg: Leg, watch: Watch) -> None:
         assert self.position is not None
         seconds = leg.vector_seconds(self.position)
-        start = self._set_out()
+        start = self._begin_move()
         steps = to_steps(leg.paths.points, self.profile)
         commands = records.strokes(steps, leg.paths.offsets, start, self.settings.radix)
         undrawn: deque[int] = deque()  # the count of points at the end of each record that the plotter holds

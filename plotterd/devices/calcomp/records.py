@@ -16,12 +16,36 @@ from plotterd.paths import Ints
 
 BIAS = 0x20  # added to every value of a record
 _BIASED = bytes((value + BIAS) % 256 for value in range(256))
-GOOD, BAD, REQUEST = b"0", b"1", b">"
-SEARCH_ADDRESS, PEN_DOWN, PEN_UP, SELECT_PEN, RADIX, SETUP, SCALE, END_OF_PLOT = 1, 2, 3, 4, 7, 8, 9, 15
+
+# The characters of the request handshake, which the header defines.
+GOOD = b"0"
+BAD = b"1"
+REQUEST = b">"
+
+# Commands.
+SEARCH_ADDRESS = 0x01
+PEN_DOWN = 0x02
+PEN_UP = 0x03
+SELECT_PEN = 0x04
+RADIX = 0x07
+SETUP = 0x08
+SCALE = 0x09
+END_OF_PLOT = 0x0F
+
+# What may follow SETUP.
+BUFFERING_OFF = 0x00
+REPLY_SUFFIX = 0x02
+REPLY_DELAY = 0x03
+CHARACTER_FORMS = {GOOD: 0x04, BAD: 0x05, REQUEST: 0x06}
+BUFFER_FORMS = {128: 0x0A, 1024: 0x0D}
+
+RECORD_VALUES = {128: 125, 1024: 960}  # the most in a record, by the size of a buffer
 FIRST_PEN = 1  # which a header selects
 BUFFERS = 16  # records that a plotter holds: known for those of 128 bytes, and ample for those of 1024
 LAST_ADDRESS = 9999
-LONGEST_MOVE = 32767
+LONGEST_MOVE = 32767  # steps along either axis; a longer one goes in pieces
+MOST_DIGITS = 3
+MOVE_VALUES = 1 + 2 * MOST_DIGITS  # at most: a code, and the digits of dx and dy
 
 # The code of a move, by the signed number of digits in dy (rows, from -3) and in dx (columns, from -3).
 MOVE_CODES = np.array(
@@ -46,6 +70,7 @@ class Commands(NamedTuple):
 
 
 def frame(values: bytes, settings: Settings) -> bytes:
+    """A whole record: sync, bias, values, any checksum, and the end."""
     data = values.translate(_BIASED)
     checksum = [96 - sum(data) % 32] if settings.checksum else []
     return bytes([*settings.sync, BIAS, *data, *checksum, settings.end])
@@ -53,33 +78,28 @@ def frame(values: bytes, settings: Settings) -> bytes:
 
 def capacity(settings: Settings) -> int:
     """The most values in a record."""
-    return 125 if settings.buffer_bytes == 128 else 960
+    return RECORD_VALUES[settings.buffer_bytes]
 
 
 def header(settings: Settings) -> bytes:
     """Plot number 1, the radix, the buffer size, the handshake's characters, pen 1 and scale 1."""
-    values = [
-        SEARCH_ADDRESS,
-        0,
-        0,
-        1,
-        RADIX,
-        settings.radix - 1,
-        SETUP,
-        0x0A if settings.buffer_bytes == 128 else 0x0D,
-    ]
+    values = [SEARCH_ADDRESS, 0, 0, 1]
+    values += [RADIX, settings.radix - 1]
+    values += [SETUP, BUFFER_FORMS[settings.buffer_bytes]]
     if settings.handshake == "request":
-        values += [SETUP, 2, 0, SETUP, 3, 0]  # no suffix to a reply, and no delay before it
-        for code, (character,) in enumerate((GOOD, BAD, REQUEST), start=4):
-            values += [SETUP, code, 1, *divmod(character, 16)]
-    return bytes([*values, SELECT_PEN, 1, SCALE, 1])
+        values += [SETUP, REPLY_SUFFIX, 0, SETUP, REPLY_DELAY, 0]
+        for character, form in CHARACTER_FORMS.items():
+            high, low = divmod(ord(character), 16)
+            values += [SETUP, form, len(character), high, low]
+    return bytes([*values, SELECT_PEN, FIRST_PEN, SCALE, 1])
 
 
 def trailer(settings: Settings) -> bytes:
+    """What ends a job."""
     if settings.handshake != "request":
         return bytes([END_OF_PLOT])
     address = [LAST_ADDRESS // settings.radix**power % settings.radix for power in (2, 1, 0)]
-    return bytes([SEARCH_ADDRESS, *address, SELECT_PEN, 1, SETUP, 0])  # and buffering off
+    return bytes([SEARCH_ADDRESS, *address, SELECT_PEN, FIRST_PEN, SETUP, BUFFERING_OFF])
 
 
 def select_pen(pen: int) -> bytes:
@@ -89,14 +109,14 @@ def select_pen(pen: int) -> bytes:
 def travel(steps: Ints, radix: int) -> bytes:
     """A move by (dx, dy) steps, for a pen that is up."""
     dot = strokes(steps.reshape(1, 2), np.array([0, 1]), np.zeros(2, np.int64), radix)
-    return dot.values[:-2]
+    return dot.values[:-2]  # less its drop and its lift
 
 
 def strokes(steps: Ints, offsets: Ints, start: Ints, radix: int) -> Commands:
     """From `start` with the pen up, to the last point with the pen up."""
     moves = np.diff(steps, axis=0, prepend=start.reshape(1, 2))
-    pieces = -(-np.abs(moves).max(axis=1) // LONGEST_MOVE)
-    values = np.empty(7 * int(pieces.sum()) + 2 * len(offsets), np.uint8)
+    pieces = (np.abs(moves).max(axis=1) + LONGEST_MOVE - 1) // LONGEST_MOVE
+    values = np.empty(MOVE_VALUES * int(pieces.sum()) + 2 * len(offsets), np.uint8)
     ends = np.empty(len(steps), np.int64)
     _write_strokes(moves, pieces, offsets, radix, values, ends)
     return Commands(values[: ends[-1]].tobytes(), ends)
@@ -136,13 +156,18 @@ def _write_strokes(
 def _write_move(values: NDArray[np.uint8], at: int, dx: int, dy: int, radix: int) -> int:
     x_digits = _write_digits(values, at + 1, abs(dx), radix)
     y_digits = _write_digits(values, at + 1 + x_digits, abs(dy), radix)
-    values[at] = MOVE_CODES[3 + (y_digits if dy > 0 else -y_digits), 3 + (x_digits if dx > 0 else -x_digits)]
+    row = MOST_DIGITS + (y_digits if dy > 0 else -y_digits)
+    column = MOST_DIGITS + (x_digits if dx > 0 else -x_digits)
+    values[at] = MOVE_CODES[row, column]
     return at + 1 + x_digits + y_digits
 
 
 @inner
 def _write_digits(values: NDArray[np.uint8], at: int, size: int, radix: int) -> int:
-    count = (size > 0) + (size >= radix) + (size >= radix * radix)
+    """Most significant first, and none for 0. Returns how many."""
+    count = 0
+    while count < MOST_DIGITS and size >= radix**count:
+        count += 1
     for place in range(count):
         values[at + count - 1 - place] = size % radix
         size //= radix

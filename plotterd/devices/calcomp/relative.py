@@ -10,6 +10,8 @@ from plotterd.paths import Ints, Point
 
 
 class RelativeDriver(Driver[Settings]):
+    """Keeps the position by adding up its own moves."""
+
     can_recover_position = False
 
     @abstractmethod
@@ -17,16 +19,18 @@ class RelativeDriver(Driver[Settings]):
         """Lift the pen, move by (dx, dy) steps, and wait."""
 
     def jog(self, dx_mm: float, dy_mm: float) -> None:
-        steps, before = to_steps((dx_mm, dy_mm), self.profile)[0], self.position
+        steps = to_steps((dx_mm, dy_mm), self.profile)[0]
+        before = self.position
         self.position = None
         self._travel(steps)
         if before is not None:
             self.position = self._point(to_steps(before, self.profile)[0] + steps)
 
-    def _set_out(self) -> Ints:
+    def _begin_move(self) -> Ints:
         """The position in steps. It counts as unknown until the move that follows is done."""
         assert self.position is not None
-        start, self.position = to_steps(self.position, self.profile)[0], None
+        start = to_steps(self.position, self.profile)[0]
+        self.position = None
         return start
 
     def _point(self, steps: Ints) -> Point:

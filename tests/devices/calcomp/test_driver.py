@@ -190,3 +190,9 @@ def test_steps_lost_on_the_way_to_a_stroke_keep_the_pen_off_the_paper():
     with pytest.raises(DeviceError):
         bench.plot()
     assert not bench.pen.marks
+
+
+def test_a_drums_queue_never_runs_empty_in_a_stroke_where_a_reset_would_lift_the_pen_unseen():
+    bench = Bench("calcomp-565")
+    assert bench.load(doodle(bench.bed.page, strokes=40)).plot()
+    assert bench.emulator.starvations == 0

@@ -13,6 +13,7 @@ No protocol manual was at hand. Assumed for records, where period drivers do not
 
 Assumed for steps:
 - The queue counts the byte in progress. A pen command takes its time even if the pen is there already.
+- A reset lifts the pen and empties the queue, and the interface listens again at once.
 - The origin lies against the carriage's stop. The IBM 1620's digits are ASCII.
 """
 

@@ -19,8 +19,10 @@ def _code_table(codes: str | tuple[int, ...]) -> tuple[int, ...]:
         return codes
     if codes == "ibm1620":
         return tuple(b"1234567809")
-    forth, back, left, right, down, up = _BITS[codes]
-    return *((0, forth, back)[dx] | (0, left, right)[dy] for dx, dy in CLOCKWISE), down, up
+    plus_x, minus_x, plus_y, minus_y, down, up = _BITS[codes]
+    x_bits = {1: plus_x, 0: 0, -1: minus_x}
+    y_bits = {1: plus_y, 0: 0, -1: minus_y}
+    return *(x_bits[dx] | y_bits[dy] for dx, dy in CLOCKWISE), down, up
 
 
 class DrumPlotter(Machine[Settings]):
@@ -31,7 +33,8 @@ class DrumPlotter(Machine[Settings]):
         *moves, down, up = _code_table(self.settings.codes)
         self._directions = dict(zip(moves, CLOCKWISE, strict=True))
         self._pen_codes = {down: True, up: False}
-        self._stops = round(bed.limits[1] / profile.step_mm), round(bed.limits[3] / profile.step_mm)
+        self._least_y = round(bed.limits.bottom / profile.step_mm)
+        self._greatest_y = round(bed.limits.top / profile.step_mm)
         self._queue = bytearray()  # the first byte is being carried out
         self._x = self._y = 0
 
@@ -46,7 +49,8 @@ class DrumPlotter(Machine[Settings]):
         self._ink()
         self.pen.lift()
         self._queue.clear()
-        self._routine, self._resume_s = self._firmware(), WAIT
+        self._routine = self._firmware()
+        self._resume_s = WAIT
 
     def push_to_origin(self) -> None:
         self._ink()
@@ -57,35 +61,42 @@ class DrumPlotter(Machine[Settings]):
         self.put_carriage(self._x * self.profile.step_mm, self._y * self.profile.step_mm)
 
     def _firmware(self) -> Routine[None]:
-        queue, directions, (lowest, highest) = self._queue, self._directions, self._stops
-        step_s, echoes = 1 / self.settings.steps_per_s, self.settings.pacing == "echo"
-        heading = None
+        queue = self._queue
+        step_s = 1 / self.settings.steps_per_s
+        heading = None  # of the last command, if that was a step
         while True:
             if not queue:
-                self._ink()
-                rested_s = self.now_s
-                while not queue:
-                    yield WAIT
-                in_stroke = self.pen.is_down and heading is not None and queue[0] in directions
-                self.starvations += in_stroke and self.now_s > rested_s + INSTANT_S
+                yield from self._await_command(was_stepping=heading is not None)
             code = queue[0]
-            direction = directions.get(code)
-            if direction is not heading:
+            direction = self._directions.get(code)
+            if direction != heading:
                 self._ink()
                 heading = direction
             if direction:
                 yield self.now_s + step_s
-                if lowest <= self._y + direction[1] <= highest:
-                    self._y += direction[1]
-                else:
-                    self._ink()
-                    self.fault("A step was lost against the stop at the carriage's limits.")
-                self._x += direction[0]
+                self._step(*direction)
             else:
                 yield from self._work_pen(code)
             del queue[0]
-            if echoes:
+            if self.settings.pacing == "echo":
                 self.output.append(code)
+
+    def _await_command(self, *, was_stepping: bool) -> Routine[None]:
+        self._ink()
+        rested_s = self.now_s
+        while not self._queue:
+            yield WAIT
+        is_mid_stroke = self.pen.is_down and was_stepping and self._queue[0] in self._directions
+        if is_mid_stroke and self.now_s > rested_s + INSTANT_S:
+            self.starvations += 1
+
+    def _step(self, dx: int, dy: int) -> None:
+        if self._least_y <= self._y + dy <= self._greatest_y:
+            self._y += dy
+        else:
+            self._ink()
+            self.fault("A step was lost against the stop at the carriage's limits.")
+        self._x += dx
 
     def _work_pen(self, code: int) -> Routine[None]:
         if code not in self._pen_codes:

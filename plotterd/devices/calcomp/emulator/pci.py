@@ -10,6 +10,8 @@ from plotterd.devices.emulation.wire import XOFF, XON
 from plotterd.devices.profile import Profile
 
 SLACK_BYTES = 64  # what it can still take after sending Xoff
+BIAS = 0x20
+DELETE = 0x7F  # the first byte past the biased values
 LONGEST_BYTES = 2048  # what is kept of a record that cannot fit anyway
 
 
@@ -27,10 +29,13 @@ class PciPlotter(VectorPlotter[Settings]):
         self.cut_power()
         self.setup = Setup(self.settings.radix, self.settings.buffer_bytes)
         self._buffers: deque[list[Action]] = deque()  # the first is being drawn
-        self._input, self._skipped = bytearray(), bytearray()
-        self._record: bytearray | None = None
-        self._requests = 0
-        self._damaged = self._homeless = self._sent_xoff = False
+        self._input = bytearray()
+        self._skipped = bytearray()  # what has come since the last record
+        self._record: bytearray | None = None  # the one that is arriving
+        self._record_has_buffer = True
+        self._last_was_damaged = False
+        self._requests = 0  # not yet answered
+        self._sent_xoff = False
 
     def receive(self, data: bytes) -> None:
         self._input += data
@@ -41,8 +46,9 @@ class PciPlotter(VectorPlotter[Settings]):
         self.wake()
 
     def _read_input(self) -> None:
-        data, throttles = self._input, self.settings.handshake == "xonxoff"
-        while data and (self.free_buffers or not throttles):
+        data = self._input
+        uses_xoff = self.settings.handshake == "xonxoff"
+        while data and (self.free_buffers or not uses_xoff):
             if self._record is None:
                 self._skip(data.pop(0))
                 continue
@@ -51,19 +57,21 @@ class PciPlotter(VectorPlotter[Settings]):
             if len(self._record) < LONGEST_BYTES:
                 self._record += piece
             if end:
-                record, self._record = bytes(self._record), None
-                self._accept(record)
+                self._accept(bytes(self._record))
+                self._record = None
         self._answer()
-        if throttles and self._sent_xoff == bool(self.free_buffers):
-            self._sent_xoff = not self._sent_xoff
-            self.output += XOFF if self._sent_xoff else XON
+        is_full = self.free_buffers == 0
+        if uses_xoff and self._sent_xoff != is_full:
+            self._sent_xoff = is_full
+            self.output += XOFF if is_full else XON
 
     def _skip(self, byte: int) -> None:
         """Look for the sync or a request in what comes between records."""
         skipped = self._skipped
         skipped.append(byte)
         if skipped.endswith(self._sync):
-            self._record, self._homeless = bytearray(), not self.free_buffers
+            self._record = bytearray()
+            self._record_has_buffer = self.free_buffers > 0
         elif self.setup.request and skipped.endswith(self.setup.request):
             self._requests += 1
             self._answer()
@@ -75,53 +83,59 @@ class PciPlotter(VectorPlotter[Settings]):
 
     def _answer(self) -> None:
         if self._requests and self.free_buffers:
-            self.output += (self.setup.bad if self._damaged else self.setup.good) * self._requests
+            self.output += (self.setup.bad if self._last_was_damaged else self.setup.good) * self._requests
             self._requests = 0
 
     def _accept(self, record: bytes) -> None:
-        if min(self._sync) < 0x20 and self._sync in record:
+        if min(self._sync) < BIAS and self._sync in record:
             self.fault("A record was dropped, as the next began before its end.")
             record = record.rpartition(self._sync)[2]
         try:
             actions, self.setup = read_commands(self._unwrap(record), self.setup)
         except Damage as damage:
-            self._damaged = True
+            self._last_was_damaged = True
             self.fault(f"A record was refused: {damage}.")
         else:
-            self._damaged = False
+            self._last_was_damaged = False
             self._buffers.append(actions)
 
     def _unwrap(self, record: bytes) -> bytes:
         """The values between the bias and the checksum, less the bias."""
         record = record.translate(None, b"\r\n")
-        if self._homeless:
+        if not self._record_has_buffer:
             raise Damage("no buffer was free")
         if len(record) >= self.setup.buffer_bytes:
             raise Damage(f"it does not fit a buffer of {self.setup.buffer_bytes} bytes")
-        if len(record) < 1 + self.settings.checksum:
+        checksum_bytes = 1 if self.settings.checksum else 0
+        if len(record) < 1 + checksum_bytes:
             raise Damage("it is empty")
-        bias, data = record[0], record[1 : len(record) - self.settings.checksum]
+        data = record[1 : len(record) - checksum_bytes]
         if self.settings.checksum and record[-1] != 96 - sum(data) % 32:
             raise Damage("its checksum is wrong")
-        if bias != 0x20 or (data and not bias <= min(data) <= max(data) < 0x7F):
+        if record[0] != BIAS or (data and not BIAS <= min(data) <= max(data) < DELETE):
             raise Damage("it has a byte that is no biased value")
-        return bytes([byte - bias for byte in data])
+        return bytes([byte - BIAS for byte in data])
 
     def _firmware(self) -> Routine[None]:
-        pen, step_mm = self.pen, self.profile.step_mm
         while True:
             while not self._buffers:
                 yield WAIT
-            for name, a, b in self._buffers[0]:
-                if name == "move":
-                    yield from self.vector(round(pen.x_mm + a * step_mm, 9), round(pen.y_mm + b * step_mm, 9))
-                elif name == "dash":
-                    self.fault("A dashed line was asked for, which is drawn solid here.")
-                elif name != "select":
-                    yield from self.set_pen(down=name == "down")
-                elif 1 <= a <= self.profile.pens:
-                    yield from self.change_pen(a)
-                else:
-                    self.fault(f"Pen {a} was selected, but the plotter has pens 1 to {self.profile.pens}.")
+            for action in self._buffers[0]:
+                yield from self._carry_out(action)
             self._buffers.popleft()
             self._read_input()
+
+    def _carry_out(self, action: Action) -> Routine[None]:
+        if action.name == "move":
+            dx, dy = action.steps
+            x_mm = self.pen.x_mm + dx * self.profile.step_mm
+            y_mm = self.pen.y_mm + dy * self.profile.step_mm
+            yield from self.vector(round(x_mm, 9), round(y_mm, 9))
+        elif action.name in ("down", "up"):
+            yield from self.set_pen(down=action.name == "down")
+        elif action.name == "dash":
+            self.fault("A dashed line was asked for, which is drawn solid here.")
+        elif 1 <= action.pen <= self.profile.pens:
+            yield from self.change_pen(action.pen)
+        else:
+            self.fault(f"Pen {action.pen} was selected, but the plotter has pens 1 to {self.profile.pens}.")
