@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from plotterd.api.inputs import make_map, read_drawing
+    from plotterd.api.sheet import Sheet
     from plotterd.contour.callbacks import play
     from plotterd.contour.consys import consys_fragments
     from plotterd.contour.grids import contour_bands, contour_grid
@@ -37,13 +39,16 @@ __all__ = [
     "PolyFit",
     "Progress",
     "Prompt",
+    "Sheet",
     "consys_fragments",
     "contour_bands",
     "contour_grid",
     "contour_points",
+    "make_map",
     "merge",
     "order",
     "play",
+    "read_drawing",
     "resume",
     "simplify",
     "triangulate",
@@ -61,13 +66,16 @@ _HOMES = {
     "PolyFit": "surface.polyfit",
     "Progress": "jobs.operator",
     "Prompt": "jobs.operator",
+    "Sheet": "api.sheet",
     "consys_fragments": "contour.consys",
     "contour_bands": "contour.grids",
     "contour_grid": "contour.grids",
     "contour_points": "contour.points",
+    "make_map": "api.inputs",
     "merge": "optimize.merge",
     "order": "optimize.order",
     "play": "contour.callbacks",
+    "read_drawing": "api.inputs",
     "resume": "jobs.control",
     "simplify": "optimize.simplify",
     "triangulate": "surface.triangulate",

@@ -59,6 +59,11 @@ def check_writable(path: Path) -> None:
         raise InputError(f"Cannot write {path}: no permission.")
 
 
+def refuse_to_replace(source: Path, output: Path) -> None:
+    if source.is_file() and output.is_file() and output.samefile(source):
+        raise InputError(f"Writing {output} would replace the input. Give it another name.")
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace the file whole, or leave it as it was."""
     target = Path(os.path.realpath(path))

@@ -61,6 +61,12 @@ def given(values: FlagValues) -> dict[str, object]:
 
 
 def _as_click(default: object, spec: Spec, section: str) -> Callable[[F], F]:
+    if spec.either_way:
+        turn_on = click.option(f"--{spec.flag}", cls=Flag, section=section, is_flag=True, help=spec.help)
+        turn_off = click.option(
+            f"--no-{spec.flag}", cls=Flag, section=section, is_flag=True, help="Never do so."
+        )
+        return lambda command: turn_on(turn_off(command))
     if isinstance(default, bool):
         name = f"--no-{spec.flag}" if default else f"--{spec.flag}"
         return click.option(name, cls=Flag, section=section, is_flag=True, help=spec.help)

@@ -26,6 +26,7 @@ class Ground:
     crs: str | None = None  # an authority code such as "EPSG:32632", or WKT
     xy_unit: GroundUnit = ""  # what that unit of x and y is called; the US survey foot is "ft" too
     positive_depths: bool = False  # z is a depth: the greater it is, the lower the ground
+    axis_names: tuple[str, str] | None = None  # of x and y, where they are not the usual names of a position
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,6 +36,7 @@ class Spec:
     choices: tuple[str, ...]
     names_file: bool  # the daemon lets no request set such an option to a path
     repeats: bool  # it may be given several times, and its field holds a tuple of the values
+    either_way: bool  # a switch that has both `--flag` and `--no-flag`; without them its field is None
 
 
 class Declared(NamedTuple):
@@ -44,6 +45,10 @@ class Declared(NamedTuple):
     name: str
     default: object
     spec: Spec
+
+    @property
+    def is_switch(self) -> bool:
+        return isinstance(self.default, bool) or self.spec.either_way
 
 
 def option(
@@ -58,8 +63,14 @@ def option(
     repeats: bool = False,
 ) -> T:
     """A field that users can set. A default of False makes `--flag`, and one of True `--no-flag`."""
-    spec = Spec(flag, help, parse, metavar, choices, names_file, repeats)
+    spec = Spec(flag, help, parse, metavar, choices, names_file, repeats, either_way=False)
     return field(default=default, metadata={"spec": spec})
+
+
+def either_way(help: str) -> bool | None:
+    """A field for a switch whose default depends on the data. A form offers it as "yes" or "no"."""
+    spec = Spec("", help, "yes".__eq__, None, ("yes", "no"), names_file=False, repeats=False, either_way=True)
+    return field(default=None, metadata={"spec": spec})
 
 
 def specs(options: type[Options]) -> Iterator[Declared]:
@@ -78,7 +89,8 @@ def from_flags(options: type[SomeOptions], values: FlagValues) -> SomeOptions:
         if value is None:
             continue
         try:
-            given[name] = _switch(value) if isinstance(default, bool) else _parsed(spec, value)
+            is_truth = isinstance(default, bool) or (spec.either_way and isinstance(value, bool))
+            given[name] = _switch(value) if is_truth else _parsed(spec, value)
         except InputError as error:
             raise InputError(f"--{spec.flag}: {error}") from None
     return options(**given)
@@ -87,7 +99,7 @@ def from_flags(options: type[SomeOptions], values: FlagValues) -> SomeOptions:
 def changed_flags(options: Options) -> list[str]:
     """The flags that would set these options, as they are typed: "no-labels" for a switch turned off."""
     return [
-        f"no-{spec.flag}" if default is True else spec.flag
+        f"no-{spec.flag}" if getattr(options, name) is False else spec.flag
         for name, default, spec in specs(type(options))
         if getattr(options, name) != default
     ]

@@ -35,6 +35,11 @@ def length_mm(text: str) -> float:
     return float(match[1]) * _unit_mm(match[2])
 
 
+def length_text(mm: float) -> str:
+    """A length of line, for people to read."""
+    return f"{mm:.0f} mm" if mm < 999.5 else f"{mm / 1000:,.2f} m"
+
+
 def paper_name(text: str) -> str:
     """The one spelling of a paper's name: ANSI "A" and "B" are "letter" and "tabloid"."""
     name = text.strip().lower()

@@ -23,8 +23,9 @@ from pathlib import Path
 from plotterd.calcomp.lettering import marker, text_strokes
 from plotterd.calcomp.open_plot import OpenPlot
 from plotterd.errors import InputError
+from plotterd.keywords import faults_in_keywords
 from plotterd.pipeline.destination import Destination
-from plotterd.pipeline.options import Request
+from plotterd.pipeline.options import OPTION_CLASSES, Request
 from plotterd.units import length_mm
 
 __all__ = ["factor", "newpen", "number", "plot", "plots", "symbol", "where"]
@@ -34,6 +35,7 @@ CONTINUE = 999.0  # as a coordinate of text: after the text before
 _open: list[OpenPlot] = []
 
 
+@faults_in_keywords(*OPTION_CLASSES)
 def plots(
     ibuf: object = 0,
     nloc: object = 0,

@@ -11,9 +11,10 @@ import numpy as np
 
 from plotterd.drawing import PEN_COLORS, Drawing, Layer
 from plotterd.errors import InputError, Report
+from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Paths
 from plotterd.pipeline.destination import Destination
-from plotterd.pipeline.options import Request
+from plotterd.pipeline.options import OPTION_CLASSES, Request
 from plotterd.pipeline.prepare import prepare_drawing
 from plotterd.terminal.plotting import Plotter
 from plotterd.terminal.voice import Voice
@@ -68,6 +69,7 @@ class OpenPlot:
         self.pen = pen
         self._is_drawing = False
 
+    @faults_in_keywords(*OPTION_CLASSES)
     def deliver(self) -> None:
         """Write and plot what has been drawn, and begin the next sheet."""
         is_later_sheet = self._sheet_number > 1
@@ -75,8 +77,11 @@ class OpenPlot:
             return
         destination = self._numbered_destination() if is_later_sheet else self._destination
         title = Path(sys.argv[0]).name
-        prepared = prepare_drawing(self._drawing(), title, destination.target, self._request, self.report)
         voice = Voice(err=True, report=self.report)
+        try:
+            prepared = prepare_drawing(self._drawing(), title, destination.target, self._request, self.report)
+        finally:
+            voice.catch_up()  # a warning may explain a fault
         destination.deliver(prepared)  # the files are kept even if the plotter fails: the program may be gone
         if self._port:
             if is_later_sheet and not self._yes and self._port != "sim":

@@ -23,7 +23,7 @@ outputs = click.option(
     type=FILE,
     multiple=True,
     metavar="FILE",
-    help="A file to write: .hpgl, .plt, .gcode, .pci, .svg, .png or .geojson. May be repeated; - is stdout.",
+    help="A file to write: .hpgl, .plt, .gcode, .pci, .svg, .png, and more. May be repeated; - is stdout.",
 )
 file_format = click.option(
     "--format", "file_format", metavar="NAME", help="The format, whatever the file's name."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from plotterd.cli.common import check_ink_file
 from plotterd.errors import InputError
-from plotterd.files import STDOUT
+from plotterd.files import STDOUT, refuse_to_replace
 from plotterd.pipeline.options import Request
 from plotterd.terminal.voice import Voice, announce_compiling
 
@@ -54,7 +54,7 @@ class Delivery:
         from plotterd.pipeline.destination import Destination
 
         announce_compiling()
-        destination = Destination.resolve(self.device, request, self.port)
+        destination = Destination.resolve(self.device, request, self.port, voice.report)
         destination = destination.with_files(self.outputs, self.file_format, is_map=is_map)
         try:
             prepared = prepare(destination.target)
@@ -72,8 +72,7 @@ class Delivery:
 
     def refuse_to_replace(self, source: Path) -> None:
         for path in filter(None, (*self.outputs, self.ink)):
-            if source.is_file() and path.is_file() and path.samefile(source):
-                raise InputError(f"Writing {path} would replace the input. Give -o another name.")
+            refuse_to_replace(source, path)
 
     def _name_files(self, voice: Voice) -> None:
         if names := [str(path) for path in self.outputs if path != STDOUT]:

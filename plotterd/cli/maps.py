@@ -8,7 +8,14 @@ import click
 from plotterd.cli import common
 from plotterd.cli.delivery import Delivery
 from plotterd.flags import Sections, given
-from plotterd.pipeline.flags import device_flags, live_flags, map_flags, ordering_flags, preview_flags
+from plotterd.pipeline.flags import (
+    device_flags,
+    live_flags,
+    map_flags,
+    ordering_flags,
+    preview_flags,
+    raster_flags,
+)
 from plotterd.pipeline.options import Request
 from plotterd.terminal.voice import Voice
 
@@ -30,6 +37,7 @@ DEMO_TITLE = "Sample terrain"
 @common.as_json
 @click.option("--list", "list_lines", is_flag=True, help="List each line's level, point count and ends.")
 @preview_flags
+@raster_flags
 @map_flags
 @device_flags
 @ordering_flags
@@ -38,6 +46,7 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
     """Contour DATA: an elevation raster, a matrix, or a table of x, y, z points.
 
     Without -o or --port, the map goes to an SVG file named after the data, in the current folder.
+    -o also writes the contours as .geojson, and the surface on a grid as .asc or .tif.
 
     \b
       plotterd contour dem.tif --interval 20 -o map.png

@@ -11,6 +11,7 @@ from plotterd.contour.levels import level_values
 from plotterd.contour.scattered import triangulated_surface
 from plotterd.errors import InputError
 from plotterd.geometry.plane import span
+from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Paths
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh, as_column, known_points
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = 5e-5  # of the longer side of the data: 0.02 mm on an A3 sheet
 
 
+@faults_in_keywords(SurveyOptions)
 def contour_points(
     x: ArrayLike,
     y: ArrayLike,

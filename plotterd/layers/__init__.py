@@ -6,6 +6,7 @@ from plotterd.layers.frame import FrameLayer
 from plotterd.layers.layer import MapLayer
 from plotterd.layers.legend import LegendLayer
 from plotterd.layers.mesh import MeshLayer
+from plotterd.layers.node_ticks import NodeTickLayer
 from plotterd.layers.outline import OutlineLayer
 from plotterd.layers.points import PointLayer
 
@@ -14,6 +15,7 @@ LAYERS: tuple[type[MapLayer], ...] = (
     ContourLayer,
     FrameLayer,
     LegendLayer,
+    NodeTickLayer,
     BoundaryLayer,
     OutlineLayer,
     PointLayer,

@@ -7,17 +7,17 @@ from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.layers.layer import Canvas, MapLayer
 from plotterd.sheet.inking import erased_under, ink_sheet, settled
-from plotterd.sheet.marks import AtLabels, Margins, Marks
+from plotterd.sheet.marks import AtLabels, FrameText, Margins, Marks
 from plotterd.sheet.options import SheetOptions
 from plotterd.sheet.pens import choose_pens
 from plotterd.terrain.terrain import Terrain
 
 
-def margins_of(layers: Sequence[MapLayer], text_mm: float) -> Margins:
+def margins_of(layers: Sequence[MapLayer], text: FrameText) -> Margins:
     """The room that they need round the frame, each outside the one before."""
     total = Margins()
     for layer in layers:
-        total = total.plus(layer.margins(text_mm))
+        total = total.plus(layer.margins(text))
     return total
 
 
@@ -49,7 +49,7 @@ def compose(
     marks: list[list[Marks]] = [[] for _ in layers]
     for index, layer in sorted(enumerate(layers), key=lambda item: item[1].places_labels):
         obstacles = (each for drawn in marks for each in drawn if _blocks_labels(each))
-        margins_taken = margins_of(layers[:index], placement.text_mm)
+        margins_taken = margins_of(layers[:index], placement.frame_text)
         drawn = layer.draw(replace(canvas, obstacles=tuple(obstacles), margins_taken=margins_taken))
         marks[index] = [settled(each, placement.frame) for each in drawn]
     return ink_sheet(list(_clear_of_labels(marks)), pens, placement.page)

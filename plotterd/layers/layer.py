@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from plotterd.errors import Report
-from plotterd.sheet.marks import Margins, Marks, Role
+from plotterd.sheet.marks import FrameText, Margins, Marks, Role
 from plotterd.sheet.options import SheetOptions
 
 if TYPE_CHECKING:
@@ -49,13 +49,18 @@ class MapLayer(ABC):
     def draw(self, canvas: Canvas) -> list[Marks]:
         """Its marks, in millimetres on the page. They are cut at the frame afterwards."""
 
-    def margins(self, text_mm: float) -> Margins:
-        """The room that it needs round the frame, if small lettering is `text_mm` high."""
+    def margins(self, text: FrameText) -> Margins:
+        """The room that it needs round the frame."""
         return Margins()
 
     def when_plain(self) -> MapLayer | None:
         """What stands for it under `--plain`, which leaves most layers out."""
         return None
+
+    @property
+    def needs_levels(self) -> bool:
+        """Whether it draws from the map's levels. If no layer does, none are chosen."""
+        return False
 
     @property
     def needs_points(self) -> bool:

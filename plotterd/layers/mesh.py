@@ -22,7 +22,7 @@ class MeshLayer(MapLayer):
     def draw(self, canvas: Canvas) -> list[Marks]:
         if not self.draw_mesh:
             return []
-        return [Marks(MESH, canvas.terrain.mesh_edges())]
+        return [Marks(MESH, canvas.terrain.mesh_edges(), merge=True)]
 
     def when_plain(self) -> MapLayer:
         return self

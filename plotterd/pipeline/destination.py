@@ -11,6 +11,7 @@ import click
 
 from plotterd.devices.plan import Plan
 from plotterd.devices.target import Target, resolve_target
+from plotterd.errors import Report
 from plotterd.files import STDOUT, check_writable, write_atomically
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import format_of, render
@@ -45,13 +46,15 @@ class Destination:
     outputs: tuple[Output, ...] = ()
 
     @classmethod
-    def resolve(cls, device: str | None, request: Request, port: str | None = None) -> Destination:
+    def resolve(
+        cls, device: str | None, request: Request, port: str | None = None, report: Report | None = None
+    ) -> Destination:
         """With a `port`, a plotter that measures its sheet is asked for its limits."""
         target = resolve_target(device, request.device, request.link)
         if port:
             from plotterd.jobs.measuring import measured
 
-            target = measured(target, port)
+            target = measured(target, port, report or Report())
         return cls(target)
 
     def with_files(

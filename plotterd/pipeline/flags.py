@@ -8,7 +8,7 @@ from plotterd.jobs.options import PlotOptions
 from plotterd.optimize.options import OptimizeOptions
 from plotterd.options import Options
 from plotterd.pipeline.options import DATA, DRAWINGS, OPTION_GROUPS
-from plotterd.writers.options import PreviewOptions
+from plotterd.writers.options import PreviewOptions, RasterOptions
 
 # Contours come merged, and with nothing drawn twice.
 NOT_FOR_MAPS = ("merge", "dedupe")
@@ -40,6 +40,10 @@ def device_flags(command: F) -> F:
 
 def preview_flags(command: F) -> F:
     return _with_flags(command, [PreviewOptions])
+
+
+def raster_flags(command: F) -> F:
+    return _with_flags(command, [RasterOptions])
 
 
 def live_flags(command: F) -> F:

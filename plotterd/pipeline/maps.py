@@ -1,9 +1,13 @@
 """From heights to a sheet: the terrain is placed on the page, and the layers are drawn over it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from plotterd.contour.options import LevelOptions
 from plotterd.devices.bed import Bed
 from plotterd.devices.target import Target
 from plotterd.drawing import Drawing
@@ -16,8 +20,12 @@ from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_map
 from plotterd.readers.source import PointBudget
 from plotterd.sheet.placement import Placement, place
+from plotterd.sheet.stretch import axes_differ
 from plotterd.terrain.sources import View, as_survey, flags_for_points, source_for
 from plotterd.terrain.terrain import Detail, HeightSource, Terrain
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 _TALL_RATIO = 0.9  # a map this near to square is better on an upright page, with its title below
 _POINT_SPACING_MM = 0.8  # on paper; a point cloud is thinned to this, as a pen shows nothing finer
@@ -34,21 +42,17 @@ class Map:
 
 
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
-    heights = read_heights(path, request, report, untrusted=untrusted, budget=point_budget(target, request))
+    heights = read_heights(path, target, request, report, untrusted=untrusted)
     return draw_map(heights, title_of(path), target, request, report, untrusted=untrusted)
 
 
 def read_heights(
-    path: Path,
-    request: Request,
-    report: Report,
-    *,
-    untrusted: bool = False,
-    budget: PointBudget | None = None,
+    path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Heights:
     from plotterd.readers.data import read_data
 
-    return read_data(path, request.with_implications().read, report, untrusted=untrusted, budget=budget)
+    options = request.with_implications().read
+    return read_data(path, options, report, untrusted=untrusted, budget=point_budget(target, request))
 
 
 def point_budget(target: Target, request: Request) -> PointBudget:
@@ -63,21 +67,29 @@ def title_of(path: Path) -> str:
 
 
 def draw_map(
-    heights: Heights, title: str, target: Target, asked: Request, report: Report, *, untrusted: bool = False
+    heights: Heights,
+    title: str,
+    target: Target,
+    asked: Request,
+    report: Report,
+    *,
+    region: Geometry | None = None,
+    untrusted: bool = False,
 ) -> Map:
-    """With `untrusted`, a file that an option names, such as a boundary, cannot lead to any other."""
-    request = asked.with_implications()
+    """`region` stands in for a boundary file. With `untrusted`, such a file cannot lead to any other."""
+    request = _with_stretch_decided(asked.with_implications(), heights, report)
     of_layers = [flag for layer in request.layers if layer.needs_points for flag in changed_flags(layer)]
-    if flags_for_points(request.method, request.survey, of_layers) and not isinstance(heights, Survey):
-        heights = as_survey(heights, report)
+    point_flags = flags_for_points(request.method, request.survey, of_layers)
+    if point_flags and not isinstance(heights, Survey):
+        heights = as_survey(heights, point_flags[0], report)
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
-    source = source_for(
-        heights, _view(heights, request, report, untrusted), request.method, request.survey, report
-    )
+    if request.read.boundary:
+        region = _boundary_region(Path(request.read.boundary), heights, request, report, untrusted)
+    source = source_for(heights, _view(heights, request, region), request.method, request.survey, report)
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
-    terrain = source.terrain(placement, detail, request.levels, report)
+    terrain = source.terrain(placement, detail, _levels(heights, request, report), report)
     pens_held = 1 if request.sheet.plain else target.profile.pens
     drawing = compose(
         request.layers, terrain, request.sheet, pens_held=pens_held, data_name=title, report=report
@@ -85,30 +97,52 @@ def draw_map(
     return Map(title, drawing, bed, terrain)
 
 
-def _view(heights: Heights, request: Request, report: Report, untrusted: bool) -> View:
-    region = None
-    if request.read.boundary:
-        from plotterd.readers.boundaries.boundary import read_boundary
+def _with_stretch_decided(request: Request, heights: Heights, report: Report) -> Request:
+    sheet = request.sheet
+    if sheet.stretch is not None or sheet.scale or not axes_differ(heights):
+        return request
+    x_name, y_name = heights.ground.axis_names or ("x", "y")
+    report.note(
+        f"Stretched to fill the page, since {x_name} and {y_name} seem to be different quantities. "
+        "--no-stretch gives both one scale."
+    )
+    return replace(request, sheet=replace(sheet, stretch=True))
 
-        region = read_boundary(
-            Path(request.read.boundary),
-            request.read.feature,
-            report,
-            ground=heights.ground,
-            untrusted=untrusted,
-        )
+
+def _boundary_region(
+    path: Path, heights: Heights, request: Request, report: Report, untrusted: bool
+) -> Geometry:
+    from plotterd.readers.boundaries.boundary import read_boundary
+
+    return read_boundary(path, request.read.feature, report, ground=heights.ground, untrusted=untrusted)
+
+
+def _view(heights: Heights, request: Request, region: Geometry | None) -> View:
+    sheet = request.sheet
     return View(
         region=region,
-        crop=Box(*request.sheet.crop) if request.sheet.crop else None,
+        crop=Box(*sheet.crop) if sheet.crop else None,
         shows_every_point=any(layer.shows_every_point for layer in request.layers),
+        axes_differ=sheet.has_two_scales and axes_differ(heights, is_hinted=True),
     )
+
+
+def _levels(heights: Heights, request: Request, report: Report) -> LevelOptions | None:
+    """None if there are to be no contours: a mesh or points can be drawn without heights."""
+    if not any(layer.needs_levels for layer in request.layers):
+        return None
+    shows_points = any(layer.needs_points for layer in request.layers)
+    if shows_points and isinstance(heights, Survey) and heights.z.min() == heights.z.max():
+        report.note("Drew no contours, since the points have no heights, or all the same one.")
+        return None
+    return request.levels
 
 
 def _placed(source: HeightSource, target: Target, request: Request, report: Report) -> tuple[Bed, Placement]:
     """On a machine, north is its +y unless the user turns the page. Without one, the page suits the map."""
     margins = partial(margins_of, request.layers)
     bed = target.bed()
-    if target.page_may_turn:
+    if target.page_may_turn and not (request.sheet.origin_mm or request.sheet.has_two_scales):
         filling = replace(request.sheet, scale=None)
         frame = place(source.extent, source.ground, bed.page, filling, margins, Report()).frame
         bed = target.bed(tall=frame.height > _TALL_RATIO * frame.width)

@@ -19,7 +19,7 @@ from plotterd.readers.options import ReadOptions
 from plotterd.sheet.options import SheetOptions
 from plotterd.surface.options import SurveyOptions
 from plotterd.terrain.options import TerrainOptions
-from plotterd.writers.options import PreviewOptions
+from plotterd.writers.options import PreviewOptions, RasterOptions
 
 InputKind: TypeAlias = Literal["data", "drawing"]
 
@@ -58,6 +58,7 @@ class Request:
     plot: PlotOptions = _group(PlotOptions, "Live plot", BOTH)
     link: LinkOptions = _group(LinkOptions, "Live plot", ())
     preview: PreviewOptions = _group(PreviewOptions, "Options", ())
+    raster: RasterOptions = _group(RasterOptions, "Options", ())
 
     @classmethod
     def from_flags(
@@ -84,6 +85,8 @@ class Request:
         numbers_points = self.survey.triangles or self.survey.boundary_points
         if numbers_points and self.read.layout == "auto":  # so the points must stay in the file's order
             request = replace(request, read=replace(request.read, layout="points"))
+        if any(layer.needs_points for layer in request.layers):
+            request = replace(request, read=replace(request.read, heights_optional=True))
         return request
 
     def _as_plain(self) -> Request:
@@ -102,5 +105,6 @@ _LAYER_GROUPS = [OptionGroup("sheet", layer, layer.heading, DATA) for layer in L
 
 # Those of maps first, in the order of --help.
 OPTION_GROUPS = sorted([*_STAGE_GROUPS, *_LAYER_GROUPS], key=lambda group: group.inputs != DATA)
+OPTION_CLASSES = [group.options for group in OPTION_GROUPS]
 
 _DECLARATIONS = Counter(spec.flag for group in OPTION_GROUPS for _, _, spec in specs(group.options))

@@ -10,6 +10,7 @@ from plotterd.devices.backlash import compensated
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
 from plotterd.errors import InputError
+from plotterd.heights import Grid
 
 if TYPE_CHECKING:
     from plotterd.pipeline.prepare import Prepared  # which `plotterd jog` need not wait to import
@@ -35,10 +36,32 @@ def _geojson(prepared: Prepared) -> bytes:
     return geojson_bytes(terrain.data_lines(), terrain.placement.ground.crs)
 
 
+def _asc(prepared: Prepared) -> bytes:
+    from plotterd.writers.rasters import asc_bytes
+
+    return asc_bytes(_surface(prepared))
+
+
+def _tif(prepared: Prepared) -> bytes:
+    from plotterd.writers.rasters import tif_bytes
+
+    return tif_bytes(_surface(prepared))
+
+
+def _surface(prepared: Prepared) -> Grid:
+    from plotterd.terrain.gridding import gridded
+
+    assert prepared.map
+    return gridded(prepared.map.terrain, prepared.request.raster.grid_step)
+
+
 Writer = Callable[["Prepared"], bytes]
 
 PICTURES: dict[str, Writer] = {"svg": _svg, "png": _png}
-MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson}  # in the data's coordinates, so not for drawings
+# In the data's coordinates, so not for drawings.
+MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson, "asc": _asc, "tif": _tif}
+
+_OTHER_SPELLINGS = {"tiff": "tif"}
 
 
 def formats_for(profile: Profile, *, is_map: bool) -> list[str]:
@@ -55,9 +78,9 @@ def format_of(path: Path, profile: Profile, chosen: str | None = None, *, is_map
 
 
 def checked_format(name: str, profile: Profile, *, is_map: bool) -> str:
-    name = name.lower()
+    name = _OTHER_SPELLINGS.get(name.lower(), name.lower())
     if name in MAP_FORMATS and not is_map:
-        raise InputError(f".{name} is for contours, which have data coordinates and levels.")
+        raise InputError(f".{name} is for contour maps, which have data coordinates and heights.")
     if name in (*PICTURES, *MAP_FORMATS, *device_formats(profile)):
         return name
     if any(name in protocol.formats for protocol in PROTOCOLS.values()):

@@ -16,7 +16,7 @@ from plotterd.optimize.options import OptimizeOptions
 from plotterd.paths import transform_points
 from plotterd.pipeline.drawings import FLATTENING_SHARE, on_paper, read_for
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.summary import Figures, Summary, figures
+from plotterd.pipeline.summary import Figures, Summary, Term, figures, layer_figures
 
 if TYPE_CHECKING:
     from plotterd.pipeline.maps import Map  # which a drawing need not wait to import
@@ -42,11 +42,16 @@ class Prepared:
             device=self.plan.profile.name,
             paper=self.plan.bed.paper,
             pens=sorted({layer.pen for layer in self.drawing.layers}),
+            layers=layer_figures(self.drawing, self.plan),
             notes=list(report.notes),
             warnings=list(report.warnings),
         )
         if self.before:
             summary["before"] = self.before.as_dict()
+        if self.map and (polynomial := self.map.terrain.polynomial()):
+            summary["polynomial"] = [
+                Term(i=i, j=j, coefficient=value) for (i, j), value in polynomial.items()
+            ]
         return summary
 
 

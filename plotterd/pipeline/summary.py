@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict
 from plotterd.devices.backlash import compensated
 from plotterd.devices.plan import Plan
 from plotterd.devices.protocols import protocol_of
+from plotterd.drawing import Drawing
 
 
 class FigureFields(TypedDict):
@@ -18,12 +19,30 @@ class FigureFields(TypedDict):
     seconds: float
 
 
+class LayerFields(TypedDict):
+    name: str
+    pen: int
+    color: str
+    paths: int
+    pen_down_mm: float
+
+
+class Term(TypedDict):
+    """Of a fitted polynomial: the coefficient of x^i y^j, in the data's units."""
+
+    i: int
+    j: int
+    coefficient: float
+
+
 class Summary(FigureFields):
     levels: list[float]
     tolerance_mm: float
     device: str
     paper: str
     pens: list[int]
+    layers: list[LayerFields]
+    polynomial: NotRequired[list[Term]]
     before: NotRequired[FigureFields]  # a drawing, before it was optimized
     notes: list[str]
     warnings: list[str]
@@ -56,3 +75,18 @@ def figures(plan: Plan) -> Figures:
         pen_up_mm=paths.travel((0, 0)),
         seconds=float(protocol_of(plan.profile).estimate_s(compensated(plan))),
     )
+
+
+def layer_figures(drawing: Drawing, plan: Plan) -> list[LayerFields]:
+    """A plan has a leg for each of the drawing's layers that draws something."""
+    layers = [layer for layer in drawing.layers if len(layer.paths)]
+    return [
+        LayerFields(
+            name=layer.name,
+            pen=layer.pen,
+            color=layer.color,
+            paths=len(leg.paths),
+            pen_down_mm=float(leg.paths.chord_lengths().sum()),
+        )
+        for layer, leg in zip(layers, plan.legs, strict=True)
+    ]

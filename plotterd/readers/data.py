@@ -54,8 +54,11 @@ def _from_table(table: Table, source: Source) -> Grid | WindowedGrid | Survey:
     from plotterd.readers.tables.matrix import is_matrix, matrix_from
     from plotterd.readers.tables.points import points_from
     from plotterd.readers.tables.positions import with_positions
+    from plotterd.readers.tables.positions_only import has_only_positions, level_survey_from
 
     table = with_positions(table, source)
+    if source.options.heights_optional and has_only_positions(table, source):
+        return level_survey_from(table, source)
     if is_matrix(table, source):
         return grid_from(matrix_from(table, source), source)
     return points_from(table, source)

@@ -102,6 +102,7 @@ class ReadOptions:
     feature: str | None = option(
         None, 'The feature of a boundary file, like "name=South Africa".', metavar="[KEY=]VALUE"
     )
+    heights_optional: bool = False  # set by the layers that can be drawn from positions alone
 
     def __post_init__(self) -> None:
         if self.columns is not None and (len(self.columns) != 3 or not all(self.columns)):

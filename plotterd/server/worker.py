@@ -121,15 +121,15 @@ class Worker:
             self._last_prepared.forget()
             request = Request.from_flags(recipe.flags, "data")
             target = _target(recipe.device, request)
-            heights = self._heights(Path(recipe.path), request, point_budget(target, request), report)
+            heights = self._heights(Path(recipe.path), target, request, report)
             return draw_map(heights, title_of(Path(recipe.name)), target, request, report, untrusted=True)
 
         return self._last_map.get(recipe, draw, report)
 
-    def _heights(self, path: Path, request: Request, budget: PointBudget, report: Report) -> Heights:
-        read = partial(read_heights, path, request, report, untrusted=True, budget=budget)
+    def _heights(self, path: Path, target: Target, request: Request, report: Report) -> Heights:
+        read = partial(read_heights, path, target, request, report, untrusted=True)
         is_cloud = las.claims(Source.open(path))  # only then does the paper change what is read
-        key = path, request.with_implications().read, budget if is_cloud else None
+        key = path, request.with_implications().read, point_budget(target, request) if is_cloud else None
         heights = self._last_heights.get(key, read, report)
         if isinstance(heights, WindowedGrid):  # which is read as it is contoured, and reports as it goes
             self._last_heights.forget()

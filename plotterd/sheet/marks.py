@@ -78,6 +78,13 @@ class Marks:
         return hatch(self.shapes.areas, self.shapes.spacing_mm, self.shapes.angle_deg, link=True).paths
 
 
+class FrameText(NamedTuple):
+    """What the room round the frame depends on."""
+
+    height_mm: float  # of small lettering
+    axis_names: tuple[str, str] | None  # lettered where x and y have different scales
+
+
 class Margins(NamedTuple):
     """Room beyond each side of the frame, in millimetres."""
 

@@ -2,15 +2,36 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option, require_within, whole_number
+from plotterd.options import either_way, list_of, number, option, require_within, whole_number
 from plotterd.units import length_mm
 
 MOST_PENS = 99
 
 
-def scale_denominator(text: str) -> float:
+class Scale(NamedTuple):
+    """The N of 1:N, along each axis."""
+
+    x: float
+    y: float
+
+    @classmethod
+    def parse(cls, text: str) -> "Scale":
+        """One scale for both axes, or two such as "1:10,1:20". A comma between thousands divides nothing."""
+        parts = re.split(r",(?=\d+[:/])|,(?!\d{3}(?!\d))", text)
+        is_decimal_comma = len(parts) == 2 and ":" in parts[0] and parts[1].isdigit()
+        if len(parts) > 2 or is_decimal_comma:
+            raise InputError(f'"{text}" is not a scale. Write it like 1:25000, or 1:10,1:20 for x and y.')
+        return cls(_denominator(parts[0]), _denominator(parts[-1]))
+
+    @property
+    def is_uniform(self) -> bool:
+        return self.x == self.y
+
+
+def _denominator(text: str) -> float:
     """25000 from "1:25000", "1:25,000", "1/25 000" or "25000"."""
     ungrouped = re.sub(r"(?<=\d)[,_' ](?=\d{3}(?!\d))", "", text)
     parts = re.split("[:/]", ungrouped)
@@ -27,8 +48,20 @@ def scale_denominator(text: str) -> float:
 class SheetOptions:
     plain: bool = option(False, "Draw the bare contours with one pen: no frame, labels or clean-up.")
     margin_mm: float = option(10.0, "Blank paper at each edge.", parse=length_mm, metavar="LENGTH")
-    scale: float | None = option(
-        None, "True scale on paper, in place of fitting the page.", parse=scale_denominator, metavar="1:N"
+    scale: Scale | None = option(
+        None,
+        "True scale on paper, in place of fitting the page; or one for x and one for y, as 1:10,1:20.",
+        parse=Scale.parse,
+        metavar="1:N",
+    )
+    stretch: bool | None = either_way(
+        "Scale x and y apart, to fill the page. Default: where they are plainly different quantities."
+    )
+    origin_mm: tuple[float, ...] | None = option(
+        None,
+        "Where the map's lower left corner goes, from that of the page. Default: the map is centred.",
+        parse=list_of(length_mm),
+        metavar="X,Y",
     )
     crop: tuple[float, ...] | None = option(
         None, "The window to show, in data coordinates.", parse=list_of(number), metavar="W,S,E,N"
@@ -42,9 +75,18 @@ class SheetOptions:
 
     def __post_init__(self) -> None:
         require_within("margin", self.margin_mm, 0, 10_000, " mm")
-        require_within("scale", self.scale, 1e-12, 1e15)
+        for denominator in self.scale or ():
+            require_within("scale", denominator, 1e-12, 1e15)
+        if self.stretch and self.scale:
+            raise InputError("Give --stretch or --scale, not both.")
+        if self.origin_mm is not None and len(self.origin_mm) != 2:
+            raise InputError("--origin takes two lengths, across and up the page, like 20mm,35mm.")
         require_within("pen-width", self.pen_width_mm, 0.01, 10, " mm")
         require_within("text-pen", self.text_pen, 1, MOST_PENS)
         crop = self.crop
         if crop is not None and not (len(crop) == 4 and crop[0] < crop[2] and crop[1] < crop[3]):
             raise InputError("--crop takes four numbers: least x, least y, greatest x, greatest y.")
+
+    @property
+    def has_two_scales(self) -> bool:
+        return bool(self.stretch or (self.scale and not self.scale.is_uniform))

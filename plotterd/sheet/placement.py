@@ -8,9 +8,9 @@ from plotterd.drawing import Page
 from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
 from plotterd.paths import Box, Floats, affine
-from plotterd.sheet.marks import Margins
-from plotterd.sheet.options import SheetOptions
-from plotterd.sheet.scales import checked_scale, ground_unit_m, least_scale, round_scale
+from plotterd.sheet.marks import FrameText, Margins
+from plotterd.sheet.options import Scale, SheetOptions
+from plotterd.sheet.scales import choose_scale, ground_unit_m, least_scale
 
 _A4_AREA_MM2 = 277.0 * 190.0  # inside the usual margin
 _A4_TEXT_MM = 2.0
@@ -30,9 +30,14 @@ class Placement:
     page: Page
     ground: Ground
     usable: Box  # inside both the margin and the pen's reach
-    scale: float | None  # the N of 1:N, where the ground's units are known
+    scale: Scale | None  # where the ground's units are known
     text_mm: float  # the height of small lettering
     lettered: bool  # whether room was kept around the frame
+    is_stretched: bool = False  # x and y have different scales
+
+    @property
+    def frame_text(self) -> FrameText:
+        return _frame_text(self.text_mm, self.ground, self.is_stretched)
 
 
 def place(
@@ -40,21 +45,24 @@ def place(
     ground: Ground,
     page: Page,
     options: SheetOptions,
-    margins: Callable[[float], Margins],
+    margins: Callable[[FrameText], Margins],
     report: Report,
 ) -> Placement:
-    """Centre the data, or the cropped part of it, on the page, north up and in true proportion.
+    """Put the data, or the cropped part of it, on the page: north up and, unless asked, centred and true.
 
-    `margins` gives the room that the layers need round the frame, for a height of the small lettering.
+    `margins` gives the room that the layers need round the frame.
     """
     window = _window(extent, options, report)
     usable = _usable(page, options.margin_mm)
     text_mm = _text_height_mm(usable, options.pen_width_mm)
-    is_finished = not options.plain
-    lettered = is_finished and min(usable.size) >= _LEAST_PAGE_IN_TEXT_HEIGHTS * text_mm
-    if is_finished and not lettered:
+    lettered = not options.plain and min(usable.size) >= _LEAST_PAGE_IN_TEXT_HEIGHTS * text_mm
+    room = usable
+    if lettered:
+        room = _inside(usable, margins(_frame_text(text_mm, ground, options.has_two_scales)))
+    elif not options.plain:
         report.warn("The page is too small for a title or coordinates. Use larger paper or a finer pen.")
-    room = _inside(usable, margins(text_mm)) if lettered else usable
+    if options.origin_mm:
+        room = _from_origin(room, *options.origin_mm)
 
     unit_m = ground_unit_m(ground, window)
     if options.scale and not unit_m:
@@ -64,17 +72,16 @@ def place(
         unit_m = (1.0, 1.0)
     unit_x, unit_y = unit_m or (1.0, 1.0)
     size_m = window.width * unit_x, window.height * unit_y
-    scale = least_scale(size_m, room.size)
-    if options.scale:
-        scale = checked_scale(options.scale, scale)
-    elif is_finished:
+    scale = choose_scale(size_m, room.size, options, may_round=unit_m is not None and not options.plain)
+    if not (options.plain or options.scale or options.stretch or options.origin_mm):
         _suggest_turning(size_m, room, page, report)
-        scale = round_scale(scale) if unit_m else scale
 
-    scale_x, scale_y = 1000 * unit_x / scale, 1000 * unit_y / scale
+    if not all(0 < each < math.inf for each in scale):
+        raise _too_extreme(window)
+    scale_x, scale_y = 1000 * unit_x / scale.x, 1000 * unit_y / scale.y
     if not all(0 < factor < math.inf for factor in (scale_x, scale_y)):
-        raise InputError(f"The coordinates ({_described(window)}) are too extreme to draw. Rescale them.")
-    frame = _centred(window.width * scale_x, window.height * scale_y, room)
+        raise _too_extreme(window)
+    frame = _framed(window.width * scale_x, window.height * scale_y, room, centred=not options.origin_mm)
     shift_x = frame.left - window.left * scale_x
     shift_y = frame.bottom - window.bottom * scale_y
     return Placement(
@@ -87,7 +94,17 @@ def place(
         scale=scale if unit_m else None,
         text_mm=text_mm,
         lettered=lettered,
+        is_stretched=options.has_two_scales,
     )
+
+
+def _frame_text(text_mm: float, ground: Ground, is_stretched: bool) -> FrameText:
+    usual_names = ("longitude", "latitude") if ground.geographic else ("x", "y")
+    return FrameText(text_mm, (ground.axis_names or usual_names) if is_stretched else None)
+
+
+def _too_extreme(window: Box) -> InputError:
+    return InputError(f"The coordinates ({_described(window)}) are too extreme to draw. Rescale them.")
 
 
 def _described(box: Box) -> str:
@@ -133,7 +150,22 @@ def _inside(box: Box, margins: Margins) -> Box:
     )
 
 
-def _centred(width_mm: float, height_mm: float, room: Box) -> Box:
+def _from_origin(room: Box, x_mm: float, y_mm: float) -> Box:
+    """The part of the room that lies above and to the right of a corner."""
+    corners = room._replace(right=room.right - _LEAST_SIDE_MM, top=room.top - _LEAST_SIDE_MM)
+    if Box(x_mm, y_mm, x_mm, y_mm).overhang(corners) > 1e-9:
+        raise InputError(
+            f"--origin must lie from {math.ceil(corners.left)},{math.ceil(corners.bottom)} to "
+            f"{math.floor(corners.right)},{math.floor(corners.top)} mm on this page, inside the margin, "
+            "the pen's reach and the room for lettering."
+        )
+    return Box(x_mm, y_mm, room.right, room.top)
+
+
+def _framed(width_mm: float, height_mm: float, room: Box, *, centred: bool) -> Box:
+    """A frame in the middle of the room, or else in its lower left corner."""
+    if not centred:
+        return Box(room.left, room.bottom, room.left + width_mm, room.bottom + height_mm)
     spare_x = max(room.width - width_mm, 0.0) / 2
     spare_y = max(room.height - height_mm, 0.0) / 2
     return _inside(room, Margins(spare_x, spare_y, spare_x, spare_y))

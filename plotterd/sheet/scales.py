@@ -5,6 +5,7 @@ import math
 from plotterd.errors import InputError
 from plotterd.heights import Ground
 from plotterd.paths import Box
+from plotterd.sheet.options import Scale, SheetOptions
 
 _WGS84_RADIUS_M = 6_378_137.0
 _WGS84_ECCENTRICITY_SQUARED = 0.00669437999014
@@ -12,10 +13,16 @@ _MOST_SHRINKING = 200.0  # by --scale, from the size that fills the page
 
 
 def ground_unit_m(ground: Ground, window: Box) -> tuple[float, float] | None:
-    """Metres in a unit of x and of y. Degrees are measured on WGS 84, at the window's middle latitude."""
-    if not ground.geographic:
-        return (ground.unit_m, ground.unit_m) if ground.unit_m else None
-    latitude = math.radians(min(abs(window.bottom + window.top) / 2, 89.9))
+    """Metres in a unit of x and of y. Degrees are measured at the window's middle latitude."""
+    if ground.geographic:
+        _, latitude = window.centre
+        return degree_lengths_m(latitude)
+    return (ground.unit_m, ground.unit_m) if ground.unit_m else None
+
+
+def degree_lengths_m(latitude_deg: float) -> tuple[float, float]:
+    """Of a degree of longitude and one of latitude, on WGS 84."""
+    latitude = math.radians(min(abs(latitude_deg), 89.9))
     w_squared = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
     normal_radius_m = _WGS84_RADIUS_M / math.sqrt(w_squared)
     meridian_radius_m = normal_radius_m * (1 - _WGS84_ECCENTRICITY_SQUARED) / w_squared
@@ -27,19 +34,38 @@ def least_scale(ground_m: tuple[float, float], room_mm: tuple[float, float]) -> 
     return 1000 * max(ground_m[0] / room_mm[0], ground_m[1] / room_mm[1])
 
 
-def checked_scale(asked: float, least: float) -> float:
-    """The user's scale, if the map then fits the page and can be seen."""
+def choose_scale(
+    ground_m: tuple[float, float], room_mm: tuple[float, float], options: SheetOptions, *, may_round: bool
+) -> Scale:
+    """The user's scale if the map then fits the room, or else the one that fills the room."""
+    filling = Scale(1000 * ground_m[0] / room_mm[0], 1000 * ground_m[1] / room_mm[1])
+    least = least_scale(ground_m, room_mm)
+    asked = options.scale
+    if options.stretch:
+        return filling
+    if asked is None:
+        fitting = round_scale(least) if may_round else least
+        return Scale(fitting, fitting)
+    if asked.is_uniform:
+        _require_fit(asked.x, least, "the map", f"1:{round_scale(least):.10g}")
+    else:
+        remedy = f"1:{round_scale(filling.x):.10g},1:{round_scale(filling.y):.10g}"
+        _require_fit(asked.x, filling.x, "the map's width", remedy)
+        _require_fit(asked.y, filling.y, "the map's height", remedy)
+    return asked
+
+
+def _require_fit(asked: float, least: float, what: str, remedy: str) -> None:
     if asked > _MOST_SHRINKING * least:
         raise InputError(
-            f"At 1:{asked:.10g} the map would be a speck. It fills the page at"
-            f" --scale 1:{round_scale(least):.10g}; check --coordinates and --cell-size."
+            f"At 1:{asked:.10g} {what} would be a speck. It fills the page at"
+            f" --scale {remedy}; check --coordinates and --cell-size."
         )
     if asked < least * (1 - 1e-9):
         raise InputError(
-            f"At 1:{asked:.10g} the map is {least / asked:.3g} times too large"
-            f" for the page. Use --scale 1:{round_scale(least):.10g}, larger --paper, or --crop."
+            f"At 1:{asked:.10g} {what} is {least / asked:.3g} times too large"
+            f" for the page. Use --scale {remedy}, larger --paper, or --crop."
         )
-    return asked
 
 
 def round_scale(scale: float) -> float:

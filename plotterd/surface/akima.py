@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plotterd.geometry.plane import dot
+from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Floats, Ints
 from plotterd.surface.apron import Apron
 from plotterd.surface.derivatives import Derivatives
 from plotterd.surface.locate import Locator
 from plotterd.surface.mesh import Mesh, known_points
-from plotterd.surface.options import check_slopes
+from plotterd.surface.options import SurveyOptions, check_slopes
 from plotterd.surface.patches import Patches, bernstein, fitted_nets, net_rows
 from plotterd.surface.sampled import Surface
 from plotterd.surface.slopes import cubic_derivatives, product_derivatives
@@ -46,12 +47,13 @@ class Akima(Surface):
         mesh: Mesh | None = None,
         extrapolate: bool = False,
     ) -> None:
-        check_slopes(slopes, neighbours)
-        if mesh is None:
-            points, z = known_points(x, y, z)
-            mesh = build_mesh(points)
-        else:
-            mesh.require_points(x, y)
+        with faults_in_keywords(SurveyOptions):
+            check_slopes(slopes, neighbours)
+            if mesh is None:
+                points, z = known_points(x, y, z)
+                mesh = build_mesh(points)
+            else:
+                mesh.require_points(x, y)
         heights = mesh.heights(z)
         self.mesh = mesh.with_heights(heights)
         self._derivatives = _derivatives(self.mesh, heights, slopes, int(neighbours))

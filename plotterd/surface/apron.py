@@ -30,7 +30,7 @@ class Apron:
         self._turns = np.arctan2(cross(earlier, self._normals), dot(earlier, self._normals))
         if np.abs(self._turns).sum() > 2 * np.pi + 0.01:
             raise InputError(
-                "Only a convex mesh can be extrapolated. Leave out --extrapolate, or the triangles."
+                "Only a convex mesh can be extrapolated. Do without extrapolating, or the triangles."
             )
         self._tree = shapely.STRtree(shapely.linestrings(mesh.points[mesh.outline()]))
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plotterd.errors import InputError
+from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Floats, Ints
 from plotterd.surface.mesh import Mesh, known_points
-from plotterd.surface.options import check_degree, degree_pair
+from plotterd.surface.options import SurveyOptions, check_degree, degree_pair
 from plotterd.surface.patches import Patches, fitted_nets
 from plotterd.surface.sampled import POINTS_AT_ONCE, Surface
 
@@ -27,7 +28,8 @@ class PolyFit(Surface):
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, degree: tuple[int, ...] | int = (2, 2)
     ) -> None:
         degree = degree_pair(degree)
-        check_degree(degree)
+        with faults_in_keywords(SurveyOptions):
+            check_degree(degree)
         most_x, most_y = map(int, degree)
         self._degree = max(most_x, most_y)
         self.terms = [(i, j) for i in range(most_x + 1) for j in range(min(self._degree - i, most_y) + 1)]
@@ -35,7 +37,7 @@ class PolyFit(Surface):
         if len(points) < len(self.terms):
             raise InputError(
                 f"A polynomial of degree {most_x},{most_y} has {len(self.terms)} terms, but there are only "
-                f"{len(points)} points. Lower --degree."
+                f"{len(points)} points. Use a lower degree."
             )
         low, high = points.min(axis=0), points.max(axis=0)
         self.centre = (low + high) / 2
@@ -92,7 +94,7 @@ class PolyFit(Surface):
         if rank < len(self.terms):
             raise InputError(
                 f"The points settle only {rank} of the polynomial's {len(self.terms)} terms: they are "
-                "collinear, or lie along too few lines. Lower --degree."
+                "collinear, or lie along too few lines. Use a lower degree."
             )
         coefficients[0] += base
         return coefficients.astype(np.float64)

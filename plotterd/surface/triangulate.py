@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from plotterd.errors import InputError
 from plotterd.geometry.plane import cross, dot, norm, resolution
+from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh, as_points, first_occurrences
@@ -19,6 +20,7 @@ MAX_POINTS = {"delaunay": 20_000_000, "greedy": 100_000, "front": 100_000}
 FRAME = 3  # the library surrounds the points with a triangle, whose corners it numbers first
 
 
+@faults_in_keywords(SurveyOptions)
 def triangulate(x: ArrayLike, y: ArrayLike, triangulation: str = "delaunay", *, boundary: Any = None) -> Mesh:
     """Join points by the rule "delaunay", "greedy" or "front".
 

@@ -1,11 +1,15 @@
 """Handing a plot to a daemon."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, cast
 
 import click
 
 from plotterd.flags import F
 from plotterd.terminal.voice import Voice
+
+if TYPE_CHECKING:
+    from plotterd.pipeline.summary import Summary
 
 
 def server_flags(command: F) -> F:
@@ -31,7 +35,7 @@ def submit_to(
     from plotterd.jobs.remote import submit
 
     answer = submit(server, name, content, flags, plotter=plotter, device=device, token=token)
-    summary = answer["summary"]
+    summary = cast("Summary", answer["summary"])
     voice.report.notes += summary["notes"]
     voice.report.warnings += summary["warnings"]
     voice.summarize(name, summary)

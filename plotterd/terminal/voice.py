@@ -1,15 +1,18 @@
 """What a command has to say: in words as it goes, or as one JSON object at the end."""
 
 import json
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from plotterd.errors import Report
-from plotterd.terminal.text import say, summary_lines
+from plotterd.pipeline.wording import summary_lines
+from plotterd.terminal.text import say
+
+if TYPE_CHECKING:
+    from plotterd.pipeline.summary import Summary
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Voice:
         if context := click.get_current_context(silent=True):
             context.call_on_close(self.say_warnings)
 
-    def summarize(self, title: str, summary: Mapping[str, Any]) -> None:
+    def summarize(self, title: str, summary: "Summary") -> None:
         self._facts.update(summary)
         if not self.as_json:
             say("\n".join(summary_lines(title, summary)), err=self.err)

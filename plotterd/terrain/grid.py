@@ -1,16 +1,20 @@
 """A grid as terrain: read no finer than needed, refined, and contoured on paper."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plotterd.contour.grids import contour_grid
-from plotterd.contour.levels import HeightRange, choose_levels
+from plotterd.contour.levels import HeightRange
 from plotterd.contour.options import LevelOptions
 from plotterd.errors import InputError, Report
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import Clipper
+from plotterd.geometry.shapes import transformed_shape
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.optimize.simplify import simplify
 from plotterd.paths import Box, Floats, Paths, inverse, transform_points
@@ -20,9 +24,12 @@ from plotterd.surface.boundary import Boundary
 from plotterd.surface.refine import MOST_SMOOTHED_NODES, has_sea, refine
 from plotterd.surface.refine_smooth import share_about
 from plotterd.surface.windows import block_ranges, cropped, reduced
-from plotterd.terrain.grid_axes import PaperAxes, cell_size_mm, corners_of
+from plotterd.terrain.grid_axes import PaperAxes, cell_size_mm, corners_of, is_upright, nodes_within
 from plotterd.terrain.options import GRID_METHODS, TerrainOptions
-from plotterd.terrain.terrain import Detail, HeightSource, Terrain
+from plotterd.terrain.terrain import Detail, HeightSource, Terrain, levels_for
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 _NODES_PER_PEN_WIDTH = 2.0  # finer detail than this cannot show
 _SECTION_THINNING = 0.5  # the share of a huge raster's chording tolerance that thins each strip's lines
@@ -36,6 +43,7 @@ class GridTerrain(Terrain):
     method: str
     limits: Boundary | None
     parts_per_cell: float  # along each side of the file's cells, after refining
+    own_nodes: tuple[Floats, Floats] | None  # as `nodes` gives them
 
     def heights_in_data(self, places: Floats) -> Floats:
         z = bilinear_heights(self.grid, transform_points(places, inverse(self.grid.rotation)))
@@ -46,6 +54,16 @@ class GridTerrain(Terrain):
 
     def outline(self) -> Paths:
         return Paths.concatenate([self._turned_edges(), self._edges_of_voids()])
+
+    def nodes(self) -> tuple[Floats, Floats] | None:
+        return self.own_nodes
+
+    def _covered(self) -> Geometry:
+        from plotterd.terrain.grid_region import whole_cells_of
+
+        to_paper = self.placement.to_paper
+        cells = whole_cells_of(self.grid, to_paper)
+        return cells & transformed_shape(self.limits.region, to_paper) if self.limits else cells
 
     @property
     def _has_costly_chords(self) -> bool:
@@ -82,8 +100,7 @@ class GridTerrain(Terrain):
 
     def _turned_edges(self) -> Paths:
         """The sides of a rotated raster. Those of any other lie along the frame."""
-        rotation = self.grid.rotation
-        if rotation[0, 1] == rotation[1, 0] == 0:
+        if is_upright(self.grid):
             return Paths.empty()
         corners = corners_of(self.grid)
         ring = Paths.from_lines([[*corners, corners[0]]]).transformed(self.placement.to_paper)
@@ -113,11 +130,13 @@ class GridSource(HeightSource):
         if boundary:
             self.extent = _shared(self.extent, Box(*boundary.region.bounds))
 
-    def terrain(self, placement: Placement, detail: Detail, levels: LevelOptions, report: Report) -> Terrain:
+    def terrain(
+        self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
+    ) -> Terrain:
         grid = cropped(self._grid, placement.window)
         grid = self._coarsened(grid, cell_size_mm(grid, placement.to_paper), detail.pen_width_mm, report)
         height_range = self._height_range(grid)
-        chosen = choose_levels(height_range, levels, report)
+        chosen = levels_for(height_range, levels, report)
         fine = self._refined(grid, cell_size_mm(grid, placement.to_paper), chosen.values, detail, report)
         return GridTerrain(
             placement=placement,
@@ -128,6 +147,7 @@ class GridSource(HeightSource):
             method=self._options.method or GRID_METHODS[0],
             limits=self._boundary,
             parts_per_cell=math.sqrt(len(fine.x) * len(fine.y) / (len(grid.x) * len(grid.y))),
+            own_nodes=nodes_within(self._grid, placement.window),
         )
 
     def _coarsened(
@@ -187,8 +207,7 @@ def _range_within(grid: Grid | WindowedGrid, boundary: Boundary) -> tuple[float,
     import shapely
 
     x, y, lows, highs = block_ranges(grid, _RANGE_BLOCKS)
-    to_axes = inverse(grid.rotation)
-    region = shapely.transform(boundary.region, lambda points: transform_points(points, to_axes))
+    region = transformed_shape(boundary.region, inverse(grid.rotation))
     shapely.prepare(region)
     touching = shapely.intersects(region, shapely.box(x[:-1], y[:-1, None], x[1:], y[1:, None]))
     low = np.fmin.reduce(np.append(lows[touching], np.nan))

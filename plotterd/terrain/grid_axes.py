@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.heights import Grid, WindowedGrid
-from plotterd.paths import Floats, Paths, affine, transform_points
+from plotterd.paths import Box, Floats, Paths, affine, transform_points
 
 
 class PaperAxes(NamedTuple):
@@ -38,6 +38,20 @@ def corners_of(grid: Grid | WindowedGrid) -> Floats:
     first_y, last_y = grid.y[[0, -1]]
     corners = [(first_x, first_y), (first_x, last_y), (last_x, last_y), (last_x, first_y)]
     return transform_points(corners, grid.rotation)
+
+
+def is_upright(grid: Grid | WindowedGrid) -> bool:
+    """Whether its rows run along x."""
+    return bool(grid.rotation[0, 1] == grid.rotation[1, 0] == 0)
+
+
+def nodes_within(grid: Grid | WindowedGrid, window: Box) -> tuple[Floats, Floats] | None:
+    """The x of its columns and the y of its rows in a window, ascending; None unless it is upright."""
+    if not is_upright(grid):
+        return None
+    x = np.sort(grid.x * grid.rotation[0, 0] + grid.rotation[0, 2])
+    y = np.sort(grid.y * grid.rotation[1, 1] + grid.rotation[1, 2])
+    return x[(window.left <= x) & (x <= window.right)], y[(window.bottom <= y) & (y <= window.top)]
 
 
 def cell_size_mm(grid: Grid | WindowedGrid, to_paper: Floats) -> tuple[float, float]:

@@ -34,6 +34,7 @@ class View:
     region: Geometry | None = None  # the polygons of the user's boundary
     crop: Box | None = None
     shows_every_point: bool = False
+    axes_differ: bool = False  # x and y are different quantities
 
 
 def flags_for_points(terrain: TerrainOptions, survey: SurveyOptions, of_layers: list[str]) -> list[str]:
@@ -44,16 +45,16 @@ def flags_for_points(terrain: TerrainOptions, survey: SurveyOptions, of_layers: 
     return [f"method {terrain.method}"] if terrain.method in METHODS else flags
 
 
-def as_survey(grid: Grid | WindowedGrid, report: Report) -> Survey:
-    """A grid's nodes as scattered points."""
+def as_survey(grid: Grid | WindowedGrid, flag: str, report: Report) -> Survey:
+    """A grid's nodes as scattered points, because `flag` needs those."""
     if isinstance(grid, WindowedGrid) or grid.z.size > MOST_NODES_AS_POINTS:
         raise InputError(
-            "Those options are for scattered points, and this grid has more than the "
-            f"{MOST_NODES_AS_POINTS:,} nodes that can be taken as such. Leave them out."
+            f"--{flag} is for scattered points, and this grid has more than the "
+            f"{MOST_NODES_AS_POINTS:,} nodes that can be taken as such. Leave it out."
         )
     rows, columns = np.nonzero(np.isfinite(grid.z))
     x, y = transform_points(np.column_stack([grid.x[columns], grid.y[rows]]), grid.rotation).T
-    report.note(f"Took the grid's {len(x):,} nodes as scattered points.")
+    report.note(f"Took the grid's {len(x):,} nodes as scattered points, since --{flag} is for those.")
     return Survey(x, y, grid.z[rows, columns].astype(np.float64), grid.ground)
 
 
@@ -77,6 +78,7 @@ def source_for(
         mesh=_own_mesh(heights, Path(survey.triangles)) if survey.triangles else None,
         crop=view.crop,
         shows_every_point=view.shows_every_point,
+        axes_differ=view.axes_differ,
     )
 
 

@@ -1,26 +1,40 @@
 """Scattered points as terrain: screened, triangulated, and contoured on paper."""
 
-import math
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plotterd.contour.levels import HeightRange, choose_levels
+from plotterd.contour.levels import HeightRange
 from plotterd.contour.options import LevelOptions
 from plotterd.contour.scattered import EVERYWHERE, TriangulatedSurface, triangulated_surface
 from plotterd.errors import Report
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import clip
 from plotterd.geometry.plane import span
+from plotterd.geometry.shapes import enclosed_by, transformed_shape
 from plotterd.heights import Survey
 from plotterd.paths import Box, Floats, Paths, affine, transform_points
 from plotterd.sheet.placement import Placement
+from plotterd.sheet.scales import degree_lengths_m
+from plotterd.sheet.stretch import spans_of
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
+from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.screening import report_repeats, with_twins_joined, without_strays
-from plotterd.terrain.survey_remarks import credible_range, holds_no_data, report_surface
-from plotterd.terrain.terrain import Detail, HeightSource, Samples, Terrain
+from plotterd.terrain.survey_remarks import (
+    credible_range,
+    holds_no_data,
+    polynomial_in_data_units,
+    report_surface,
+)
+from plotterd.terrain.terrain import Detail, HeightSource, Samples, Terrain, levels_for
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 _POINT_MARGIN = 0.01  # of the map's size, so that the frame cuts no point's mark
 
@@ -29,7 +43,8 @@ _POINT_MARGIN = 0.01  # of the map's size, so that the frame cuts no point's mar
 class MeshSpace:
     """A survey in the plane where it is triangulated: the data's, with every x multiplied by `x_factor`.
 
-    That gives a step east the same length as a step north.
+    That gives a step east the same length as a step north or, where x and y are different quantities, gives
+    both the same range, as Johnson and Silva do.
     """
 
     x_factor: float
@@ -75,6 +90,16 @@ class SurveyTerrain(Terrain):
         spacing = float(np.median(self.space.surface.mesh.side_lengths()))
         return Samples(transform_points(points, self._to_paper), spacing * self._to_paper[1, 1])
 
+    def polynomial(self) -> dict[tuple[int, int], float]:
+        fit = self.space.surface.curved
+        return polynomial_in_data_units(fit, self.space.x_factor) if isinstance(fit, PolyFit) else {}
+
+    def _covered(self) -> Geometry:
+        surface = self.space.surface
+        mesh = surface.traced_mesh
+        area = enclosed_by(mesh.points[mesh.outline()])
+        return transformed_shape(area & surface.cut_at.region if surface.cut_at else area, self._to_paper)
+
     @property
     def _to_paper(self) -> Floats:
         """From the mesh's plane."""
@@ -105,10 +130,12 @@ class SurveySource(HeightSource):
         mesh: Mesh | None = None,
         crop: Box | None = None,
         shows_every_point: bool = False,
+        axes_differ: bool = False,
     ) -> None:
         self.ground = survey.ground
-        points, z = _screened(survey, options, method, boundary, mesh, report)
-        x_factor = _x_factor(points) if survey.ground.geographic else 1.0
+        joins_twins = method == "akima" and not axes_differ  # nearness means nothing across unlike axes
+        points, z = _screened(survey, options, joins_twins, boundary, mesh, report)
+        x_factor = _x_factor(survey, points, axes_differ)
         options = options if method else replace(options, smooth=True)
         self._space = _mesh_space(points, z, x_factor, method or "linear", options, boundary, mesh, crop)
 
@@ -116,7 +143,7 @@ class SurveySource(HeightSource):
         heights = surface.sampled_heights(self._space.window)
         if not len(heights):
             raise holds_no_data(points, boundary, crop)
-        report_surface(surface, report)
+        report_surface(surface, x_factor, report)
         self.height_range = HeightRange(float(heights.min()), float(heights.max()))
         if method == "akima":
             self.height_range = credible_range(self.height_range, z, report)
@@ -131,15 +158,17 @@ class SurveySource(HeightSource):
         if shows_every_point:
             self.extent = self.extent.grown(_POINT_MARGIN * span(shown))
 
-    def terrain(self, placement: Placement, detail: Detail, levels: LevelOptions, report: Report) -> Terrain:
-        chosen = choose_levels(self.height_range, levels, report)
+    def terrain(
+        self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
+    ) -> Terrain:
+        chosen = levels_for(self.height_range, levels, report)
         return SurveyTerrain(placement, detail, self.height_range, chosen, self._space)
 
 
 def _screened(
     survey: Survey,
     options: SurveyOptions,
-    method: str | None,
+    joins_twins: bool,
     boundary: Boundary | None,
     mesh: Mesh | None,
     report: Report,
@@ -153,7 +182,7 @@ def _screened(
         z = np.where(keep, survey.z, np.nan)
     else:
         points, z = points[keep], survey.z[keep]
-        if method == "akima":
+        if joins_twins:
             points = with_twins_joined(points, z, boundary, report)
     report_repeats(points, z, report)
     return points, z
@@ -178,7 +207,13 @@ def _mesh_space(
     return MeshSpace(x_factor, points, boundary, window, surface)
 
 
-def _x_factor(points: Floats) -> float:
-    """The length of a degree of longitude over that of a degree of latitude, in the middle of the points."""
-    _, latitude = Box.around(points).centre
-    return max(math.cos(math.radians(latitude)), 0.01)
+def _x_factor(survey: Survey, points: Floats, axes_differ: bool) -> float:
+    """As `MeshSpace` has it. Degrees are measured in the middle of the points that are mapped."""
+    if axes_differ:
+        width, height = spans_of(survey)
+        return height / width
+    if survey.ground.geographic:
+        _, latitude = Box.around(points).centre
+        longitude_m, latitude_m = degree_lengths_m(latitude)
+        return longitude_m / latitude_m
+    return 1.0

@@ -14,7 +14,7 @@ _LEAST_COVER = 0.9  # of a boundary's area, below which the blank part is remark
 _MOST_SWING = 0.25  # of the measured relief, by which Akima's surface may pass the data unremarked
 
 
-def report_surface(surface: TriangulatedSurface, report: Report) -> None:
+def report_surface(surface: TriangulatedSurface, x_factor: float, report: Report) -> None:
     if surface.bay_triangles:
         message = f"Left blank {counted(surface.bay_triangles, 'long triangle')} at the edge of the data"
         if left_out := len(np.unique(surface.mesh.first)) - int(np.count_nonzero(surface.mesh.used())):
@@ -30,6 +30,21 @@ def report_surface(surface: TriangulatedSurface, report: Report) -> None:
             f"Fitted a polynomial of {counted(len(fit.terms), 'term')}: RMS misfit {fit.rms:.4g}, "
             f"Johnson and Silva's error {fit.error:.4g}."
         )
+        report.note(f"In the data's units, z = {_formula(polynomial_in_data_units(fit, x_factor))}")
+
+
+def polynomial_in_data_units(fit: PolyFit, x_factor: float) -> dict[tuple[int, int], float]:
+    """From a fit to points whose x was multiplied by `x_factor`."""
+    return {(i, j): coefficient * x_factor**i for (i, j), coefficient in fit.polynomial.items()}
+
+
+def _formula(polynomial: dict[tuple[int, int], float]) -> str:
+    """With nearly every digit, since far from the origin the terms are huge and almost cancel."""
+    terms = []
+    for (i, j), coefficient in sorted(polynomial.items(), key=lambda term: (sum(term[0]), term[0][1])):
+        factors = [name if power == 1 else f"{name}^{power}" for name, power in (("x", i), ("y", j)) if power]
+        terms.append(" ".join([f"{coefficient:.15g}", *factors]))
+    return " + ".join(terms).replace("+ -", "- ")
 
 
 def credible_range(surface: HeightRange, measured: Floats, report: Report) -> HeightRange:

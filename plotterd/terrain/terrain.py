@@ -5,12 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plotterd.contour.levels import HeightRange, Levels, level_values
+from plotterd.contour.levels import HeightRange, Levels, band_limits, choose_levels, level_values
 from plotterd.contour.options import LevelOptions
 from plotterd.errors import Report
 from plotterd.geometry.clip import clip
@@ -18,6 +19,9 @@ from plotterd.heights import Ground
 from plotterd.optimize.simplify import simplify_together
 from plotterd.paths import Box, Floats, Paths, inverse, transform_points
 from plotterd.sheet.placement import Placement
+
+if TYPE_CHECKING:
+    from shapely import Geometry, MultiPolygon
 
 # The share of the tolerance that goes to chording; simplifying gets the rest. The finer the chords, the more
 # freely they can be simplified, and the fewer points are left.
@@ -69,6 +73,31 @@ class Terrain(ABC):
         simplified = simplify_together(traced, simplifying_mm, pen_width=self.detail.pen_width_mm)
         return dict(zip(values.tolist(), simplified, strict=True))
 
+    def bands(self, levels: ArrayLike) -> dict[tuple[float, float], MultiPolygon]:
+        """The part of `region` from each level to the next, bounded by `contours`. Levels may be infinite."""
+        import shapely
+
+        from plotterd.contour.filled import fill_bands
+        from plotterd.contour.outline import Outline
+
+        limits = band_limits(levels)
+        keys = list(pairwise(limits.tolist()))
+        if self.region.is_empty:
+            return dict.fromkeys(keys, shapely.MultiPolygon())
+        finite = limits[np.isfinite(limits)]
+        lines = [clip(paths, self.placement.frame) for paths in self.contours(finite).values()]
+        bands = fill_bands(finite, lines, Outline.of_region(self.region, self.heights_at))
+        first = 0 if limits[0] == -np.inf else 1
+        return dict(zip(keys, bands[first:], strict=False))
+
+    @cached_property
+    def region(self) -> MultiPolygon:
+        """The part of the frame that has heights, and is inside any boundary."""
+        import shapely
+
+        parts = shapely.get_parts(self._covered() & shapely.box(*self.placement.frame))
+        return shapely.MultiPolygon([part for part in parts if part.area])
+
     def data_lines(self) -> dict[float, Paths]:
         """The map's own contours inside the frame, in the data's coordinates."""
         to_data = inverse(self.placement.to_paper)
@@ -111,6 +140,18 @@ class Terrain(ABC):
         """A survey's points."""
         return Samples(np.empty((0, 2)), 0.0)
 
+    def nodes(self) -> tuple[Floats, Floats] | None:
+        """The ascending x and y of an upright grid's columns and rows in the window, in the data's units."""
+        return None
+
+    def polynomial(self) -> dict[tuple[int, int], float]:
+        """For a fitted polynomial, the coefficient of each x^i y^j, in the data's units."""
+        return {}
+
+    @abstractmethod
+    def _covered(self) -> Geometry:
+        """As `region`, before it is cut at the frame."""
+
     @abstractmethod
     def _trace(self, levels: Floats, tolerance_mm: float) -> list[Paths]:
         """The lines of each of the ascending levels, before they are simplified."""
@@ -128,5 +169,12 @@ class HeightSource(ABC):
     ground: Ground
 
     @abstractmethod
-    def terrain(self, placement: Placement, detail: Detail, levels: LevelOptions, report: Report) -> Terrain:
-        """Choose the levels for the part that is shown, and generalize the surface for them and the pen."""
+    def terrain(
+        self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
+    ) -> Terrain:
+        """Choose any levels for the part that is shown, and generalize the surface for them and the pen."""
+
+
+def levels_for(heights: HeightRange, options: LevelOptions | None, report: Report) -> Levels:
+    """Without `options`, the map has no levels."""
+    return choose_levels(heights, options, report) if options else Levels(np.empty(0))

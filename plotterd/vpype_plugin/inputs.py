@@ -96,7 +96,7 @@ def _added(
     state: vpype_cli.State, drawing: "Drawing", layer: int | None, source: str, *, is_generated: bool
 ) -> vpype.Document:
     """What a generator makes with one pen goes to the current layer, as from any other generator."""
-    from plotterd.vpype_plugin.documents import add_drawing
+    from plotterd.writers.vpype_document import add_drawing
 
     if layer is not None or (is_generated and {each.pen for each in drawing.layers} == {1}):
         layer = state.target_layer_id = vpype_cli.single_to_layer_id(layer, state.document)

@@ -28,7 +28,7 @@ def pdmerge(
 ) -> vpype.LineCollection:
     """Join lines whose ends meet, into the fewest strokes."""
     from plotterd import Paths, merge
-    from plotterd.vpype_plugin.documents import lines_of
+    from plotterd.writers.vpype_document import lines_of
 
     with reporting():
         merged = merge(Paths.from_lines(lines), tolerance, keep_direction=keep_direction, dedupe=dedupe)
@@ -41,7 +41,7 @@ def pdmerge(
 def pdsort(lines: vpype.LineCollection, **values: Any) -> vpype.LineCollection:
     """Order lines for the least pen-up travel."""
     from plotterd import Paths, order
-    from plotterd.vpype_plugin.documents import lines_of
+    from plotterd.writers.vpype_document import lines_of
 
     with reporting():
         options = from_flags(OptimizeOptions, chosen(values))
@@ -75,7 +75,8 @@ def pdoptimize(
     from plotterd.drawing import Drawing
     from plotterd.optimize.layers import optimize_drawing
     from plotterd.paths import affine
-    from plotterd.vpype_plugin.documents import layers_of, lines_of
+    from plotterd.vpype_plugin.documents import layers_of
+    from plotterd.writers.vpype_document import lines_of
 
     ids = vpype_cli.multiple_to_layer_ids(layer, document)
     with reporting():

@@ -95,7 +95,7 @@ def pdplot(
             return document
         if server or not (device and port):
             raise InputError("Say where to plot: give either -d and --port, or --server.")
-        destination = Destination.resolve(device, request, port)
+        destination = Destination.resolve(device, request, port, voice.report)
         prepared = prepare_drawing(drawing, title, destination.target, request, voice.report)
         voice.summarize(title, prepared.summary(voice.report))
         destination.deliver(prepared, Plotter(port, voice, yes), trace=trace)

@@ -34,6 +34,12 @@ def svg_bytes(drawing: Drawing, *, travel: bool = False) -> bytes:
     return b"".join([*parts, b"</svg>\n"])
 
 
+def notebook_svg(drawing: Drawing, *, travel: bool = False) -> str:
+    """As text for a notebook's page: on white whatever its theme, and no wider than its column."""
+    _, _, element = svg_bytes(drawing, travel=travel).decode().partition("\n")
+    return element.replace("<svg ", '<svg style="background:#fff;max-width:100%;height:auto" ', 1)
+
+
 def _group_tag(layer: Layer) -> bytes:
     """vpype and the AxiDraw software take the first number in a layer's label for its pen."""
     numbered = re.match(rf"{layer.pen}(?!\d)", layer.name)

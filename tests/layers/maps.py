@@ -14,6 +14,7 @@ from plotterd.heights import Grid, Ground
 from plotterd.layers.compose import compose, margins_of
 from plotterd.paths import Box, Paths
 from plotterd.pipeline.options import Request
+from plotterd.sheet.options import Scale
 from plotterd.sheet.placement import Placement, place
 from plotterd.terrain.terrain import Detail, Samples, Terrain
 
@@ -95,6 +96,8 @@ def request_with(**choices):
     def changed(options):
         return replace(options, **{name: choices[name] for name in choices if hasattr(options, name)})
 
+    if "scale" in choices:
+        choices["scale"] = Scale(choices["scale"], choices["scale"])
     request = Request()
     layers = tuple(map(changed, request.layers))
     return replace(request, sheet=changed(request.sheet), layers=layers).with_implications()

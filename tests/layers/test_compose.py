@@ -4,6 +4,7 @@ import shapely
 
 from plotterd.contour.levels import Levels
 from plotterd.drawing import Page
+from plotterd.errors import Report
 from plotterd.heights import Grid, Ground
 from plotterd.layers.contours.table import levels_from_index
 from plotterd.layers.frame import FrameLayer
@@ -103,7 +104,7 @@ def test_ticks_stand_at_round_coordinates():
 def test_a_short_side_has_two_coordinates():
     placement = placed((548_020, 5_128_995, 550_420, 5_129_290), METRES)
     assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
-    strokes = shapes(frame_paths(FrameLayer(frame=("left",)), placement))
+    strokes = shapes(frame_paths(FrameLayer(frame=("left",)), placement, Report()))
     digits = strokes[shapely.bounds(strokes)[:, 2] < placement.frame[0] - 2]
     assert len(shapely.get_parts(shapely.union_all(shapely.buffer(digits, 1.5)))) == 2
 

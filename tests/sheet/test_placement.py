@@ -32,7 +32,7 @@ def test_degrees_have_their_length_on_the_ground():
 
 
 def test_a_fitted_sheet_has_a_round_scale():
-    assert placed((0, 0, 12_345, 6_789)).scale == 46_000
+    assert placed((0, 0, 12_345, 6_789)).scale == (46_000, 46_000)
 
 
 def test_crop_shows_its_window_as_far_as_the_data_goes():
@@ -61,7 +61,7 @@ def test_a_tiny_page_goes_without_lettering():
 
 @pytest.mark.parametrize("text", ["1:25000", "1:25,000", "1/25 000", "25000", "2:50000"])
 def test_a_scale_may_be_written_in_the_usual_ways(text):
-    assert from_flags(SheetOptions, {"scale": text}).scale == 25_000
+    assert from_flags(SheetOptions, {"scale": text}).scale == (25_000, 25_000)
 
 
 @pytest.mark.parametrize(

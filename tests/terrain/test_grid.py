@@ -39,7 +39,7 @@ class OnDisk(WindowedGrid):
         return self.grid.z[rows, columns]
 
     def z_range(self):
-        return self.grid.z.min(), self.grid.z.max()
+        return np.nanmin(self.grid.z), np.nanmax(self.grid.z)
 
     def reduced(self, factor):
         return windows.reduced(self.grid, factor)

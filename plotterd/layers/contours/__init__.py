@@ -29,6 +29,7 @@ class ContourLayer(MapLayer):
     heading = "Contours"
     places_labels = True
 
+    contours: bool = option(True, "Leave out the contours, to show only the other layers.")
     index_width_mm: float | None = option(
         None, "The index contours' line width. Default: 1.5 pen widths.", parse=length_mm, metavar="LENGTH"
     )
@@ -102,10 +103,16 @@ class ContourLayer(MapLayer):
     def draw(self, canvas: Canvas) -> list[Marks]:
         from plotterd.layers.contours.face import finished_contours
 
+        if not (self.contours and canvas.terrain.lines):
+            return []
         return finished_contours(_lines(canvas.terrain), self, canvas)
 
-    def when_plain(self) -> MapLayer:
-        return BareContourLayer()
+    def when_plain(self) -> MapLayer | None:
+        return BareContourLayer() if self.contours else None
+
+    @property
+    def needs_levels(self) -> bool:
+        return self.contours
 
 
 @dataclass(frozen=True)
@@ -119,6 +126,10 @@ class BareContourLayer(MapLayer):
         from plotterd.paths import Paths
 
         return [Marks(CONTOURS, Paths.concatenate(_lines(canvas.terrain).values()), AtLabels.ERASE)]
+
+    @property
+    def needs_levels(self) -> bool:
+        return True
 
 
 def _lines(terrain: Terrain) -> dict[float, Paths]:

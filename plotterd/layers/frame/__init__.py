@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from plotterd.errors import InputError
 from plotterd.layers.layer import Canvas, MapLayer
 from plotterd.options import option
-from plotterd.sheet.marks import LETTERING, Margins, Marks, Role, lettering
+from plotterd.sheet.marks import LETTERING, FrameText, Margins, Marks, Role, lettering
 from plotterd.sheet.options import SheetOptions
 
 SIDES = ("left", "right", "top", "bottom")
@@ -13,6 +13,7 @@ SIDES = ("left", "right", "top", "bottom")
 # Room beyond the frame, in heights of the small text.
 TICK_BAND = 0.7
 COORDINATE_BAND = 2.6
+NAME_BAND = 2.2
 
 
 def _sides(text: str) -> tuple[str, ...]:
@@ -24,8 +25,11 @@ def _sides(text: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class FrameLayer(MapLayer):
-    frame: tuple[str, ...] = option(
-        SIDES, "Sides to draw: all, none, or some of left,right,top,bottom.", parse=_sides, metavar="SIDES"
+    frame: tuple[str, ...] | None = option(
+        None,
+        "Sides to draw: all, none, or some of left,right,top,bottom. Default: all; with --plain, none.",
+        parse=_sides,
+        metavar="SIDES",
     )
     frame_ticks: bool = option(True, "Leave out the frame's ticks and coordinates.")
 
@@ -35,7 +39,7 @@ class FrameLayer(MapLayer):
 
     @property
     def sides(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.frame))
+        return SIDES if self.frame is None else tuple(dict.fromkeys(self.frame))
 
     @property
     def ticked_sides(self) -> tuple[str, ...]:
@@ -52,12 +56,17 @@ class FrameLayer(MapLayer):
     def roles(self, sheet: SheetOptions) -> list[Role]:
         return [lettering(sheet)]
 
-    def margins(self, text_mm: float) -> Margins:
-        bands = dict.fromkeys(self.ticked_sides, TICK_BAND * text_mm)
-        bands |= dict.fromkeys(self.numbered_sides, COORDINATE_BAND * text_mm)
+    def margins(self, text: FrameText) -> Margins:
+        numbered_band = COORDINATE_BAND + NAME_BAND if text.axis_names else COORDINATE_BAND
+        bands = dict.fromkeys(self.ticked_sides, TICK_BAND * text.height_mm)
+        bands |= dict.fromkeys(self.numbered_sides, numbered_band * text.height_mm)
         return Margins(**bands)
 
     def draw(self, canvas: Canvas) -> list[Marks]:
         from plotterd.layers.frame.axes import frame_paths
 
-        return [Marks(LETTERING, frame_paths(self, canvas.placement), in_margin=True)]
+        return [Marks(LETTERING, frame_paths(self, canvas.placement, canvas.report), in_margin=True)]
+
+    def when_plain(self) -> MapLayer | None:
+        """The sides that were asked for, as bare lines: a plain map keeps no room for lettering."""
+        return None if self.frame is None else self

@@ -4,15 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plotterd.errors import Report
 from plotterd.font import text_paths, text_width_mm
 from plotterd.layers.frame import TICK_BAND, FrameLayer
 from plotterd.layers.frame.ticks import X_AXIS, Y_AXIS, Tick, axis_ticks
 from plotterd.paths import Box, Paths, affine
+from plotterd.sheet.lettering import fitted_text
 from plotterd.sheet.placement import Placement
 
 # Distances in heights of the small text.
 _TEXTS_APART = 1.5
 _FRAME_TO_COORDINATES = 1.9  # to their middle
+_FRAME_TO_NAME = 4.0
+_LEAST_NAME_HEIGHT = 0.75
 
 
 class _Side(NamedTuple):
@@ -21,7 +25,7 @@ class _Side(NamedTuple):
     outward: int  # 1 or -1
 
 
-def frame_paths(layer: FrameLayer, placement: Placement) -> Paths:
+def frame_paths(layer: FrameLayer, placement: Placement, report: Report) -> Paths:
     frame = placement.frame
     sides = {
         "left": _Side(Y_AXIS, frame.left, -1),
@@ -36,6 +40,8 @@ def frame_paths(layer: FrameLayer, placement: Placement) -> Paths:
             parts.append(_tick_marks(ticks[side.axis], side, placement.text_mm))
         for side in (sides[name] for name in layer.numbered_sides):
             parts += _coordinates(ticks[side.axis], side, placement)
+            if names := placement.frame_text.axis_names:
+                parts.append(_name(names[side.axis], side, placement, report))
     return Paths.concatenate(parts)
 
 
@@ -71,16 +77,28 @@ def _coordinates(ticks: list[Tick], side: _Side, placement: Placement) -> list[P
     for tick, width_mm, wanted in reversed(list(zip(ticks, widths_mm, starts, strict=True))):
         start = min(wanted, free_to - width_mm)
         if start >= low:
-            texts.append(_along_side(tick.text, start, _FRAME_TO_COORDINATES, side, height_mm))
+            texts.append(
+                _along_side(text_paths(tick.text, height_mm), start, _FRAME_TO_COORDINATES, side, height_mm)
+            )
             free_to = start - _TEXTS_APART * height_mm
     return texts
 
 
-def _along_side(text: str, start_mm: float, heights_out: float, side: _Side, height_mm: float) -> Paths:
+def _name(name: str, side: _Side, placement: Placement, report: Report) -> Paths:
+    """What an axis measures, at the middle of its side and beyond its coordinates."""
+    height_mm = placement.text_mm
+    low, high = placement.frame[side.axis], placement.frame[side.axis + 2]
+    strokes = fitted_text(name, height_mm, _LEAST_NAME_HEIGHT * height_mm, high - low, report)
+    bounds = strokes.bounds()
+    start_mm = (low + high - bounds.right) / 2 if bounds else low
+    return _along_side(strokes, start_mm, _FRAME_TO_NAME, side, height_mm)
+
+
+def _along_side(text: Paths, start_mm: float, heights_out: float, side: _Side, height_mm: float) -> Paths:
     """Text whose middle is so many of its heights outside the frame, read from below or from the right."""
     middle_mm = side.edge_mm + side.outward * heights_out * height_mm
     if side.axis == X_AXIS:
         matrix = affine(1, 1, start_mm, middle_mm - height_mm / 2)
     else:
         matrix = np.array([[0, -1, middle_mm + height_mm / 2], [1, 0, start_mm], [0, 0, 1]])
-    return text_paths(text, height_mm).transformed(matrix)
+    return text.transformed(matrix)

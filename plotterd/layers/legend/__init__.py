@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from plotterd.errors import InputError
 from plotterd.layers.layer import Canvas, MapLayer
 from plotterd.options import option
-from plotterd.sheet.marks import LETTERING, Margins, Marks, Role, lettering
+from plotterd.sheet.marks import LETTERING, FrameText, Margins, Marks, Role, lettering
 from plotterd.sheet.options import SheetOptions
 
 LONGEST_TITLE = 200
@@ -26,9 +26,9 @@ class LegendLayer(MapLayer):
     def roles(self, sheet: SheetOptions) -> list[Role]:
         return [lettering(sheet)]
 
-    def margins(self, text_mm: float) -> Margins:
+    def margins(self, text: FrameText) -> Margins:
         is_blank = self.title == "" and not self.legend
-        return Margins() if is_blank else Margins(bottom=_FOOTER_BAND * text_mm)
+        return Margins() if is_blank else Margins(bottom=_FOOTER_BAND * text.height_mm)
 
     def draw(self, canvas: Canvas) -> list[Marks]:
         from plotterd.layers.legend.caption import caption_for

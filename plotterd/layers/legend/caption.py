@@ -38,11 +38,18 @@ def _about_levels(levels: Levels, unit: str) -> str:
 def _about_scale(placement: Placement) -> str:
     if not placement.scale:
         return ""
-    words = f"Scale 1:{grouped(numerals([placement.scale])[0])}"
+    x, y = placement.scale
+    words = f"Scale {_ratio(x)}"
+    if placement.is_stretched:
+        words = f"Scale {_ratio(float(f'{x:.4g}'))} across, {_ratio(float(f'{y:.4g}'))} up"
     if placement.ground.geographic and placement.window.height > _MOST_DEGREES_AT_ONE_SCALE:
         _, latitude = placement.window.centre
         words += f" at {_latitude(round(latitude, 1))}"
     return words
+
+
+def _ratio(denominator: float) -> str:
+    return f"1:{grouped(numerals([denominator])[0])}"
 
 
 def _latitude(degrees: float) -> str:

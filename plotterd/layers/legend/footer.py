@@ -1,11 +1,9 @@
 """Laying out the title, the caption and the scale bar under the frame."""
 
-import unicodedata
-
-from plotterd.errors import Report
-from plotterd.font import missing_characters, text_paths, text_width_mm
+from plotterd.font import text_paths, text_width_mm
 from plotterd.layers.layer import Canvas
 from plotterd.paths import Paths, affine
+from plotterd.sheet.lettering import fitted_text
 from plotterd.sheet.numerals import numerals, round_steps
 
 # Distances in heights of the small text; baselines are measured down from the top of the footer.
@@ -19,7 +17,6 @@ _BAR_CLEARANCE = 5.0
 
 _BOLD_PEN_WIDTHS = 0.6  # the title is drawn twice, this far apart
 _MOST_BOLD_SHRINKING = 1.2  # unless it had to be made smaller than this, when its letters would fill in
-_MOST_NAMED_CHARACTERS = 8
 
 
 def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) -> Paths:
@@ -30,8 +27,8 @@ def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) ->
     top = placement.frame.bottom - canvas.margins_taken.bottom
 
     bar = Paths.empty()
-    if with_bar and placement.scale:
-        bar = _scale_bar(placement.scale, min(_LONGEST_BAR * text_mm, usable.width / 4), text_mm)
+    if with_bar and placement.scale and not placement.is_stretched:
+        bar = _scale_bar(placement.scale.x, min(_LONGEST_BAR * text_mm, usable.width / 4), text_mm)
     bar_box = bar.bounds()
     bar_mm = bar_box.width + _BAR_CLEARANCE * text_mm if bar_box else 0.0
 
@@ -45,7 +42,7 @@ def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) ->
 
     room_mm = width_mm - bar_mm
     title_strokes = _title(title, room_mm, canvas)
-    caption_strokes = _fitted(caption, text_mm, _LEAST_HEIGHT * text_mm, room_mm, canvas.report)
+    caption_strokes = fitted_text(caption, text_mm, _LEAST_HEIGHT * text_mm, room_mm, canvas.report)
     return Paths.concatenate(
         [
             bar,
@@ -59,37 +56,10 @@ def _title(title: str, room_mm: float, canvas: Canvas) -> Paths:
     text_mm = canvas.placement.text_mm
     height_mm = _TITLE_HEIGHT * text_mm
     bold_mm = _BOLD_PEN_WIDTHS * canvas.pen_width_mm
-    strokes = _fitted(title, height_mm, _LEAST_HEIGHT * text_mm, room_mm - bold_mm, canvas.report)
+    strokes = fitted_text(title, height_mm, _LEAST_HEIGHT * text_mm, room_mm - bold_mm, canvas.report)
     if text_width_mm(title, height_mm) >= _MOST_BOLD_SHRINKING * room_mm:
         return strokes
     return Paths.concatenate([strokes, strokes.transformed(affine(1, 1, bold_mm, bold_mm / 2))])
-
-
-def _fitted(text: str, height_mm: float, least_height_mm: float, room_mm: float, report: Report) -> Paths:
-    """Made smaller to fit the room, and shortened if that is not enough."""
-    _warn_of_missing_characters(text, report)
-    if text_width_mm(text, least_height_mm) > room_mm:
-        while text and text_width_mm(text + "...", least_height_mm) > room_mm:
-            text = text[:-1]
-        report.warn(f'The lettering under the map is too long for the page, and was cut after "{text}".')
-        if text:
-            text += "..."
-    width_mm = text_width_mm(text, height_mm)
-    return text_paths(text, height_mm if width_mm <= room_mm else height_mm * room_mm / width_mm)
-
-
-def _warn_of_missing_characters(text: str, report: Report) -> None:
-    missing = missing_characters(text)
-    names = [_named(character) for character in missing[:_MOST_NAMED_CHARACTERS]]
-    if len(missing) > _MOST_NAMED_CHARACTERS:
-        names.append("...")
-    if names:
-        report.warn(f'The font lacks {", ".join(names)}: drawn as "?". Choose other lettering with --title.')
-
-
-def _named(character: str) -> str:
-    code = f"U+{ord(character):04X}"
-    return code if unicodedata.category(character).startswith("C") else f'"{character}" ({code})'
 
 
 def _scale_bar(scale: float, longest_mm: float, text_mm: float) -> Paths:

@@ -27,7 +27,7 @@ def chosen_columns(table: Table, source: Source) -> list[int]:
     if height is None:
         raise source.error(
             f"needs numbers for x, y and height, and point numbers cannot serve. It has {_described(table)}. "
-            "Name the three with --columns, or give --layout matrix."
+            "Name the three with --columns, or give --layout matrix. --draw-mesh needs only x and y."
         )
     return [*position, height]
 

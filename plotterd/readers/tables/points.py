@@ -8,6 +8,7 @@ from plotterd.errors import counted
 from plotterd.heights import Grid, Ground, Survey, WindowedGrid
 from plotterd.paths import Bools, Floats
 from plotterd.readers import ground
+from plotterd.readers.axis_names import are_different_quantities, axis_names
 from plotterd.readers.headings import names_degrees, names_depth
 from plotterd.readers.rasters.grids import grid_from
 from plotterd.readers.source import Source
@@ -62,11 +63,14 @@ def _ground(
     known = Ground(
         z_unit=ground.height_unit(z_unit),
         positive_depths=names_depth(z_name) and bool(np.median(z) > 0),
+        axis_names=axis_names(x_name, y_name),
     )
     if names_degrees(x_name) and names_degrees(y_name):
         return replace(known, geographic=True)
     if unit := ground.unit_in(xy_unit):
         return replace(known, unit_m=ground.UNITS_M[unit], xy_unit=unit)
+    if known.axis_names and are_different_quantities(*known.axis_names):
+        return known
     may_be_swapped = not axis_order.is_stated(table, columns)
     in_degrees = ground.looks_like_degrees(x, y, z) or (may_be_swapped and ground.looks_like_degrees(y, x, z))
     return replace(known, geographic=in_degrees and xy_unit is None)
@@ -74,7 +78,7 @@ def _ground(
 
 def _is_north_first(table: Table, columns: list[int], points: Floats, known: Ground, source: Source) -> bool:
     choice = source.options.coordinates
-    if source.options.columns:
+    if source.options.columns or (known.axis_names and are_different_quantities(*known.axis_names)):
         return False
     if choice == "degrees" or (choice == "auto" and known.geographic):
         is_stated = axis_order.is_stated(table, columns)

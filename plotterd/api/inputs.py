@@ -1,0 +1,107 @@
+"""`make_map` and `read_drawing`."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from plotterd.api.requests import request_from
+from plotterd.api.sheet import FileName, Sheet
+from plotterd.devices.target import Target
+from plotterd.errors import InputError, Report
+from plotterd.keywords import faults_in_keywords
+from plotterd.pipeline.destination import Destination
+from plotterd.pipeline.options import OPTION_CLASSES, Request
+from plotterd.pipeline.prepare import prepare_drawing_file, prepare_map
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+    from plotterd.contour.grid_arguments import GridLike
+    from plotterd.heights import Heights
+
+
+def make_map(
+    data: FileName | GridLike,
+    *more: GridLike,
+    x: GridLike | None = None,
+    y: GridLike | None = None,
+    device: FileName | None = None,
+    port: FileName | None = None,
+    boundary: FileName | Polygon | MultiPolygon | None = None,
+    **options: object,
+) -> Sheet:
+    """A finished contour map, as `plotterd contour` draws it.
+
+    `data` is a file, a grid of heights, or the heights of points at `x` and `y`; `make_map(x, y, z)` is the
+    same. `options` are the command line's, with underscores: `interval=20`, `pen_width="0.5mm"`. A length
+    without a unit is in millimetres. Only a plotter that measures its paper needs its `port` this early.
+    """
+    from plotterd.pipeline.maps import draw_map
+
+    with faults_in_keywords(*OPTION_CLASSES):
+        region = None
+        if boundary is None or isinstance(boundary, str | os.PathLike):
+            options["boundary"] = boundary
+        else:
+            region = boundary
+        request = request_from(options, "data")
+        report = Report()
+        destination = _destination(device, port, request, report)
+        if len(more) == 2 and x is None and y is None and not isinstance(data, str | os.PathLike):
+            x, y, data = data, *more
+        elif more:
+            raise InputError("make_map takes a file, or z with x= and y=, or x, y and z. Name other options.")
+        heights, title = _heights(data, x, y, destination.target, request, report)
+        drawn = draw_map(heights, title, destination.target, request, report, region=region)
+        prepared = prepare_map(drawn, destination.target, request, report)
+        source = Path(data) if isinstance(data, str | os.PathLike) else None
+        return Sheet(replace(prepared, title=title or "Map"), destination, report, source, port)
+
+
+def read_drawing(
+    path: FileName, *, device: FileName | None = None, port: FileName | None = None, **options: object
+) -> Sheet:
+    """An SVG or HP-GL file, laid on the paper and optimized, as `plotterd export` does it.
+
+    `options` are the command line's, with underscores: `fit=True`, `paper="a3"`.
+    """
+    with faults_in_keywords(*OPTION_CLASSES):
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"read_drawing takes the name of a file, not a {type(path).__name__}.")
+        request = request_from(options, "drawing")
+        report = Report()
+        destination = _destination(device, port, request, report)
+        prepared = prepare_drawing_file(Path(path), destination.target, request, report)
+        return Sheet(prepared, destination, report, Path(path), port)
+
+
+def _destination(
+    device: FileName | None, port: FileName | None, request: Request, report: Report
+) -> Destination:
+    for keyword, value in (("device", device), ("port", port)):
+        if value is not None and not isinstance(value, str | os.PathLike):
+            raise InputError(f"{keyword} must be a name, not a {type(value).__name__}.")
+    device_name = None if device is None else os.fspath(device)
+    return Destination.resolve(device_name, request, None if port is None else os.fspath(port), report)
+
+
+def _heights(
+    data: FileName | GridLike,
+    x: GridLike | None,
+    y: GridLike | None,
+    target: Target,
+    request: Request,
+    report: Report,
+) -> tuple[Heights, str]:
+    """The heights, and the name that the map's title is made of."""
+    from plotterd.api.arrays import heights_from_arrays, name_of
+    from plotterd.pipeline.maps import read_heights, title_of
+
+    if not isinstance(data, str | os.PathLike):
+        return heights_from_arrays(data, x, y, request.with_implications().read, report), name_of(data)
+    if x is not None or y is not None:
+        raise InputError("x and y go with an array of heights. A file has its own, or takes --cell-size.")
+    return read_heights(Path(data), target, request, report), title_of(Path(data))

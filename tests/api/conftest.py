@@ -1,0 +1,3 @@
+from tests.cli.conftest import hill, in_a_folder
+
+__all__ = ["hill", "in_a_folder"]
