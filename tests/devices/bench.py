@@ -34,7 +34,8 @@ def profile_with(device, **changes):
 
 def doodle(page, *, seed=0, strokes=12, size_mm=40.0, pens=(1, 2), corners=False):
     """Rings, waves, straight lines and dots near the middle of the page, none of them drawn twice."""
-    rng, (x0, y0, x1, y1) = np.random.default_rng(seed), page.reach
+    rng = np.random.default_rng(seed)
+    x0, y0, x1, y1 = page.reach
     lines = []
     for k in range(strokes):
         centre = complex(x0 + x1, y0 + y1) / 2 + complex(*rng.uniform(-size_mm / 2, size_mm / 2, 2))
@@ -69,11 +70,14 @@ class Killed(BaseException):
 
 
 class CuedLink(SimLink):
-    """Calls `deed` with itself when the emulator's clock passes `at_s`."""
+    """Calls `action` with itself when the emulator's clock passes `at_s`."""
 
-    def __init__(self, wire, at_s, deed):
+    def __init__(self, wire, at_s, action):
         super().__init__(wire)
-        self.at_s, self.deed, self.end, self.spoil = at_s, deed, None, None
+        self.at_s = at_s
+        self.action = action
+        self.end = None  # what every call raises, once the link is gone
+        self.spoil = None  # changes the next bytes that arrive
 
     def write(self, data):
         self._require_life()
@@ -93,11 +97,12 @@ class CuedLink(SimLink):
         data = super()._receive(max(min(timeout_s, self.at_s - self.now_s()), 0))
         if self.now_s() >= self.at_s:
             self.at_s = math.inf
-            self.deed(self)
+            self.action(self)
             self._require_life()
             data = data or super()._receive(max(deadline_s - self.now_s(), 0))
         if data and self.spoil:
-            data, self.spoil = self.spoil(data), None
+            data = self.spoil(data)
+            self.spoil = None
             return data or self._receive(max(deadline_s - self.now_s(), 0))
         return data
 
@@ -107,13 +112,13 @@ class CuedLink(SimLink):
 
 
 def mishap(kind, rng):
-    """A deed for a `CuedLink`."""
+    """An action for a `CuedLink`."""
 
     def garble(data):
         at = rng.randrange(len(data))
         return data[:at] + bytes([data[at] ^ 1 << rng.randrange(8)]) + data[at + 1 :]
 
-    def deed(link):
+    def action(link):
         if kind == "kill":
             link.end = Killed()
         elif kind == "lost link":
@@ -124,15 +129,19 @@ def mishap(kind, rng):
         else:
             link.spoil = garble if kind == "garbled reply" else lambda data: b""
 
-    return deed
+    return action
 
 
 class Bench:
+    """A profile's emulator on a virtual clock, with an operator who goes on at every prompt."""
+
     def __init__(self, device, paper=None, **changes):
         self.profile = profile_with(device, **changes)
         self.bed = mount(self.profile, paper)
         self.wire = emulated(self.profile, self.bed)
-        self.emulator, self.pen, self.report = self.wire.emulator, self.wire.emulator.pen, Report()
+        self.emulator = self.wire.emulator
+        self.pen = self.emulator.pen
+        self.report = Report()
         self.operator = Attendant(self.pen)
 
     def load(self, drawing=None, speeds=None, pause_after_m=None):
@@ -154,15 +163,16 @@ class Bench:
             self.plotted_s = self.emulator.now_s - began_s
         return finished
 
-    def cue(self, after_s, deed):
-        return CuedLink(self.wire, self.emulator.now_s + after_s, deed)
+    def cue(self, after_s, action):
+        return CuedLink(self.wire, self.emulator.now_s + after_s, action)
 
     def wait(self, seconds):
         self.wire.run_until(self.emulator.now_s + seconds)
 
     def interrupt(self, seed, kind=None):
         """Plot with one mishap, and leave the machine alone for a while. Returns the message, if any."""
-        rng, message = random.Random(seed), None
+        rng = random.Random(seed)
+        message = None
         link = self.cue(rng.uniform(0, self.seconds + 1), mishap(kind or MISHAPS[seed % len(MISHAPS)], rng))
         with suppress(Killed):
             try:
@@ -178,8 +188,10 @@ class Bench:
     @property
     def rounding_mm(self):
         """Half a diagonal of the lattice. A step stream also walks a staircase along each chord."""
-        staircase = getattr(self.profile.settings, "stream", None) == "steps"
-        return self.profile.step_mm * (math.sqrt(0.5) + 0.5 * staircase) + 1e-6
+        steps = math.sqrt(0.5)
+        if self.profile.settings.file_format == "steps":
+            steps += 0.5
+        return self.profile.step_mm * steps + 1e-6
 
     def gap_mm(self):
         """How far the drawing gets from any ink."""

@@ -181,7 +181,7 @@ def test_a_full_disk_is_told_at_once_and_again_with_a_later_fault(bench, monkeyp
     def fail(link):
         monkeypatch.setattr(journal, "write_atomically", full_disk)
         link.at_s = link.now_s() + 0.1 * bench.seconds
-        link.deed = reset_once_warned
+        link.action = reset_once_warned
 
     bench.link = lambda: bench.cue(0.2 * bench.seconds, fail)
     with pytest.raises(DeviceError, match=r"(?s)could not be written.*plotterd\.resume") as caught:

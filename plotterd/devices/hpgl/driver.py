@@ -13,7 +13,7 @@ from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, Stop, Watch
 from plotterd.devices.hpgl import encoder, queries
 from plotterd.devices.hpgl.handshakes import HANDSHAKES
-from plotterd.devices.hpgl.raw import without_talk
+from plotterd.devices.hpgl.raw import without_queries
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.hpgl.timing import batches
 from plotterd.devices.hpgl.transfer import BUFFERFUL_S, Transfer, never
@@ -25,7 +25,13 @@ from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, Report
 from plotterd.paths import Bools, Box, Floats, Point
 
-WAS_RESET, HAS_ERROR = 8, 32  # bits of OS
+# Bits of the reply to OS.
+WAS_RESET = 8
+HAS_ERROR = 32
+
+LEAST_BUFFER_BYTES = 32
+LONGEST_NAME = 40
+POSITION_TRIES = 4
 PANEL_REPLY_S = 1.5
 SLOW_VECTOR_S = 150.0  # ESC.K lets the vector under way finish: an A3 diagonal, at the least speed
 
@@ -39,6 +45,8 @@ def _is_name(reply: str) -> bool:
 
 
 class HpglDriver(Driver[Settings]):
+    """For a plotter that replies."""
+
     has_fixed_origin = True
 
     def __init__(self, link: Link, profile: Profile[Settings], bed: Bed, report: Report) -> None:
@@ -52,7 +60,7 @@ class HpglDriver(Driver[Settings]):
         self.identity = self._lift_and_identify(self.ask.timeout_s)
         if self.settings.models and self.identity not in self.settings.models:
             self.report.warn(f'The plotter calls itself "{self.identity}", which is no {self.profile.name}.')
-        self.transfer = self._transfer(max(self.ask.number(queries.BUFFER_BYTES), 32))
+        self.transfer = self._transfer(max(self.ask.number(queries.BUFFER_BYTES), LEAST_BUFFER_BYTES))
         self.link.write(self.transfer.handshake.setup() + encoder.preamble(self.profile, self.bed))
         self._locate()
         for clearing in (b"OS;", b"OE;", queries.LINE_ERROR):
@@ -62,10 +70,11 @@ class HpglDriver(Driver[Settings]):
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         assert self.position is not None
-        self.link.write(encoder.setting(leg, self.profile))
+        self.link.write(encoder.leg_preamble(leg, self.profile))
         for start, stop, seconds in batches(leg, self.profile, self.position):
             first = leg.restart(start)
-            if watch.stop is Stop.NOW or (watch.stop and first == start):
+            is_between_strokes = first == start
+            if watch.stop is Stop.NOW or (watch.stop and is_between_strokes):
                 return
             self.transfer.expect(float(seconds.sum()))
             reached = first + self._draw_batch(leg.part(start, stop), watch)
@@ -94,7 +103,8 @@ class HpglDriver(Driver[Settings]):
         self.transfer.handshake.abort()
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
-        text, sent = without_talk(data, self.report) + encoder.LIFT, 0
+        text = without_queries(data, self.report) + encoder.LIFT
+        sent = 0
         self.transfer.expect(BUFFERFUL_S)
         while sent < len(text) and not watch.stop:
             sent = self.transfer.send_some(text, sent)
@@ -104,7 +114,7 @@ class HpglDriver(Driver[Settings]):
             return
         self._check_line()
         if self.ask.number(b"OS;") & HAS_ERROR:
-            self.report.warn(self._error())
+            self.report.warn(self._describe_error())
         watch.confirm(len(data))
 
     def _transfer(self, buffer_bytes: int) -> Transfer:
@@ -119,19 +129,19 @@ class HpglDriver(Driver[Settings]):
     def _draw_batch(self, batch: Leg, watch: Watch) -> int:
         """Returns how many of its points are on paper."""
         text, ends = encoder.strokes(batch, self.profile)
-        count, sent, before = len(ends), 0, self.position
+        count = len(ends)
+        before = self.position
+        sent = 0
         while sent < len(text) and watch.stop is not Stop.NOW:
-            if (
-                watch.stop
-                and (whole := batch.stroke_end(min(int(ends.searchsorted(sent)) + 2, count))) < count
-            ):
-                count, text = whole, encoder.strokes(batch.part(0, whole), self.profile)[0]
+            if watch.stop and (whole := batch.stroke_end(encoder.points_begun(ends[:count], sent))) < count:
+                count = whole
+                text, _ = encoder.strokes(batch.part(0, count), self.profile)
             sent = self.transfer.send_some(text, sent)
         if sent < len(text) or not self._await_rest(lambda: watch.stop is Stop.NOW):
             self._halt()
-            self._check()
+            self._check_status()
             return 0 if self.position == before else self._reached(batch)
-        self._check()
+        self._check_status()
         if not self._stands_at(batch.paths.points[count - 1 : count]).all():
             raise DeviceError("The pen is not where it was sent. Check the cable, and leave the panel alone.")
         return count
@@ -154,7 +164,7 @@ class HpglDriver(Driver[Settings]):
         panel = self.ask.line(PANEL_REPLY_S) or ""
         if _is_name(panel):
             self.ask.line(PANEL_REPLY_S)
-            return panel[:40]
+            return panel[:LONGEST_NAME]
         if re.fullmatch("[0-9]{1,2}", panel):
             if int(panel) & queries.HELD_BY_OPERATOR:
                 raise DeviceError(
@@ -162,7 +172,8 @@ class HpglDriver(Driver[Settings]):
                 )
             if name := self._hear_name(SLOW_VECTOR_S):
                 return name
-        line, wiring = self.profile.serial, " with its pin 20 wired to CTS" * self.transfer.handshake.rtscts
+        line = self.profile.serial
+        wiring = " with its pin 20 wired to CTS" if self.transfer.handshake.rtscts else ""
         raise DeviceError(
             f"No answer from a plotter on {self.link.name}. Check that it is on, set to {line.baud} baud "
             f"{line.framing}, and on the right cable{wiring}. For one that cannot reply, use --write-only."
@@ -172,18 +183,19 @@ class HpglDriver(Driver[Settings]):
         deadline_s = self.link.now_s() + timeout_s
         while (left_s := deadline_s - self.link.now_s()) > 0 and (reply := self.ask.line(left_s)) is not None:
             if _is_name(reply):
-                return reply[:40]
+                return reply[:LONGEST_NAME]
         return None
 
     def _do(self, instructions: bytes) -> None:
+        """Send instructions that draw nothing, and wait until they are done."""
         self.transfer.expect(self.profile.motion.pen_change_s)
         self.transfer.send(instructions)
         self._locate()
-        self._check()
+        self._check_status()
 
     def _locate(self) -> None:
         """Wait for rest. A reply has no checksum, so a new position is believed only when it is repeated."""
-        for _ in range(4):
+        for _ in range(POSITION_TRIES):
             before = self.position
             self._await_rest()
             if self.position == before:
@@ -198,17 +210,18 @@ class HpglDriver(Driver[Settings]):
         return bool(steps)
 
     def _halt(self) -> None:
+        """Drop what is undrawn, lift the pen, and find where it has stopped."""
         self.transfer.drop()
         self._lift_and_identify(self.transfer.patience_s)
         self._locate()
 
-    def _check(self) -> None:
+    def _check_status(self) -> None:
         status = self.ask.number(b"OS;")
         if status & WAS_RESET:
             raise DeviceError("The plotter was reset or lost its power.")
         self._check_line()
         if status & HAS_ERROR:
-            raise DeviceError(self._error())
+            raise DeviceError(self._describe_error())
 
     def _check_line(self) -> None:
         code = self.ask.number(queries.LINE_ERROR)
@@ -217,6 +230,6 @@ class HpglDriver(Driver[Settings]):
                 f"The plotter reports {queries.LINE_ERRORS.get(code, 'a fault')} (error {code})."
             )
 
-    def _error(self) -> str:
+    def _describe_error(self) -> str:
         code = self.ask.number(b"OE;")
         return f"The plotter reports {queries.ERRORS.get(code, 'a fault')} (error {code})."

@@ -4,6 +4,8 @@ Moves are relative, which halves the bytes; an absolute move now and then keeps 
 rest of the plot.
 """
 
+from enum import IntEnum
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +14,7 @@ from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.lattice import to_steps
 from plotterd.devices.plan import Leg, Plan
 from plotterd.devices.profile import Profile
-from plotterd.jit import inner, kernel
+from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Ints, Point
 
 LIFT = b";PU;"  # may follow any point of `strokes`
@@ -22,23 +24,39 @@ LARGE_PAPERS = ("a3", "tabloid")
 LARGEST_NUMBER = 32767
 POINT_BYTES = 19  # the longest text of a point within an instruction, with the terminator
 
-# What may stand before a point. A dot is a move of no length, since some readers draw nothing for a bare PD.
-DOT = b";PD;PR0,0"
-_NEXT, _ANCHOR, _DOWN_RELATIVE, _RELATIVE, _ABSOLUTE, _DOWN_ABSOLUTE, _UP, _DOWN = range(8)
-_DOT_ANCHOR, _DOT_UP = 8, 9
-_PREFIXES = (
-    b",",
-    b";PU;PA",
-    b";PD;PR",
-    b";PR",
-    b";PA",
-    b";PD;PA",
-    b";PU",
-    b";PD",
-    DOT + b";PU;PA",
-    b";PD0,0;PU",
-)
-_PREFIX_TABLE = np.array([list(prefix.ljust(16, b"\0")) for prefix in _PREFIXES], dtype=np.uint8)
+DOT = b";PD;PR0,0"  # a move of no length, since some readers draw nothing for a bare PD
+_COMMA, _MINUS, _ZERO = b",-0"
+
+
+class _Prefix(IntEnum):
+    """What may stand before a point. An anchor starts a stroke with an absolute move."""
+
+    NEXT = 0
+    ANCHOR = 1
+    DOWN_RELATIVE = 2
+    RELATIVE = 3
+    ABSOLUTE = 4
+    DOWN_ABSOLUTE = 5
+    UP = 6
+    DOWN = 7
+    DOT_THEN_ANCHOR = 8
+    DOT_THEN_UP = 9
+
+
+_PREFIX_TEXTS = {
+    _Prefix.NEXT: b",",
+    _Prefix.ANCHOR: b";PU;PA",
+    _Prefix.DOWN_RELATIVE: b";PD;PR",
+    _Prefix.RELATIVE: b";PR",
+    _Prefix.ABSOLUTE: b";PA",
+    _Prefix.DOWN_ABSOLUTE: b";PD;PA",
+    _Prefix.UP: b";PU",
+    _Prefix.DOWN: b";PD",
+    _Prefix.DOT_THEN_ANCHOR: DOT + b";PU;PA",
+    _Prefix.DOT_THEN_UP: b";PD0,0;PU",
+}
+_PREFIX_BYTES = 16  # at most
+_PREFIX_TABLE = np.array([list(_PREFIX_TEXTS[key].ljust(_PREFIX_BYTES, b"\0")) for key in _Prefix], np.uint8)
 
 
 def encode(plan: Plan[Settings]) -> bytes:
@@ -53,6 +71,7 @@ def encode(plan: Plan[Settings]) -> bytes:
 
 
 def preamble(profile: Profile[Settings], bed: Bed) -> bytes:
+    """Initialize, and choose the large or the small paper on a plotter that can."""
     if not profile.settings.selects_paper:
         return b"IN;"
     return b"IN;PS0;" if bed.paper in LARGE_PAPERS else b"IN;PS4;"
@@ -62,9 +81,10 @@ def select_pen(pen: int) -> bytes:
     return b"SP%d;" % pen
 
 
-def setting(leg: Leg, profile: Profile[Settings]) -> bytes:
+def leg_preamble(leg: Leg, profile: Profile[Settings]) -> bytes:
     """What comes before a live leg. No job selects the pen of a one-pen machine, but it starts with none."""
-    return select_pen(1) * (profile.pens == 1) + speed(leg, profile)
+    fetch = select_pen(1) if profile.pens == 1 else b""
+    return fetch + speed(leg, profile)
 
 
 def travel(point: Point, profile: Profile[Settings], *, relative: bool = False) -> bytes:
@@ -87,20 +107,29 @@ def strokes(leg: Leg, profile: Profile[Settings], anchor_strokes: int = 1) -> tu
     Every `anchor_strokes`th stroke starts with an absolute move. With 1, a plotter that is reset in
     mid-stream draws nothing out of place.
     """
-    steps, offsets = to_steps(leg.paths.points, profile), leg.paths.offsets
-    text = np.empty(len(steps) * (POINT_BYTES + _PREFIX_TABLE.shape[1]), np.uint8)
+    steps = to_steps(leg.paths.points, profile)
+    offsets = leg.paths.offsets
+    text = np.empty(len(steps) * (POINT_BYTES + _PREFIX_BYTES), np.uint8)
     ends = np.empty(len(steps), np.int64)
     _write_strokes(steps, offsets, anchor_strokes, profile.settings.instruction_bytes, text, ends)
+    # The first prefix's semicolon ends nothing, and is left out.
     last_is_dot = offsets[-1] - offsets[-2] == 1
     return text[1 : ends[-1]].tobytes() + (DOT if last_is_dot else b"") + LIFT, ends - 1
+
+
+def points_begun(ends: Ints, sent: int) -> int:
+    """The fewest points whose text surely starts with the first `sent` bytes, for stopping a leg early."""
+    return min(int(ends.searchsorted(sent)) + 2, len(ends))
 
 
 @kernel
 def _write_strokes(
     steps: Ints, offsets: Ints, anchor_strokes: int, longest: int, text: NDArray[np.uint8], ends: Ints
 ) -> None:
-    at = opened = 0  # `opened`: where the present instruction began
-    relative = after_dot = False
+    at = 0
+    opened = 0  # where the present instruction began
+    relative = False  # the plotter's mode
+    after_dot = False
     for k in range(len(offsets) - 1):
         for i in range(offsets[k], offsets[k + 1]):
             x, y = steps[i, 0], steps[i, 1]
@@ -108,45 +137,60 @@ def _write_strokes(
             near = max(abs(dx), abs(dy)) <= LARGEST_NUMBER
             if i == offsets[k]:
                 relative = relative and near and k % anchor_strokes != 0
-                if relative:
-                    prefix = _DOT_UP if after_dot else _UP
-                else:
-                    prefix = _DOT_ANCHOR if after_dot else _ANCHOR
-            elif i == offsets[k] + 1:
-                prefix = _DOWN_ABSOLUTE if not near else _DOWN if relative else _DOWN_RELATIVE
-                relative = near
+                prefix = _opening_prefix(relative, after_dot)
             else:
                 fits = at - opened + POINT_BYTES <= longest
-                prefix = _ABSOLUTE if not near else _NEXT if relative and fits else _RELATIVE
+                prefix = _drawing_prefix(i == offsets[k] + 1, near, relative, fits)
                 relative = near
-            if prefix != _NEXT:
+            if prefix != _Prefix.NEXT:
                 opened = at
-            at = _write_point(text, at, prefix, dx if relative else x, dy if relative else y)
+            at = _write_point(text, at, prefix.value, dx if relative else x, dy if relative else y)
             ends[i] = at
         after_dot = offsets[k + 1] - offsets[k] == 1
 
 
+@inline
+def _opening_prefix(relative: bool, after_dot: bool) -> _Prefix:
+    """For the move to a stroke's first point."""
+    if relative:
+        return _Prefix.DOT_THEN_UP if after_dot else _Prefix.UP
+    return _Prefix.DOT_THEN_ANCHOR if after_dot else _Prefix.ANCHOR
+
+
+@inline
+def _drawing_prefix(lowers_pen: bool, near: bool, was_relative: bool, fits: bool) -> _Prefix:
+    """For a chord. One that is not `near` is too long for a relative move."""
+    if not near:
+        return _Prefix.DOWN_ABSOLUTE if lowers_pen else _Prefix.ABSOLUTE
+    if lowers_pen:
+        return _Prefix.DOWN if was_relative else _Prefix.DOWN_RELATIVE
+    return _Prefix.NEXT if was_relative and fits else _Prefix.RELATIVE
+
+
 @inner
 def _write_point(text: NDArray[np.uint8], at: int, prefix: int, x: int, y: int) -> int:
-    for column in range(_PREFIX_TABLE.shape[1]):
+    for column in range(_PREFIX_BYTES):
         if not _PREFIX_TABLE[prefix, column]:
             break
         text[at] = _PREFIX_TABLE[prefix, column]
         at += 1
     at = _write_number(text, at, x)
-    text[at] = 44  # ,
+    text[at] = _COMMA
     return _write_number(text, at + 1, y)
 
 
 @inner
 def _write_number(text: NDArray[np.uint8], at: int, number: int) -> int:
     if number < 0:
-        text[at] = 45  # -
-        at, number = at + 1, -number
-    digits, rest = 1, number
+        text[at] = _MINUS
+        at += 1
+        number = -number
+    digits = 1
+    rest = number
     while rest >= 10:
-        digits, rest = digits + 1, rest // 10
+        digits += 1
+        rest //= 10
     for place in range(digits):
-        text[at + digits - 1 - place] = 48 + number % 10
+        text[at + digits - 1 - place] = _ZERO + number % 10
         number //= 10
     return at + digits

@@ -37,6 +37,8 @@ QUERIES_COLLIDED = 10  # a line error that loses no ink
 
 
 class Queries:
+    """Sends a query and reads its reply. Silence or nonsense is a `DeviceError`."""
+
     def __init__(self, link: Link, settings: Settings) -> None:
         self.link = link
         self.timeout_s = REPLY_TIMEOUT_S + settings.escape_delay_s

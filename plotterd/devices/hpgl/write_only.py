@@ -9,7 +9,7 @@ from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, Stop, Watch
 from plotterd.devices.hpgl import encoder, queries
 from plotterd.devices.hpgl.handshakes import POLL_S, Hardwire, XonXoff
-from plotterd.devices.hpgl.raw import without_talk
+from plotterd.devices.hpgl.raw import without_queries
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.hpgl.transfer import BUFFERFUL_S, HELD_LIMIT_S
 from plotterd.devices.link import Link
@@ -19,6 +19,7 @@ from plotterd.errors import DeviceError, Report
 from plotterd.paths import Point
 
 BLOCK_BYTES = 128
+FILLER = b"PU;"
 ADAPTER_BYTES = 512  # what a USB adapter may hold that the system counts as sent
 
 
@@ -42,12 +43,15 @@ class WriteOnlyDriver(Driver[Settings]):
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         text, ends = encoder.strokes(leg, self.profile)
-        self._send(encoder.setting(leg, self.profile))
-        count, sent = len(ends), self._send_until_stopped(text, watch)
+        self._send(encoder.leg_preamble(leg, self.profile))
+        count = len(ends)
+        sent = self._send_until_stopped(text, watch)
         if sent < len(text):
-            count = min(int(ends.searchsorted(sent)) + 2, count)
-            count = count if watch.stop is Stop.NOW else leg.stroke_end(count)
-            self._send(encoder.strokes(leg.part(0, count), self.profile)[0][sent:])
+            count = encoder.points_begun(ends, sent)
+            if watch.stop is not Stop.NOW:
+                count = leg.stroke_end(count)
+            shortened, _ = encoder.strokes(leg.part(0, count), self.profile)
+            self._send(shortened[sent:])
         self._push_through()
         self.position = leg.part(0, count).end
         watch.confirm(count)
@@ -76,7 +80,8 @@ class WriteOnlyDriver(Driver[Settings]):
         self.handshake.abort()
 
     def send_raw(self, data: bytes, watch: Watch) -> None:
-        text, self.position = without_talk(data, self.report), None
+        text = without_queries(data, self.report)
+        self.position = None
         if self._send_until_stopped(text, watch) < len(text):
             self.abort()
             return
@@ -85,13 +90,14 @@ class WriteOnlyDriver(Driver[Settings]):
         watch.confirm(len(data))
 
     def _push_through(self) -> None:
-        self._send(b"PU;" * ((self.settings.buffer_bytes + ADAPTER_BYTES) // 3 + 1))
+        self._send(FILLER * ((self.settings.buffer_bytes + ADAPTER_BYTES) // len(FILLER) + 1))
 
     def _send(self, text: bytes) -> None:
         self._send_until_stopped(text, None)
         self._await_queue(0)
 
     def _send_until_stopped(self, text: bytes, watch: Watch | None) -> int:
+        """Returns how many bytes were sent."""
         for sent in range(0, len(text), BLOCK_BYTES):
             self._await_queue(BLOCK_BYTES // 2)
             if watch and watch.stop:

@@ -5,6 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from plotterd.paths import Box, Point
 
+SLACK = 1e-6  # in plotter units, for the rounding of scaled coordinates
+LEAST_CHORD_DEG = 0.5
+
 # P1 and P2 at power-on, by hard-clip limits. Where HP's manuals give none, they are the limits' corners.
 SCALING_POINTS: dict[Box, Box] = {
     Box(0, 0, 11040, 7721): Box(603, 521, 10603, 7721),
@@ -28,18 +31,19 @@ class Frame:
 
     def default_scaling_points(self) -> Box:
         x1, y1, x2, y2 = SCALING_POINTS.get(self.unrotated_limits, self.unrotated_limits)
-        return _upright(Box(*self.from_bed(x1, y1), *self.from_bed(x2, y2)))
+        return Box.around([self.from_bed(x1, y1), self.from_bed(x2, y2)])
 
     def rotate(self, rotated: bool) -> None:
         x0, y0, x1, y1 = self.unrotated_limits
-        self.rotated, self.limits = rotated, Box(y0, x0, y1, x1) if rotated else self.unrotated_limits
+        self.rotated = rotated
+        self.limits = Box(y0, x0, y1, x1) if rotated else self.unrotated_limits
         self.set_window(self.window)
 
     def set_window(self, corners: Sequence[float]) -> None:
-        x0, y0, x1, y1 = self.limits
-        xs, ys = (
-            [min(max(v, low), high) for v in corners[at::2]] for at, low, high in ((0, x0, x1), (1, y0, y1))
-        )
+        """From any two opposite corners, which are brought within the limits."""
+        left, bottom, right, top = self.limits
+        xs = [min(max(x, left), right) for x in corners[0::2]]
+        ys = [min(max(y, bottom), top) for y in corners[1::2]]
         self.window = Box(min(xs), min(ys), max(xs), max(ys))
 
     def to_bed(self, u: float, v: float) -> Point:
@@ -59,7 +63,8 @@ class Frame:
         """Plotter units to a user unit, along each axis."""
         if not self.user_range:
             return 1.0, 1.0
-        (x1, y1, x2, y2), (left, right, bottom, top) = self.scaling_points, self.user_range
+        x1, y1, x2, y2 = self.scaling_points
+        left, right, bottom, top = self.user_range
         return (x2 - x1 or 1) / (right - left), (y2 - y1 or 1) / (top - bottom)
 
     def locate(self, x: float, y: float, origin: Point | None) -> Point:
@@ -68,12 +73,15 @@ class Frame:
             x, y = x // 1, y // 1
             return (origin[0] + x, origin[1] + y) if origin else (x, y)
         if not origin:
-            origin, x, y = self.scaling_points[:2], x - self.user_range[0], y - self.user_range[2]
+            least_x, _, least_y, _ = self.user_range
+            origin = self.scaling_points.left, self.scaling_points.bottom
+            x, y = x - least_x, y - least_y
         scale_x, scale_y = self.scale
         return origin[0] + x * scale_x, origin[1] + y * scale_y
 
     def in_user_units(self, point: Point) -> Point:
-        (zero_x, zero_y), (scale_x, scale_y) = self.locate(0, 0, None), self.scale
+        zero_x, zero_y = self.locate(0, 0, None)
+        scale_x, scale_y = self.scale
         return (point[0] - zero_x) / scale_x, (point[1] - zero_y) / scale_y
 
     def arc(self, start: Point, centre: Point, sweep_deg: float, chord_deg: float) -> Iterator[Point]:
@@ -81,7 +89,7 @@ class Frame:
         scale_x, scale_y = self.scale
         spoke = complex((start[0] - centre[0]) / scale_x, (start[1] - centre[1]) / scale_y)
         chord_deg = abs(chord_deg) % 360
-        chords = math.ceil(abs(sweep_deg) / max(min(chord_deg, 360 - chord_deg), 0.5))
+        chords = math.ceil(abs(sweep_deg) / max(min(chord_deg, 360 - chord_deg), LEAST_CHORD_DEG))
         for chord in range(1, chords + 1):
             angle = math.radians(sweep_deg * chord / chords)
             turned = spoke * complex(math.cos(angle), math.sin(angle))
@@ -92,7 +100,7 @@ class Frame:
         window = self.window
         if holds(window, start) and holds(window, end):
             return start, end
-        enter, leave = 0.0, 1.0
+        enter, leave = 0.0, 1.0  # as shares of the way
         for at, to, low, high in zip(start, end, window[:2], window[2:], strict=True):
             if at != to:
                 shares = (low - at) / (to - at), (high - at) / (to - at)
@@ -101,14 +109,11 @@ class Frame:
                 return None
         if enter > leave:
             return None
-        (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
+        x, y = start
+        dx, dy = end[0] - x, end[1] - y
         return (x + enter * dx, y + enter * dy), (x + leave * dx, y + leave * dy)
 
 
 def holds(box: Box, point: Point) -> bool:
-    return box[0] - 1e-6 <= point[0] <= box[2] + 1e-6 and box[1] - 1e-6 <= point[1] <= box[3] + 1e-6
-
-
-def _upright(corners: Box) -> Box:
-    x1, y1, x2, y2 = corners
-    return Box(min(x1, x2), min(y1, y2), max(x1, x2), max(y1, y2))
+    x, y = point
+    return box.left - SLACK <= x <= box.right + SLACK and box.bottom - SLACK <= y <= box.top + SLACK

@@ -12,14 +12,15 @@ _GAP = re.compile(rb"[\x00-\x20,\x7f]*")
 _GAP_OR_END = re.compile(rb"[\x00-\x20,;\x7f]*")
 _NUMBER = re.compile(rb"[\x00-\x20,\x7f]*([+-]?[0-9]*\.?[0-9]*)")
 _LONGEST_NUMBER = 64  # further digits change neither its value nor that it is out of range
-_COMMA, _SEMICOLON = b",;"
 
 
 class Scanner:
+    """Its routines wait for the bytes that they need, and take no more from the buffer than those."""
+
     def __init__(self) -> None:
         self.buffer = bytearray()
         self._half_read = 0  # leading bytes of `buffer` that have left it, as part of an unfinished number
-        self._ended = True
+        self._ended = True  # the present instruction has no more parameters
 
     @property
     def waiting_bytes(self) -> int:
@@ -27,7 +28,8 @@ class Scanner:
 
     def clear(self) -> None:
         self.buffer.clear()
-        self._half_read, self._ended = 0, True
+        self._half_read = 0
+        self._ended = True
 
     def mnemonic(self) -> Routine[str]:
         """The next instruction's two letters; one character where there is no such pair."""
@@ -47,15 +49,17 @@ class Scanner:
         while not self._ended:
             match = _NUMBER.match(buffer)
             assert match
-            text, end = match[1], match.end()
+            text = match[1]
+            end = match.end()
             if end == len(buffer):
                 buffer[:] = text[:_LONGEST_NUMBER]
                 self._half_read = len(buffer)
                 yield WAIT
                 continue
             after = buffer[end]
-            del buffer[: end + (after in (_COMMA, _SEMICOLON))]
-            self._half_read, self._ended = 0, after == _SEMICOLON or not text
+            del buffer[: end + 1 if after in b",;" else end]
+            self._half_read = 0
+            self._ended = after == ord(";") or not text
             if text.strip(b"+-."):
                 return float(text[:_LONGEST_NUMBER])
         return None
