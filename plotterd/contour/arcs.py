@@ -17,7 +17,7 @@ from plotterd.paths import Floats
 
 @inline
 def fits(dx: float, dy: float, f: float) -> bool:
-    """Whether an arc's deviation is at most 1."""
+    """Whether an arc's deviation is at most 1, by equation (10) squared."""
     area = dx * dy * (2.0 * f - 1.0)
     return area * area <= dx * dx + dy * dy
 
@@ -26,7 +26,8 @@ def fits(dx: float, dy: float, f: float) -> bool:
 def halves_fit(dx: float, dy: float, f: float) -> bool:
     """Whether an arc cut at its apex leaves two whose deviations are at most 1."""
     g = 1.0 - f
-    area, spread = f * dx * g * dy * (f - g), 1.0 + 2.0 * math.sqrt(f * g)
+    area = f * dx * g * dy * (f - g)
+    spread = 1.0 + 2.0 * math.sqrt(f * g)
     shorter = min(f * dx * f * dx + g * dy * g * dy, g * dx * g * dx + f * dy * f * dy)
     return area * area <= spread * spread * shorter
 
@@ -35,14 +36,17 @@ def halves_fit(dx: float, dy: float, f: float) -> bool:
 def divide(
     x0: float, y0: float, x1: float, y1: float, f: float, tolerance: float, points: Floats, count: int
 ) -> int:
-    """Write the points inside an arc after the first `count`, making each chord about as long as the
-    tolerance allows. `points` is flat: x, y, x, y. Returns the new count, even if there was no room.
+    """Write the points inside an arc, making each chord about as long as the tolerance allows.
+
+    They go after the first `count` of `points`, which is flat: x, y, x, y. Returns the new count, even if
+    there was no room.
 
     In tolerances from the asymptotes, a point is (u, v), with u growing. The chord from there to
     (u s^2, v / s^2) deviates by u v (s - 1)^2 / sqrt(u^2 s^4 + v^2).
     """
-    if f == 0.0 or f == 1.0:
-        _put(points, count, x1 if f else x0, y0 if f else y1)
+    if f == 0.0 or f == 1.0:  # the arc is a right angle
+        corner_x, corner_y = (x0, y1) if f == 0.0 else (x1, y0)
+        _put(points, count, corner_x, corner_y)
         return count + 1
     x_grows = f < 0.5
     near, far = min(f, 1.0 - f), max(f, 1.0 - f)
@@ -50,21 +54,31 @@ def divide(
     u = u0 = abs(du) / tolerance * near * near / (far - near)
     v = v0 = abs(dv) / tolerance * far * far / (far - near)
     rest = far / near  # the s that reaches the arc's end
-    while not _reaches(u, v, rest):
-        s, half = _longest_step(u, v), math.sqrt(rest)
-        if half < s and _reaches(u * rest, v / rest, half):  # share the last two chords evenly
-            s = half
-        u, v, rest = u * (s * s), v / (s * s), rest / s
+    while not _step_fits(u, v, rest):
+        s = _next_step(u, v, rest)
+        u, v = u * (s * s), v / (s * s)
+        rest /= s
         along_u, along_v = math.copysign((u - u0) * tolerance, du), math.copysign((v0 - v) * tolerance, dv)
-        _put(points, count, x0 + (along_u if x_grows else along_v), y0 + (along_v if x_grows else along_u))
+        dx, dy = (along_u, along_v) if x_grows else (along_v, along_u)
+        _put(points, count, x0 + dx, y0 + dy)
         count += 1
     return count
 
 
 @inline
-def _reaches(u: float, v: float, s: float) -> bool:
-    area, far_u = u * v * (s - 1.0) * (s - 1.0), u * s * s
+def _step_fits(u: float, v: float, s: float) -> bool:
+    """Whether the chord of step s deviates by at most 1. NaN counts as fitting, so that `divide` ends."""
+    area = u * v * (s - 1.0) * (s - 1.0)
+    far_u = u * s * s
     return not area * area > far_u * far_u + v * v
+
+
+@inline
+def _next_step(u: float, v: float, rest: float) -> float:
+    """The longest step, unless two equal ones will reach the end."""
+    longest = _longest_step(u, v)
+    half = math.sqrt(rest)
+    return half if half < longest and _step_fits(u * rest, v / rest, half) else longest
 
 
 @inline
@@ -77,5 +91,6 @@ def _longest_step(u: float, v: float) -> float:
 
 @inline
 def _put(points: Floats, index: int, x: float, y: float) -> None:
+    """A point that there is no room for overwrites the last."""
     row = uint64(min(2 * index, len(points) - 2))
     points[row], points[row + uint64(1)] = x, y

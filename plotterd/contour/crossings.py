@@ -12,18 +12,30 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int32, uint32, uint64
 
-from plotterd.contour.lattice import int64
-from plotterd.contour.scan import LAST, MARGIN
+from plotterd.contour.scan import ALONG_J, BACKWARD, HEADING_MASK, LAST, MARGIN, heading_of, node_of
 from plotterd.contour.storage import Stored, height_at
-from plotterd.jit import inner
+from plotterd.surface.mesh import int64
+from plotterd.jit import inline, inner
 from plotterd.paths import Floats, Ints
 
 BLOCK = 512  # arcs, so a full block has one more crossing
 ROW = BLOCK + 8
-HIGH, LOW, FAR, HIGH_X, LOW_X, HIGH_Y, LOW_Y = range(0, 7 * ROW, ROW)  # indices, and the values there
-CHORDS = 7 * ROW  # among the indices
-X, Y, DROP, PART, SHARE, APEX_X, APEX_Y = range(7 * ROW, 14 * ROW, ROW)  # among the values; SHARE is f
-LEFT_TURN = 1
+
+# Rows of both arrays: an index into z, x or y, and the value there.
+HIGH, LOW = 0, ROW  # the ends of the side that is crossed
+FAR = 2 * ROW  # where the line then turns, the corner of that cell which is on neither side that it crosses
+HIGH_X, LOW_X = 3 * ROW, 4 * ROW
+HIGH_Y, LOW_Y = 5 * ROW, 6 * ROW
+# The last row of the indices.
+CHORDS = 7 * ROW  # how many the arc that follows needs
+# The other rows of the values.
+X, Y = 7 * ROW, 8 * ROW  # of the crossing
+DROP = 9 * ROW  # from the side's high end to its low end
+PART = 10 * ROW  # of the side, that is above the level
+SHARE = 11 * ROW  # the f of the arc that follows: see `arcs`
+APEX_X, APEX_Y = 12 * ROW, 13 * ROW
+
+STRAIGHT_ON, LEFT_TURN = 0, 1  # changes of heading
 
 
 class Block(NamedTuple):
@@ -37,19 +49,20 @@ class Block(NamedTuple):
 
 @inner
 def locate(crossings: Ints, columns: int, indices: Ints) -> None:
-    """Index the ends of each crossing's side in z, x and y. Where the line then turns, `FAR` is the corner of
-    that cell which is on neither side that it crosses."""
+    """Index the ends of each crossing's side in z, x and y, and the far corner in z."""
     per_row = 1.0 / (columns + 1)
     for k in range(len(crossings)):
-        node, heading = crossings[k] >> 3, crossings[k] & 3
+        node = node_of(crossings[k])
         row = uint32(int32((uint64(node) + 0.5) * per_row))  # vector code has these in 32 bits only
         i, j = node - int64(row * uint64(uint32(columns + 1))), row - MARGIN
-        high, along_y = node - row - MARGIN * columns, heading & 1
-        step, row_step = (-1, -columns) if heading & 2 else (1, columns)
-        indices[HIGH + k], indices[LOW + k] = high, high + (step if along_y else -row_step)
-        indices[FAR + k] = 0 if crossings[k] & LAST else (row_step if along_y else step)
-        indices[HIGH_X + k], indices[LOW_X + k] = i, i + (step if along_y else 0)
-        indices[HIGH_Y + k], indices[LOW_Y + k] = j, j - (0 if along_y else step)
+        high = node - row - MARGIN * columns
+        along_j = heading_of(crossings[k]) & ALONG_J
+        step, row_step = (-1, -columns) if heading_of(crossings[k]) & BACKWARD else (1, columns)
+        indices[HIGH + k], indices[LOW + k] = high, high + (step if along_j else -row_step)
+        indices[HIGH_X + k], indices[LOW_X + k] = i, i + (step if along_j else 0)
+        indices[HIGH_Y + k], indices[LOW_Y + k] = j, j - (0 if along_j else step)
+        indices[FAR + k] = 0 if crossings[k] & LAST else (row_step if along_j else step)
+    # So far FAR is a step forward. It is taken from the end that the next side does not share.
     for k in range(len(crossings) - 1):
         high, low = indices[HIGH + k], indices[LOW + k]
         indices[FAR + k] += low if indices[HIGH + k + 1] == high else high
@@ -58,6 +71,7 @@ def locate(crossings: Ints, columns: int, indices: Ints) -> None:
 
 @inner
 def gather(size: int, z: Stored, x: Floats, y: Floats, indices: Ints, values: Floats) -> None:
+    """Read the values at the indices that `locate` found."""
     for k in range(size):
         values[HIGH_X + k], values[LOW_X + k] = x[uint64(indices[HIGH_X + k])], x[uint64(indices[LOW_X + k])]
         values[HIGH_Y + k], values[LOW_Y + k] = y[uint64(indices[HIGH_Y + k])], y[uint64(indices[LOW_Y + k])]
@@ -67,31 +81,40 @@ def gather(size: int, z: Stored, x: Floats, y: Floats, indices: Ints, values: Fl
 
 @inner
 def place(size: int, level: float, values: Floats) -> bool:
-    """Find the drop along each crossing's side, the part of it that is above the level, and so the place.
-    Returns whether a crossing is on a node."""
+    """Place each crossing on its side, by linear interpolation. Returns whether one is on a node."""
     on_nodes = 0
     for k in range(size):
         drop = values[HIGH + k] - values[LOW + k]
-        t = (values[HIGH + k] - level) / drop
+        part = (values[HIGH + k] - level) / drop
         high_x, low_x = values[HIGH_X + k], values[LOW_X + k]
         high_y, low_y = values[HIGH_Y + k], values[LOW_Y + k]
-        x = low_x if t == 1.0 else high_x + t * (low_x - high_x)
-        y = low_y if t == 1.0 else high_y + t * (low_y - high_y)
-        on_nodes += ((x == high_x) | (x == low_x)) & ((y == high_y) | (y == low_y))
-        values[X + k], values[Y + k], values[DROP + k], values[PART + k] = x, y, drop, t
+        x, y = between(high_x, low_x, part), between(high_y, low_y, part)
+        is_on_node = ((x == high_x) | (x == low_x)) & ((y == high_y) | (y == low_y))
+        on_nodes += 1 if is_on_node else 0
+        values[X + k], values[Y + k] = x, y
+        values[DROP + k] = drop
+        values[PART + k] = part
     return on_nodes > 0
+
+
+@inline
+def between(start: float, stop: float, part: float) -> float:
+    """`part` of the way from `start` to `stop`, and exactly on them at 0 and 1."""
+    return stop if part == 1.0 else start + part * (stop - start)
 
 
 @inner
 def shape(crossings: Ints, level: float, values: Floats) -> None:
-    """Find each arc's f. That of a turn depends on the height straight ahead, across the cell."""
+    """Find each arc's f from Wirth's 1 + eta. That of a turn depends on the height straight ahead."""
     for k in range(len(crossings) - 1):
-        turn = (crossings[k + 1] - crossings[k]) & 3
-        far, exit_high, exit_low = values[FAR + k], values[HIGH + k + 1], values[LOW + k + 1]
+        turn = (crossings[k + 1] - crossings[k]) & HEADING_MASK
+        far = values[FAR + k]
+        exit_high, exit_low = values[HIGH + k + 1], values[LOW + k + 1]
         far_left = (exit_low if turn == LEFT_TURN else far) - level
         far_right = (far if turn == LEFT_TURN else exit_high) - level
         ahead = abs(far_left + values[PART + k] * (far_right - far_left))
         entry_drop, exit_drop = values[DROP + k], values[DROP + k + 1]
-        one_plus_eta = (ahead if turn else exit_drop) / (exit_drop if turn else entry_drop)
+        is_straight = turn == STRAIGHT_ON
+        one_plus_eta = (exit_drop if is_straight else ahead) / (entry_drop if is_straight else exit_drop)
         onward = 1.0 / (1.0 + math.sqrt(one_plus_eta))
-        values[SHARE + k] = 1.0 - onward if crossings[k] & 1 else onward
+        values[SHARE + k] = 1.0 - onward if crossings[k] & ALONG_J else onward

@@ -23,8 +23,6 @@ DEFAULT_TOLERANCE_CELLS = 0.01
 LEAST_TOLERANCE_CELLS = 1e-9
 SAMPLE_CELLS = 4000
 
-int64 = cast(Callable[[float], int], np.int64)  # in a kernel, `int` would leave a byte or a literal as it is
-
 
 @dataclass(frozen=True, eq=False)
 class Axes:
@@ -81,7 +79,7 @@ class Axes:
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """`z` is contiguous, aligned, and of a dtype that `Stored` can read."""
+    """A checked grid. `z` is contiguous, aligned, and of a dtype that `Stored` can read."""
 
     z: np.ndarray
     mask: Bools | None
@@ -98,7 +96,7 @@ class Lattice:
         """About how often lines cross the sides of cells, judged from a fixed sample of the cells."""
         rows, columns = self.z.shape
         j, i = np.random.default_rng(0).integers((rows - 1, columns - 1), size=(SAMPLE_CELLS, 2)).T
-        corners = np.array([j, j, j + 1]), np.array([i, i + 1, i])
+        corners = np.array([j, j, j + 1]), np.array([i, i + 1, i])  # a node, and the next east and north
         heights = self.z[corners].astype(np.float64)
         valid = np.abs(heights) <= GREATEST_HEIGHT
         if self.mask is not None:

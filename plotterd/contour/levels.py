@@ -13,6 +13,7 @@ from plotterd.errors import InputError, Report
 from plotterd.paths import Bools, Floats
 
 DEFAULT_COUNT = 27
+MOST_NAMED = 5  # levels, in a warning
 ROUND_STEPS = (Fraction(1), Fraction(2), Fraction(5, 2), Fraction(5))
 DEFAULT_STEPS = (Fraction(1), Fraction(2), Fraction(5))  # so that every fifth level is round too
 
@@ -94,7 +95,9 @@ def _listed(heights: HeightRange, values: Floats, report: Report) -> Levels:
         raise InputError(f"No level lies inside the data, {heights}. Give --levels between those.")
     if not inside.all():
         outside = [f"{value:.10g}" for value in values[~inside]]
-        named = ", ".join(outside[:5]) + (f" and {len(outside) - 5} more" if len(outside) > 5 else "")
+        named = ", ".join(outside[:MOST_NAMED])
+        if len(outside) > MOST_NAMED:
+            named += f" and {len(outside) - MOST_NAMED} more"
         report.warn(f"Left out the levels that are not inside the data, {heights}: {named}.")
     kept = values[inside]
     gaps = set(np.diff(np.array([_exact(value) for value in kept])))
@@ -120,7 +123,8 @@ def _spaced(heights: HeightRange, interval: Fraction, base: Fraction) -> Levels:
 
 def _round_interval(heights: HeightRange, base: Fraction, wanted: int | None) -> Fraction:
     """The round interval whose number of levels is nearest to `wanted`, as a ratio; of equals, the widest."""
-    count, steps = (wanted, ROUND_STEPS) if wanted else (DEFAULT_COUNT, DEFAULT_STEPS)
+    count = wanted or DEFAULT_COUNT
+    steps = ROUND_STEPS if wanted else DEFAULT_STEPS
     span = _exact(heights.high) - _exact(heights.low)
     power = math.floor(math.log10(span.numerator) - math.log10(span.denominator * count))
     intervals = [step * Fraction(10) ** (power + shift) for shift in (-1, 0, 1) for step in steps]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plotterd.paths import Paths, Point
+from plotterd.paths import Floats, Paths, Point
 
 
 class ListedLine(NamedTuple):
@@ -16,14 +16,11 @@ class ListedLine(NamedTuple):
 
 def listing(contours: Mapping[float, Paths]) -> list[ListedLine]:
     """By ascending level. A ring's first point is counted once."""
-    return [
-        ListedLine(float(level), count - closed, (x0, y0), (x1, y1), not closed)
-        for level, paths in sorted(contours.items())
-        for count, (x0, y0), (x1, y1), closed in zip(
-            paths.counts.tolist(),
-            paths.starts.tolist(),
-            paths.ends.tolist(),
-            paths.closed.tolist(),
-            strict=True,
-        )
-    ]
+    return [_row(float(level), line) for level, paths in sorted(contours.items()) for line in paths]
+
+
+def _row(level: float, line: Floats) -> ListedLine:
+    x0, y0 = line[0].tolist()
+    x1, y1 = line[-1].tolist()
+    is_ring = (x0, y0) == (x1, y1) and len(line) > 2
+    return ListedLine(level, len(line) - 1 if is_ring else len(line), (x0, y0), (x1, y1), open=not is_ring)

@@ -8,10 +8,11 @@ just the parts that do not overlap, still with higher ground on their left.
 import numpy as np
 
 from plotterd.contour.lattice import Axes
-from plotterd.jit import kernel
+from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 
-END = -1
+END = -1  # the successor of an open line's last point
+USED = -2  # replaces the successor of a point that has been written
 
 
 def untangle(paths: Paths, axes: Axes) -> Paths:
@@ -34,7 +35,8 @@ def chords_along(paths: Paths, coordinate: int, values: Floats) -> Ints:
     """The first point of each chord along which `coordinate` stays at one of `values`."""
     if not len(values):
         return np.empty(0, np.int64)
-    fixed, moving = paths.points[:, coordinate], paths.points[:, 1 - coordinate]
+    fixed = paths.points[:, coordinate]
+    moving = paths.points[:, 1 - coordinate]
     parallel = fixed[1:] == fixed[:-1]
     parallel[paths.offsets[1:-1] - 1] = False
     chords = np.flatnonzero(parallel)
@@ -48,21 +50,23 @@ def cancel_ridges(along: Floats, across: Floats, chords: Ints, successors: Ints)
     start, stop = along[chords], along[chords + 1]
     low, high = np.minimum(start, stop), np.maximum(start, stop)
     order = np.lexsort((low, across[chords]))
-    chords, low, high, rising = chords[order], low[order], high[order], (start < stop)[order]
-    overlap = (
-        (across[chords[1:]] == across[chords[:-1]]) & (low[1:] < high[:-1]) & (rising[1:] != rising[:-1])
-    )
-    overlap[1:] &= ~overlap[:-1]
+    chords = chords[order]
+    low, high = low[order], high[order]
+    rising = (start < stop)[order]
+    in_line = across[chords[1:]] == across[chords[:-1]]
+    overlap = in_line & (low[1:] < high[:-1]) & (rising[1:] != rising[:-1])
+    overlap[1:] &= ~overlap[:-1]  # a chord is in one pair at most
     out, back = chords[:-1][overlap], chords[1:][overlap]
     successors[out], successors[back] = successors[back], successors[out]
 
 
 def relink(points: Floats, successors: Ints) -> Paths:
     """The lines that `successors` spell out, without repeated points or dots. Uses `successors` up."""
-    is_head = np.ones(len(points) + 1, np.bool_)
+    is_head = np.ones(len(points) + 1, np.bool_)  # the last entry is the one that END indexes
     is_head[successors] = False
     room = len(points) + len(points) // 2
-    linked, offsets = np.empty((room + 1, 2)), np.zeros(len(points) // 2 + 2, np.int64)
+    linked = np.empty((room + 1, 2))
+    offsets = np.zeros(len(points) // 2 + 2, np.int64)
     lines = _relink(points, successors, is_head, linked, offsets)
     linked.resize((offsets[lines], 2), refcheck=False)
     return Paths(linked, offsets[: lines + 1].copy())
@@ -70,24 +74,30 @@ def relink(points: Floats, successors: Ints) -> Paths:
 
 @kernel
 def _relink(points: Floats, successors: Ints, is_head: Bools, linked: Floats, offsets: Ints) -> int:
-    """Open lines first, from their heads; whatever is left is rings."""
-    used = END - 1
+    """Open lines first, from their heads; whatever is left is rings. Returns the number of lines."""
     lines = 0
-    for rings in range(2):
+    for takes_rings in (False, True):
         for head in range(len(points)):
-            if successors[head] == used or not (rings or is_head[head]):
+            if successors[head] == USED or not (takes_rings or is_head[head]):
                 continue
-            first = count = offsets[lines]
-            point = head
-            while point != END:
-                x, y = points[point, 0], points[point, 1]
-                if count == first or x != linked[count - 1, 0] or y != linked[count - 1, 1]:
-                    linked[count, 0], linked[count, 1] = x, y
-                    count += 1
-                following = successors[point]
-                successors[point] = used
-                point = END if following == used else following
-            if count - first > 1:
+            stop = _write_line(points, successors, head, linked, offsets[lines])
+            if stop - offsets[lines] > 1:
                 lines += 1
-                offsets[lines] = count
+                offsets[lines] = stop
     return lines
+
+
+@inline
+def _write_line(points: Floats, successors: Ints, head: int, linked: Floats, first: int) -> int:
+    """Write the line from `head` into `linked` from row `first` on. Returns the row after its last."""
+    row = first
+    point = head
+    while point != END:
+        x, y = points[point, 0], points[point, 1]
+        if row == first or x != linked[row - 1, 0] or y != linked[row - 1, 1]:
+            linked[row, 0], linked[row, 1] = x, y
+            row += 1
+        following = successors[point]
+        successors[point] = USED
+        point = END if following == USED else following
+    return row

@@ -4,14 +4,28 @@ A corner on the level counts as above it. A line enters a triangle by the side t
 and leaves by the side that rises, which keeps higher ground on its left.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from plotterd.errors import InputError
 from plotterd.jit import in_threads, inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
-from plotterd.surface.mesh import Indices, Mesh, wide
+from plotterd.surface.mesh import NO_TRIANGLE, Indices, Mesh, int64
 
 MAX_CROSSINGS = 100_000_000
+LEAST_LINE_POINTS = 2
+LEAST_RING_POINTS = 4
+
+
+class _Level(NamedTuple):
+    """A mesh with its heights, and the level that is being traced on it."""
+
+    points: Floats
+    triangles: Indices
+    neighbours: Indices
+    z: Floats
+    height: float
 
 
 def trace_mesh(mesh: Mesh, z: Floats, levels: Floats) -> list[Paths]:
@@ -33,11 +47,11 @@ def trace_mesh(mesh: Mesh, z: Floats, levels: Floats) -> list[Paths]:
     def trace_level(k: int) -> Paths:
         if not counts[k]:
             return Paths.empty()
-        points, sizes = np.empty((2 * counts[k], 2)), np.zeros(counts[k], np.int64)
-        triangles, seen = crossed[starts[k] : starts[k + 1]], np.zeros(len(mesh.triangles), bool)
-        used = _trace(
-            mesh.points, mesh.triangles, mesh.neighbours, z, levels[k], triangles, seen, points, sizes
-        )
+        level = _Level(mesh.points, mesh.triangles, mesh.neighbours, z, float(levels[k]))
+        seen = np.zeros(len(mesh.triangles), bool)
+        points = np.empty((2 * counts[k], 2))
+        sizes = np.zeros(counts[k], np.int64)
+        used = _trace(level, crossed[starts[k] : starts[k + 1]], seen, points, sizes)
         return Paths.from_counts(points[:used].copy(), sizes)
 
     return in_threads(trace_level, range(len(levels)))
@@ -45,6 +59,7 @@ def trace_mesh(mesh: Mesh, z: Floats, levels: Floats) -> list[Paths]:
 
 @kernel
 def _list_by_level(low: Indices, high: Indices, cursors: Ints, crossed: Indices) -> None:
+    """List each triangle under the levels between its lowest band and its highest: a counting sort."""
     for triangle in range(len(low)):
         for level in range(low[triangle], high[triangle]):
             crossed[cursors[level]] = triangle
@@ -52,70 +67,85 @@ def _list_by_level(low: Indices, high: Indices, cursors: Ints, crossed: Indices)
 
 
 @inline
-def _sides_crossed(triangles: Indices, z: Floats, level: float, t: int) -> tuple[int, int]:
-    """The side that falls through the level, and the side that rises."""
-    a, b, c = z[triangles[t, 0]] >= level, z[triangles[t, 1]] >= level, z[triangles[t, 2]] >= level
-    return (0 if a and not b else 1 if b and not c else 2), (0 if b and not a else 1 if c and not b else 2)
+def _sides_crossed(level: _Level, t: int) -> tuple[int, int]:
+    """The side of triangle t that falls through the level, and the side that rises."""
+    a = level.z[level.triangles[t, 0]] >= level.height
+    b = level.z[level.triangles[t, 1]] >= level.height
+    c = level.z[level.triangles[t, 2]] >= level.height
+    falling = 0 if a and not b else (1 if b and not c else 2)
+    rising = 0 if b and not a else (1 if c and not b else 2)
+    return falling, rising
 
 
 @inline
-def _past_ridge(triangles: Indices, neighbours: Indices, z: Floats, level: float, t: int) -> int:
+def _ends(level: _Level, t: int, side: int) -> tuple[int, int]:
+    return level.triangles[t, side], level.triangles[t, (side + 1) % 3]
+
+
+@inline
+def _past_ridge(level: _Level, t: int) -> int:
     """The triangle whose exit a line takes on entering `t`.
 
     That is `t`, unless its chord is a ridge of no width, exactly on the level. Such a ridge would be inked
     from both sides, so the line steps over it instead.
     """
-    falling, rising = _sides_crossed(triangles, z, level, t)
-    top = 3 - falling - rising
-    other = neighbours[t, top]
-    if other < 0 or z[triangles[t, top]] != level or z[triangles[t, (top + 1) % 3]] != level:
+    falling, rising = _sides_crossed(level, t)
+    third_side = 3 - falling - rising
+    other = level.neighbours[t, third_side]
+    if other == NO_TRIANGLE:
+        return t
+    z, triangles = level.z, level.triangles
+    tail, head = _ends(level, t, third_side)
+    if z[tail] != level.height or z[head] != level.height:
         return t
     lowest = min(z[triangles[other, 0]], min(z[triangles[other, 1]], z[triangles[other, 2]]))
-    return other if lowest < level else t
+    return other if lowest < level.height else t
 
 
 @inline
-def _crossing(points: Floats, z: Floats, level: float, above: int, below: int) -> tuple[float, float]:
-    share = (z[above] - level) / (z[above] - z[below])
+def _crossing(level: _Level, above: int, below: int) -> tuple[float, float]:
+    """Where the level is on the side between two points, by linear interpolation from the higher."""
+    points = level.points
+    share = (level.z[above] - level.height) / (level.z[above] - level.z[below])
     x, y = points[above, 0], points[above, 1]
     return x + share * (points[below, 0] - x), y + share * (points[below, 1] - y)
 
 
 @kernel
-def _trace(
-    points: Floats,
-    triangles: Indices,
-    neighbours: Indices,
-    z: Floats,
-    level: float,
-    crossed: Indices,
-    seen: Bools,
-    out: Floats,
-    sizes: Ints,
-) -> int:
+def _trace(level: _Level, crossed: Indices, seen: Bools, out: Floats, sizes: Ints) -> int:
     """Follow the lines that start on the outline, and then the rings. Returns the number of points."""
-    used = lines = 0
-    for rings in range(2):
+    used = lines = int64(0)
+    for takes_rings in (False, True):
+        least_points = LEAST_RING_POINTS if takes_rings else LEAST_LINE_POINTS
         for k in range(len(crossed)):
-            t = wide(crossed[k])
+            t = int64(crossed[k])
             if seen[t]:
                 continue
-            side = _sides_crossed(triangles, z, level, t)[0]
-            if not rings and neighbours[t, side] >= 0:
+            entry = _sides_crossed(level, t)[0]
+            if not takes_rings and level.neighbours[t, entry] != NO_TRIANGLE:
                 continue
-            x, y = _crossing(points, z, level, triangles[t, side], triangles[t, (side + 1) % 3])
-            out[used, 0], out[used, 1] = x, y
-            end = used + 1
-            while t >= 0 and not seen[t]:
-                seen[t] = True
-                t = _past_ridge(triangles, neighbours, z, level, t)
-                side = _sides_crossed(triangles, z, level, t)[1]
-                x, y = _crossing(points, z, level, triangles[t, (side + 1) % 3], triangles[t, side])
-                if x != out[end - 1, 0] or y != out[end - 1, 1]:
-                    out[end, 0], out[end, 1] = x, y
-                    end += 1
-                t = neighbours[t, side]
-            if end - used >= 2 + 2 * rings:
-                sizes[lines] = end - used
-                used, lines = end, lines + 1
+            stop = _follow_line(level, t, entry, seen, out, used)
+            if stop - used >= least_points:
+                sizes[lines] = stop - used
+                lines += 1
+                used = stop
     return used
+
+
+@inline
+def _follow_line(level: _Level, t: int, entry: int, seen: Bools, out: Floats, row: int) -> int:
+    """Write a line into `out` from `row` on, repeating no point. Returns the row after its last."""
+    above, below = _ends(level, t, entry)
+    out[row, 0], out[row, 1] = _crossing(level, above, below)
+    row += 1
+    while t != NO_TRIANGLE and not seen[t]:
+        seen[t] = True
+        t = _past_ridge(level, t)
+        exit_side = _sides_crossed(level, t)[1]
+        below, above = _ends(level, t, exit_side)
+        x, y = _crossing(level, above, below)
+        if x != out[row - 1, 0] or y != out[row - 1, 1]:
+            out[row, 0], out[row, 1] = x, y
+            row += 1
+        t = level.neighbours[t, exit_side]
+    return row

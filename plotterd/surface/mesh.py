@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,8 +14,11 @@ from plotterd.geometry.plane import cross, norm
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
 
 Indices: TypeAlias = NDArray[np.int32]
-NEXT = [1, 2, 0]
-wide = cast(Callable[[Any], int], np.int64)  # in kernels, so that what they call is compiled only once
+NEXT = [1, 2, 0]  # for each corner of a triangle, the one after it
+NO_TRIANGLE = -1  # across a side of the outline
+GREATEST_COORDINATE = 1e100
+# In a kernel, `int` would leave a narrow number or a literal as it is, and its callees be compiled again.
+int64 = cast(Callable[[float], int], np.int64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from plotterd.geometry.plane import norm, span
 from plotterd.jit import inline, inner, kernel
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.flips import HalfEdges, after, before, find_edge, fix_edge, half_edges, in_the_way, turn
-from plotterd.surface.mesh import Mesh, wide
+from plotterd.surface.mesh import Mesh, int64
 
 GROWTH = 1.4  # of the longest pair, from one round of the greedy rule to the next
 MAX_PAIRS = 20_000_000
@@ -129,9 +129,9 @@ def _advance(
         a, b = by_distance[0], by_distance[k]
         if fix_edge(net, a, b) >= 0:
             front[0, 0], front[0, 1], front[1, 0], front[1, 1] = a, b, b, a
-            _grow(net, scaled, by_x, places, front, wide(2))
+            _grow(net, scaled, by_x, places, front, int64(2))
             break
     for h in range(len(net.tail)):  # any other part of the region is entered from its boundary
         if net.fixed[h] and not _settled(net, h):
             front[0, 0], front[0, 1] = net.tail[h], net.tail[after(h)]
-            _grow(net, scaled, by_x, places, front, wide(1))
+            _grow(net, scaled, by_x, places, front, int64(1))
