@@ -32,6 +32,9 @@ _INLINE_OPTIONS = _INNER_OPTIONS | {"forceinline": True}
 
 _notices: list[Callable[[], None]] = []
 
+# A cast for kernels. `int` would leave a byte or a literal as it is, and have its callees compiled again.
+int64 = cast(Callable[[float], int], numba.int64)
+
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""

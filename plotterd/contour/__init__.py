@@ -1,1 +1,1 @@
-"""Level lines of grids and meshes."""
+"""Contour lines and filled bands of grids and meshes."""

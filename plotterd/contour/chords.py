@@ -28,8 +28,7 @@ from plotterd.contour.following import Followed
 from plotterd.contour.lattice import MAX_POINTS, Lattice, require_point_count
 from plotterd.contour.scan import LAST
 from plotterd.contour.storage import Stored, prefetch
-from plotterd.surface.mesh import int64
-from plotterd.jit import inner, kernel
+from plotterd.jit import inner, int64, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 
 MANY = 3  # chords, which `divide` has to place

@@ -14,8 +14,7 @@ from plotterd.contour.grid_arguments import GridLike
 from plotterd.contour.lattice import GREATEST_HEIGHT, MAX_POINTS, Lattice, require_point_count
 from plotterd.contour.levels import level_values
 from plotterd.contour.ties import untangle
-from plotterd.surface.mesh import int64
-from plotterd.jit import in_threads, inline, inner, kernel
+from plotterd.jit import in_threads, inline, inner, int64, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 
 X, Y, Z = range(3)

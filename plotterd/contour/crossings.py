@@ -14,8 +14,7 @@ from numpy import int32, uint32, uint64
 
 from plotterd.contour.scan import ALONG_J, BACKWARD, HEADING_MASK, LAST, MARGIN, heading_of, node_of
 from plotterd.contour.storage import Stored, height_at
-from plotterd.surface.mesh import int64
-from plotterd.jit import inline, inner
+from plotterd.jit import inline, inner, int64
 from plotterd.paths import Floats, Ints
 
 BLOCK = 512  # arcs, so a full block has one more crossing

@@ -18,8 +18,7 @@ from plotterd.contour.scan import (
     steps_of,
 )
 from plotterd.contour.storage import Bytes, Stored, prefetch
-from plotterd.surface.mesh import int64
-from plotterd.jit import inline, kernel
+from plotterd.jit import inline, int64, kernel
 from plotterd.paths import Floats, Ints
 
 ROWS_AHEAD = 4  # bands this far north and south are prefetched before the line gets there

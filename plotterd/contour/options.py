@@ -26,7 +26,8 @@ class LevelOptions:
         given = [f"--{name}" for name in ("levels", "interval", "count") if getattr(self, name) is not None]
         if len(given) > 1:
             raise InputError(f"{' and '.join(given)} each choose the levels. Give only one of them.")
-        if not all(map(math.isfinite, (*(self.levels or ()), self.interval or 0.0, self.base))):
+        numbers = [*(self.levels or ()), self.interval, self.base]
+        if not all(value is None or math.isfinite(value) for value in numbers):
             raise InputError("--levels, --interval and --base must be finite numbers.")
         if self.levels is not None and self.base:
             raise InputError("--base has no effect on --levels. Use it with --interval, or leave it out.")

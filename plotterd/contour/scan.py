@@ -13,8 +13,7 @@ from numpy import uint64
 
 from plotterd.contour.lattice import GREATEST_HEIGHT, Lattice, require_point_count
 from plotterd.contour.storage import Bytes, Stored, copy_heights, height_at
-from plotterd.surface.mesh import int64
-from plotterd.jit import in_threads, inline, inner, kernel, thread_count
+from plotterd.jit import in_threads, inline, inner, int64, kernel, thread_count
 from plotterd.paths import Bools, Floats, Ints
 
 VOID = 255

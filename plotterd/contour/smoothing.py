@@ -14,7 +14,8 @@ from plotterd.surface.curve import Curve
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.overlaps import BoxIndex
 
-TIGHTENINGS = (0.5, 0.4)
+TIGHTENINGS = (0.5, 0.4)  # the shares of their length that a blocked span's tangents keep, try by try
+OUTLINE = -1  # the span of a side of the outline, which indexes an extra entry at the end
 
 
 def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]:
@@ -22,7 +23,8 @@ def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]
     lines = Paths.concatenate(contours)
     if not len(lines):
         return contours
-    curve, obstacles = Curve(lines), _Obstacles(lines, mesh)
+    curve = Curve(lines)
+    obstacles = _Obstacles(lines, mesh)
     steps = curve.steps(tolerance)
     blocked = obstacles.blocked(curve, steps)
     for share in TIGHTENINGS:
@@ -30,7 +32,8 @@ def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]
             curve.tighten(blocked, share)
             blocked = obstacles.blocked(curve, steps)
     steps[blocked] = 1
-    points, offsets = curve.sample(steps), np.append(0, np.cumsum(steps))[lines.offsets]
+    points = curve.sample(steps)
+    offsets = np.append(0, np.cumsum(steps))[lines.offsets]
     cuts = np.cumsum([0, *map(len, contours)])
     groups = (offsets[start : stop + 1] for start, stop in pairwise(cuts))
     return [Paths(points[group[0] : group[-1]], group - group[0]) for group in groups]
@@ -44,43 +47,55 @@ class _Obstacles:
         walls = mesh.points[mesh.outline()]
         self._starts = np.concatenate([lines.points[chords], walls[:, 0]])
         self._ends = np.concatenate([lines.points[chords + 1], walls[:, 1]])
-        self._spans = np.append(chords, np.full(len(walls), -1))
+        self._spans = np.append(chords, np.full(len(walls), OUTLINE))
         self._sites = mesh.points.compress(mesh.used(), axis=0)
         self._width = resolution(mesh.points)
 
     def blocked(self, curve: Curve, steps: Ints) -> Bools:
         """The spans that cannot be curves. One that falls back to its chord may make others do so."""
         fine = curve.sample(steps)
-        bent = np.append(steps > 1, False)  # the last entry stands for the outline, which is never bent
+        bent = np.append(steps > 1, False)  # the outline is never bent
         bent[self._passing_points(fine, steps)] = False
         owners = np.repeat(np.arange(len(steps)), steps)
         pieces = np.flatnonzero(bent[owners])
-        starts, ends = np.vstack([fine[pieces], self._starts]), np.vstack([fine[pieces + 1], self._ends])
+        starts = np.vstack([fine[pieces], self._starts])
+        ends = np.vstack([fine[pieces + 1], self._ends])
         spans = np.append(owners[pieces], self._spans)
-        pairs = _crossings(starts, ends, np.where(spans < 0, self._width, 0.0), len(pieces))
-        is_piece, spans = pairs < len(pieces), spans[pairs]
+        pairs = _crossings(starts, ends, np.where(spans == OUTLINE, self._width, 0.0), len(pieces))
+        is_piece = pairs < len(pieces)
+        spans = spans[pairs]
+        # A crossing counts while both its segments are drawn: a piece if its span is bent, a chord if not.
         while len(clashing := spans[(bent[spans] == is_piece).all(axis=1)]):
             bent[clashing] = False
         return (steps > 1) & ~bent[:-1]
 
     def _passing_points(self, fine: Floats, steps: Ints) -> Ints:
         """The spans with a data point between the curve and its chord, by the even-odd rule."""
-        firsts, bent = np.cumsum(steps) - steps, np.flatnonzero(steps > 1)
+        firsts = np.cumsum(steps) - steps
+        bent = np.flatnonzero(steps > 1)
         if not len(bent):
             return bent
         ends = fine[firsts[bent] + steps[bent]]
-        low, high = (bound(bound.reduceat(fine, firsts)[bent], ends) for bound in (np.minimum, np.maximum))
+        low = np.minimum(np.minimum.reduceat(fine, firsts)[bent], ends)
+        high = np.maximum(np.maximum.reduceat(fine, firsts)[bent], ends)
         found = []
         for site, box in BoxIndex(low, high).batches(self._sites, self._sites):
-            places, span = self._sites[site], bent[box]
+            places = self._sites[site]
+            span = bent[box]
             apart = np.minimum(norm(fine[firsts[span]] - places), norm(ends[box] - places)) > self._width
-            places, span = places[apart], span[apart]
-            sides = steps[span] + 1
-            pair, k = np.repeat(np.arange(len(span)), sides), ranks(sides)
-            a, b = (fine[firsts[span][pair] + corner] - places[pair] for corner in (k, (k + 1) % sides[pair]))
-            met = ((a[:, 1] > 0) != (b[:, 1] > 0)) & ((cross(a, b) > 0) == (b[:, 1] > 0))
-            found.append(span[np.bincount(pair[met], minlength=len(span)) % 2 == 1])
+            span = span[apart]
+            found.append(span[_is_inside(places[apart], fine, firsts[span], steps[span] + 1)])
         return np.concatenate(found)
+
+
+def _is_inside(places: Floats, corners: Floats, firsts: Ints, counts: Ints) -> Bools:
+    """Whether each place is inside its own polygon, which has `counts` of the `corners` from `firsts` on."""
+    owner = np.repeat(np.arange(len(places)), counts)
+    side = ranks(counts)
+    a = corners[firsts[owner] + side] - places[owner]
+    b = corners[firsts[owner] + (side + 1) % counts[owner]] - places[owner]
+    meets_ray = ((a[:, 1] > 0) != (b[:, 1] > 0)) & ((cross(a, b) > 0) == (b[:, 1] > 0))
+    return np.bincount(owner[meets_ray], minlength=len(places)) % 2 == 1
 
 
 def _crossings(starts: Floats, ends: Floats, widths: Floats, count: int) -> Ints:
@@ -92,7 +107,8 @@ def _crossings(starts: Floats, ends: Floats, widths: Floats, count: int) -> Ints
     for one, other in BoxIndex(starts, ends).batches(starts[:count], ends[:count]):
         later = one < other
         one, other = one[later], other[later]
-        a, b, c, d = (part.take(which, axis=0) for which in (one, other) for part in (starts, ends))
+        a, b = starts.take(one, axis=0), ends.take(one, axis=0)
+        c, d = starts.take(other, axis=0), ends.take(other, axis=0)
         slack = widths[other] * norm(d - c)
         from_a, from_b = cross(d - c, a - c), cross(d - c, b - c)
         crossing = (np.minimum(from_a, from_b) < -slack) & (np.maximum(from_a, from_b) > -slack)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.jit import in_threads, inline, kernel
+from plotterd.jit import in_threads, inline, int64, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
-from plotterd.surface.mesh import NO_TRIANGLE, Indices, Mesh, int64
+from plotterd.surface.mesh import NO_TRIANGLE, Indices, Mesh
 
 MAX_CROSSINGS = 100_000_000
 LEAST_LINE_POINTS = 2

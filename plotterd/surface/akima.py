@@ -11,7 +11,7 @@ from plotterd.paths import Floats, Ints
 from plotterd.surface.apron import Apron
 from plotterd.surface.derivatives import Derivatives
 from plotterd.surface.locate import Locator
-from plotterd.surface.mesh import Mesh, known_points
+from plotterd.surface.mesh import NO_TRIANGLE, Mesh, known_points
 from plotterd.surface.options import SurveyOptions, check_slopes
 from plotterd.surface.patches import Patches, bernstein, fitted_nets, net_rows
 from plotterd.surface.sampled import Surface
@@ -61,7 +61,7 @@ class Akima(Surface):
 
     def heights(self, points: Floats) -> Floats:
         triangles, weights = self._locator.locate(points)
-        inside = triangles >= 0
+        inside = triangles != NO_TRIANGLE
         heights = np.full(len(points), np.nan)
         heights[inside] = (self._nets(triangles[inside]) * bernstein(DEGREE, weights[inside])).sum(axis=1)
         if self._apron and not inside.all():
@@ -104,6 +104,7 @@ class Akima(Surface):
         return net.T
 
 
+@faults_in_keywords(SurveyOptions)
 def _derivatives(mesh: Mesh, z: Floats, slopes: str, neighbours: int) -> Derivatives:
     if slopes == "cubic":
         return cubic_derivatives(mesh, z)

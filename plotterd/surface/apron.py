@@ -13,13 +13,17 @@ from plotterd.surface.derivatives import Derivatives
 from plotterd.surface.mesh import NEXT, Mesh
 
 STRAIGHT = 1e-6  # radians
+RIM_REACHES = 1.5  # over the root of 2, so that the chords of a wedge stay beyond the reach
 
 
 class Apron:
+    """Side k of the outline runs from point `_tails[k]` to `_heads[k]`, and follows side `_previous[k]`."""
+
     def __init__(self, mesh: Mesh, derivatives: Derivatives) -> None:
         import shapely
 
-        self._mesh, self._derivatives = mesh, derivatives
+        self._mesh = mesh
+        self._derivatives = derivatives
         self._tails, self._heads = mesh.outline().T
         self._sides = mesh.points[self._heads] - mesh.points[self._tails]
         self._normals = self._sides[:, ::-1] * (1, -1) / norm(self._sides)[:, None]
@@ -39,31 +43,38 @@ class Apron:
         import shapely
 
         side = self._tree.nearest(shapely.points(points))
-        e, offsets = self._sides[side], points - self._mesh.points[self._tails[side]]
-        t = np.clip(dot(offsets, e) / dot(e, e), 0, 1)
-        out = offsets - t[:, None] * e
+        along = self._sides[side]
+        offsets = points - self._mesh.points[self._tails[side]]
+        t = np.clip(dot(offsets, along) / dot(along, along), 0, 1)
+        out = offsets - t[:, None] * along
         tail, head = self._derivatives.at(self._tails[side]), self._derivatives.at(self._heads[side])
-        return _share(tail, e, t, out) + _share(head, -e, 1 - t, out)
+        return _share(tail, along, t, out) + _share(head, -along, 1 - t, out)
 
     def mesh(self, reach: float) -> Mesh:
         """The mesh, followed by strips and wedges that cover everything within `reach` of it."""
-        inner, count = self._mesh, len(self._tails)
+        inner = self._mesh
         a, b = self._tails, self._heads
         bisectors = self._normals + self._normals[self._previous]
         bisectors /= norm(bisectors)[:, None]
+        # Three new points for each side: straight out from its two ends, and out from the corner at its tail.
         rim = [(a, self._normals), (b, self._normals), (a, bisectors)]
-        points = np.concatenate([inner.points, *(inner.points[end] + 1.5 * reach * way for end, way in rim)])
-        off_a, off_b, off_corner = len(inner.points) + np.arange(3 * count).reshape(3, count)
-        off_previous, straight = off_b[self._previous], self._turns < STRAIGHT
-        off_a, off_corner = np.where(straight, off_previous, [off_a, off_corner])
-        pieces = [(b, a, off_a), (b, off_a, off_b), (a, off_previous, off_corner), (a, off_corner, off_a)]
-        outer = np.concatenate([np.column_stack(piece) for piece in pieces])
-        outer = outer[(outer != outer[:, NEXT]).all(axis=1)]
+        outer_points = [inner.points[end] + RIM_REACHES * reach * way for end, way in rim]
+        points = np.concatenate([inner.points, *outer_points])
+        off_a, off_b, off_corner = len(inner.points) + np.arange(3 * len(a)).reshape(3, len(a))
+        off_previous = off_b[self._previous]
+        off_a, off_corner = np.where(self._turns < STRAIGHT, off_previous, [off_a, off_corner])
+        strips = [(b, a, off_a), (b, off_a, off_b)]
+        wedges = [(a, off_previous, off_corner), (a, off_corner, off_a)]
+        outer = np.concatenate([np.column_stack(corners) for corners in strips + wedges])
+        outer = outer[(outer != outer[:, NEXT]).all(axis=1)]  # a straight corner has no wedge
         return Mesh.linked(points, np.concatenate([inner.triangles, outer]), np.arange(len(points)))
 
 
 def _share(end: Derivatives, side: Floats, t: Floats, out: Floats) -> Floats:
-    """One end's part of the Hermite blends along a side: quintic for the height, cubic for the rest."""
+    """One end's part of the Hermite blends along a side: quintic for the height, cubic for the rest.
+
+    The point is `t` of the way along `side` from that end, and then `out` from there.
+    """
     s = 1 - t
     height = (
         end.z * (1 + 3 * t + 6 * t * t) + end.slope(side) * t * (1 + 3 * t) + end.bend(side, side) * t * t / 2

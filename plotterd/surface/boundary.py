@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from copy import copy
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from plotterd.paths import Bools, Floats, Ints, Paths, affine, ranks
 from plotterd.surface.curve import Curve
 from plotterd.surface.options import spans
 
+if TYPE_CHECKING:
+    import shapely
+
+Region: TypeAlias = "shapely.Polygon | shapely.MultiPolygon"
+
 CURVE_TOLERANCE = 5e-6  # of the boundary's size: 0.006 mm on an A0 sheet
 
 
@@ -25,13 +30,13 @@ class Boundary:
     `corners` holds the rings as given. `rings` and `region` follow the curves, by chords.
     """
 
-    def __init__(self, polygons: Any, curved: str = "", undrawn: str = "") -> None:
+    def __init__(self, polygons: Region, curved: str = "", undrawn: str = "") -> None:
         import shapely
 
         check_region(polygons)
         areas = Areas.from_shapely(polygons)
         self.corners = areas.rings
-        self._steps = np.ones(len(self.corners.points), np.int64)
+        self._steps = np.ones(len(self.corners.points), np.int64)  # the chords from each corner to the next
         self._hidden = self._undrawn_segments(undrawn)
         self.rings = self._bent(self._curved_runs(curved))
         self.is_curved = len(self.rings.points) > len(self.corners.points)
@@ -46,9 +51,8 @@ class Boundary:
         import shapely
 
         other = copy(self)
-        other.corners, other.rings = (
-            rings.transformed(affine(aspect)) for rings in (self.corners, self.rings)
-        )
+        other.corners = self.corners.transformed(affine(aspect))
+        other.rings = self.rings.transformed(affine(aspect))
         other.region = shapely.transform(self.region, lambda points: points * (aspect, 1.0))
         return other
 
@@ -77,7 +81,7 @@ class Boundary:
         points = self.corners.points
         curve = Curve(Paths.from_lines(points[run] for run in runs))
         steps = curve.steps(CURVE_TOLERANCE * span(points))
-        steps[np.cumsum([len(run) for run in runs]) - 1] = 0
+        steps[np.cumsum([len(run) for run in runs]) - 1] = 0  # no segment starts at the end of a run
         segments = np.concatenate(runs)
         self._steps[segments[steps > 0]] = steps[steps > 0]
         if np.bincount(segments[steps > 0]).max() > 1:
@@ -88,6 +92,7 @@ class Boundary:
         return Paths(bent, np.append(starts[self.corners.offsets[:-1]], len(bent)))
 
     def _curved_runs(self, text: str) -> list[Ints]:
+        """The corners that each curve passes through, from the text of --curved."""
         if text == "all":
             firsts = self.corners.offsets[:-1] - np.arange(len(self.corners)) + 1
             return [self._run("curved", first, first, whole_ring=True) for first in firsts]
@@ -97,6 +102,7 @@ class Boundary:
         return runs
 
     def _undrawn_segments(self, text: str) -> Bools:
+        """For each corner, whether the text of --undrawn hides the segment that starts there."""
         hidden = np.full(len(self.corners.points), text == "all")
         for start, stop in spans(text):
             hidden[self._run("undrawn", start, stop, whole_ring=False)] = True
@@ -104,6 +110,7 @@ class Boundary:
 
     def _run(self, flag: str, start: int, stop: int, whole_ring: bool) -> Ints:
         """Where in `corners` the vertices from `start` forwards to `stop` are."""
+        # The count of vertices before each ring, without the repeated last points.
         before = self.corners.offsets - np.arange(len(self.corners) + 1)
         if not (1 <= start <= before[-1] and 1 <= stop <= before[-1]):
             raise InputError(f"--{flag}: the boundary's vertices are numbered from 1 to {before[-1]:,}.")
@@ -116,8 +123,9 @@ class Boundary:
 
 
 def check_region(
-    region: Any, name: str = "The boundary", advice: str = "List its vertices in order along the edge."
+    region: object, name: str = "The boundary", advice: str = "List its vertices in order along the edge."
 ) -> None:
+    """Refuse anything but a valid polygon or multipolygon, and say where its fault is."""
     import shapely
 
     if not isinstance(region, shapely.Polygon | shapely.MultiPolygon) or region.is_empty:

@@ -15,7 +15,8 @@ class Curve:
         self._starts = paths.points
         self._chords = np.diff(paths.points, axis=0, append=paths.points[-1:])
         self._chords[paths.offsets[1:] - 1] = 0.0
-        tangents, lengths = _tangents(paths, self._chords), norm(self._chords)[:, None]
+        tangents = _tangents(paths, self._chords)
+        lengths = norm(self._chords)[:, None]
         # The cubic is the chord plus t (1 - t) ((1 - t) leaving - t arriving).
         self._leaving = tangents * lengths - self._chords
         self._arriving = np.roll(tangents, -1, axis=0) * lengths - self._chords
@@ -27,8 +28,10 @@ class Curve:
 
     def steps(self, tolerance: float) -> Ints:
         """How many equal steps of the parameter keep each span's chords within `tolerance` of it."""
-        bends = 4 * self._leaving + 2 * self._arriving, 2 * self._leaving + 4 * self._arriving
-        steps = np.ceil(np.sqrt(np.maximum(norm(bends[0]), norm(bends[1])) / (8 * tolerance)))
+        # A step of h deviates by at most h^2 / 8 times the second derivative, which is greatest at an end.
+        at_start = norm(4 * self._leaving + 2 * self._arriving)
+        at_end = norm(2 * self._leaving + 4 * self._arriving)
+        steps = np.ceil(np.sqrt(np.maximum(at_start, at_end) / (8 * tolerance)))
         return np.clip(steps, 1, MAX_STEPS).astype(np.int64)
 
     def sample(self, steps: Ints) -> Floats:
@@ -43,18 +46,27 @@ class Curve:
 
 def _tangents(paths: Paths, chords: Floats) -> Floats:
     """At each vertex, a mean of the chords on either side, each weighted by the bend beyond the other."""
-    counts = paths.counts
-    slots = np.arange(len(chords)) + 3 * np.repeat(np.arange(len(paths)), counts) + 2
-    padded = np.zeros((len(chords) + 3 * len(paths), 2))  # two more chords before and after each path
-    padded[slots] = chords
-    first, last = slots[paths.offsets[:-1]], slots[paths.offsets[1:] - 1] - 1
-    closed, single = paths.closed[:, None], counts == 2
-    padded[first[single] - 1] = padded[first[single] + 1] = padded[first[single]]
-    for k in (1, 2):
-        before, after = first - k, last + k
-        padded[before] = np.where(closed, padded[last + 1 - k], 2 * padded[before + 1] - padded[before + 2])
-        padded[after] = np.where(closed, padded[first - 1 + k], 2 * padded[after - 1] - padded[after - 2])
+    padded, slots = _padded_chords(paths, chords)
     a, b, c, d = (padded.take(slots + k, axis=0) for k in (-2, -1, 0, 1))
     floor = 1e-9 * (dot(b, b) + dot(c, c))  # equal weights where both sides run straight
     tangents = (np.abs(cross(c, d)) + floor)[:, None] * b + (np.abs(cross(a, b)) + floor)[:, None] * c
     return tangents / np.maximum(norm(tangents), np.finfo(float).tiny)[:, None]
+
+
+def _padded_chords(paths: Paths, chords: Floats) -> tuple[Floats, Ints]:
+    """The chords with two more before and after each path, and the row of the one that leaves each vertex.
+
+    A ring goes on round. An open line goes on as a parabola, whose chords change by equal amounts.
+    """
+    slots = np.arange(len(chords)) + 3 * paths.owners + 2
+    padded = np.zeros((len(chords) + 3 * len(paths), 2))
+    padded[slots] = chords
+    first, last = slots[paths.offsets[:-1]], slots[paths.offsets[1:] - 1] - 1
+    lone = first[paths.counts == 2]
+    padded[lone - 1] = padded[lone + 1] = padded[lone]
+    closed = paths.closed[:, None]
+    for k in (1, 2):
+        before, after = first - k, last + k
+        padded[before] = np.where(closed, padded[last + 1 - k], 2 * padded[before + 1] - padded[before + 2])
+        padded[after] = np.where(closed, padded[first - 1 + k], 2 * padded[after - 1] - padded[after - 2])
+    return padded, slots

@@ -12,11 +12,15 @@ from plotterd.jit import inline, inner
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, Mesh
 
+NO_EDGE = -1
+BLOCKED = -1  # in place of a count of the edges in the way
+LEFT, IN_LINE, RIGHT = 1, 0, -1
+
 
 class HalfEdges(NamedTuple):
     points: Floats
-    tail: Ints
-    twin: Ints
+    tail: Ints  # the point that each half-edge starts from
+    twin: Ints  # the half-edge that runs the other way
     fixed: Bools
     leaving: Ints  # a half-edge out of each point
     queue: Ints  # the ends of the edges that are in the way of a new one
@@ -27,7 +31,8 @@ def half_edges(framed: Mesh, inside: Bools) -> HalfEdges:
     """A mesh that surrounds all its points, with the sides of the triangles not `inside` fixed."""
     across = framed.neighbours.ravel().astype(np.int64)
     tail = framed.triangles.ravel().astype(np.int64)
-    twin = 3 * across + (framed.triangles[across] == framed.triangles[:, NEXT].reshape(-1, 1)).argmax(axis=1)
+    heads = framed.triangles[:, NEXT].reshape(-1, 1)
+    twin = 3 * across + (framed.triangles[across] == heads).argmax(axis=1)
     leaving = np.zeros(len(framed.points), np.int64)
     leaving[tail] = np.arange(len(tail))
     fixed = ~(np.repeat(inside, 3) & inside[across])
@@ -37,6 +42,7 @@ def half_edges(framed: Mesh, inside: Bools) -> HalfEdges:
 
 @inline
 def after(h: int) -> int:
+    """The next half-edge round the same triangle."""
     return h - 2 if h % 3 == 2 else h + 1
 
 
@@ -47,37 +53,56 @@ def before(h: int) -> int:
 
 @inner
 def turn(net: HalfEdges, a: int, b: int, c: int) -> int:
-    """1 if c is left of the line from a to b, -1 if right, and 0 if the three are in line."""
+    """Whether point c is `LEFT` of the line from a to b, `RIGHT` of it, or `IN_LINE`."""
     p = net.points
-    ux, uy, vx, vy = p[b, 0] - p[a, 0], p[b, 1] - p[a, 1], p[c, 0] - p[a, 0], p[c, 1] - p[a, 1]
-    area, doubt = ux * vy - uy * vx, net.width * (abs(ux) + abs(uy) + abs(vx) + abs(vy))
-    return 1 if area > doubt else -1 if area < -doubt else 0
+    ux, uy = p[b, 0] - p[a, 0], p[b, 1] - p[a, 1]
+    vx, vy = p[c, 0] - p[a, 0], p[c, 1] - p[a, 1]
+    area = ux * vy - uy * vx
+    doubt = net.width * (abs(ux) + abs(uy) + abs(vx) + abs(vy))
+    if area > doubt:
+        return LEFT
+    return RIGHT if area < -doubt else IN_LINE
+
+
+@inline
+def _parts(net: HalfEdges, a: int, b: int, p: int, q: int) -> bool:
+    """Whether p and q lie on different sides of the line from a to b."""
+    return turn(net, a, b, p) * turn(net, a, b, q) == LEFT * RIGHT
 
 
 @inner
 def find_edge(net: HalfEdges, a: int, b: int) -> int:
-    """The half-edge from a to b, or -1."""
+    """The half-edge from a to b, or `NO_EDGE`."""
     h = net.leaving[a]
     while net.tail[after(h)] != b:
         h = net.twin[before(h)]
         if h == net.leaving[a]:
-            return -1
+            return NO_EDGE
     return h
+
+
+@inline
+def _first_in_the_way(net: HalfEdges, a: int, b: int) -> int:
+    """The free half-edge opposite a that the line to b crosses first, or `NO_EDGE`."""
+    h = net.leaving[a]
+    while net.fixed[after(h)] or not (
+        turn(net, a, b, net.tail[after(h)]) == RIGHT and turn(net, a, b, net.tail[before(h)]) == LEFT
+    ):
+        h = net.twin[before(h)]
+        if h == net.leaving[a]:
+            return NO_EDGE
+    return after(h)
 
 
 @inner
 def in_the_way(net: HalfEdges, a: int, b: int) -> int:
-    """Queue the edges that cross from a to b, and count them. -1 if a fixed edge or a point is met."""
-    if find_edge(net, a, b) >= 0:
+    """Queue the edges that cross from a to b, and count them. `BLOCKED` if a fixed edge or a point is met."""
+    if find_edge(net, a, b) != NO_EDGE:
         return 0
-    h = net.leaving[a]
-    while net.fixed[after(h)] or not (
-        turn(net, a, b, net.tail[after(h)]) < 0 and turn(net, a, b, net.tail[before(h)]) > 0
-    ):
-        h = net.twin[before(h)]
-        if h == net.leaving[a]:
-            return -1
-    h, count = after(h), 0
+    h = _first_in_the_way(net, a, b)
+    if h == NO_EDGE:
+        return BLOCKED
+    count = 0
     while not net.fixed[h]:
         net.queue[count, 0], net.queue[count, 1] = net.tail[h], net.tail[after(h)]
         count += 1
@@ -86,36 +111,46 @@ def in_the_way(net: HalfEdges, a: int, b: int) -> int:
         if apex == b:
             return count
         side = turn(net, a, b, apex)
-        if side == 0:
+        if side == IN_LINE:
             break
-        h = after(h) if side > 0 else before(h)
-    return -1
+        h = after(h) if side == LEFT else before(h)
+    return BLOCKED
 
 
 @inner
-def fix_edge(net: HalfEdges, a: int, b: int) -> int:
-    """Make the edge from a to b and fix it, if nothing fixed is in the way. Returns its half-edge, or -1."""
+def fix_edge(net: HalfEdges, a: int, b: int) -> bool:
+    """Make the edge from a to b and fix it, if nothing fixed is in the way. Returns whether that was done.
+
+    Each edge in the way is flipped if its two triangles make a convex shape. It goes to the back of the queue
+    if they do not, or if it still crosses.
+    """
     waiting = in_the_way(net, a, b)
-    size, head, idle = len(net.queue), 0, 0
-    while waiting > idle:
-        p, q = net.queue[head % size, 0], net.queue[head % size, 1]
-        head += 1
+    if waiting == BLOCKED:
+        return False
+    size = len(net.queue)
+    taken = 0
+    unflipped = 0  # in a row
+    while waiting > unflipped:
+        p, q = net.queue[taken % size, 0], net.queue[taken % size, 1]
+        taken += 1
         h = find_edge(net, p, q)
         r, s = net.tail[before(h)], net.tail[before(net.twin[h])]
-        if turn(net, r, s, p) * turn(net, r, s, q) < 0:
+        if _parts(net, r, s, p, q):
             _flip(net, h)
-            p, q, idle = r, s, 0
-            if turn(net, a, b, r) * turn(net, a, b, s) >= 0:
+            p, q = r, s
+            unflipped = 0
+            if not _parts(net, a, b, r, s):
                 waiting -= 1
                 continue
         else:
-            idle += 1
-        end = (head + waiting - 1) % size
+            unflipped += 1
+        end = (taken + waiting - 1) % size
         net.queue[end, 0], net.queue[end, 1] = p, q
-    h = find_edge(net, a, b) if waiting == 0 else -1
-    if h >= 0:
-        net.fixed[h] = net.fixed[net.twin[h]] = True
-    return h
+    h = find_edge(net, a, b) if waiting == 0 else NO_EDGE
+    if h == NO_EDGE:
+        return False
+    net.fixed[h] = net.fixed[net.twin[h]] = True
+    return True
 
 
 @inner
@@ -124,8 +159,13 @@ def _flip(net: HalfEdges, h: int) -> None:
     g = net.twin[h]
     for edge, other in ((h, g), (g, h)):  # each takes over the side before the other
         source = before(other)
-        net.tail[edge], net.fixed[edge] = net.tail[source], net.fixed[source]
-        net.twin[edge], net.twin[net.twin[source]] = net.twin[source], edge
+        outer = net.twin[source]
+        net.tail[edge] = net.tail[source]
+        net.fixed[edge] = net.fixed[source]
+        net.twin[edge] = outer
+        net.twin[outer] = edge
     for edge, other in ((h, g), (g, h)):
-        net.twin[before(edge)], net.fixed[before(edge)] = before(other), False
-        net.leaving[net.tail[edge]], net.leaving[net.tail[after(edge)]] = edge, after(edge)
+        net.twin[before(edge)] = before(other)
+        net.fixed[before(edge)] = False
+        net.leaving[net.tail[edge]] = edge
+        net.leaving[net.tail[after(edge)]] = after(edge)

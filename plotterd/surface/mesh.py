@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,8 +16,6 @@ Indices: TypeAlias = NDArray[np.int32]
 NEXT = [1, 2, 0]  # for each corner of a triangle, the one after it
 NO_TRIANGLE = -1  # across a side of the outline
 GREATEST_COORDINATE = 1e100
-# In a kernel, `int` would leave a narrow number or a literal as it is, and its callees be compiled again.
-int64 = cast(Callable[[float], int], np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +23,8 @@ class Mesh:
     """Triangles over `points`, which stay in the order given, so one mesh serves any column of heights.
 
     `triangles` lists corners counter-clockwise. Side k runs from corner k to corner k + 1, and
-    `neighbours[t, k]` is the triangle across it, or -1. Where a position is repeated, the triangles use its
-    first occurrence, which `first` gives for every point.
+    `neighbours[t, k]` is the triangle across it, or `NO_TRIANGLE`. Where a position is repeated, the
+    triangles use its first occurrence, which `first` gives for every point.
     """
 
     points: Floats
@@ -62,15 +59,18 @@ class Mesh:
     def linked(cls, points: Floats, triangles: Ints, first: Ints) -> Mesh:
         """From counter-clockwise triangles, whose neighbours are still to be found."""
         tails, heads = triangles.ravel(), triangles[:, NEXT].ravel()
-        keys = (np.minimum(tails, heads) * len(points) + np.maximum(tails, heads)) * 2 + (tails < heads)
+        edges = np.minimum(tails, heads) * len(points) + np.maximum(tails, heads)
+        keys = np.where(tails < heads, 2 * edges + 1, 2 * edges)  # an edge's two directions sort together
         order = np.argsort(keys)
         keys = keys[order]
         if len(doubled := np.flatnonzero(keys[1:] == keys[:-1])):
             x, y = points[tails[order[doubled[0]]]]
             raise InputError(f"Two triangles overlap at ({x:.10g}, {y:.10g}). Check the point numbers.")
         shared = np.flatnonzero(keys[1:] // 2 == keys[:-1] // 2)
-        neighbours = np.full(len(keys), -1, np.int32)
-        neighbours[order[shared]], neighbours[order[shared + 1]] = order[shared + 1] // 3, order[shared] // 3
+        neighbours = np.full(len(keys), NO_TRIANGLE, np.int32)
+        side, facing = order[shared], order[shared + 1]
+        neighbours[side] = facing // 3
+        neighbours[facing] = side // 3
         return cls(points, np.ascontiguousarray(triangles, np.int32), neighbours.reshape(-1, 3), first)
 
     def __repr__(self) -> str:
@@ -84,13 +84,14 @@ class Mesh:
         return mean_heights(np.where(np.isfinite(values), values, np.nan), self.first)
 
     def require_points(self, x: ArrayLike, y: ArrayLike) -> None:
+        """Refuse points other than those that the mesh was made for."""
         if not np.array_equal(as_points(x, y), self.points):
             raise InputError("The mesh was made for other points. Give the same x and y, in the same order.")
 
     def with_heights(self, z: Floats) -> Mesh:
         """Only the triangles that have a height at every corner."""
         unknown = np.isnan(z)
-        mesh = self.subset(unknown[self.triangles].sum(axis=1) == 0) if unknown.any() else self
+        mesh = self.subset(~unknown[self.triangles].any(axis=1)) if unknown.any() else self
         if not len(mesh.triangles):
             raise InputError("No triangle has a height at all three corners.")
         return mesh
@@ -99,7 +100,8 @@ class Mesh:
         """Only the triangles marked in `keep`."""
         if keep.all():
             return self
-        numbers = np.append(np.where(keep, np.cumsum(keep, dtype=np.int32) - 1, -1), np.int32(-1))
+        numbers = np.where(keep, np.cumsum(keep, dtype=np.int32) - 1, NO_TRIANGLE)
+        numbers = np.append(numbers, np.int32(NO_TRIANGLE))  # the entry that NO_TRIANGLE itself indexes
         return replace(
             self,
             triangles=self.triangles.compress(keep, axis=0),
@@ -108,9 +110,10 @@ class Mesh:
 
     def reaching(self, box: Box) -> Bools:
         """Which triangles may overlap the box: those that are not wholly beyond one of its sides."""
-        beyond = np.packbits(np.hstack([self.points < box[:2], self.points > box[2:]]), axis=1)[:, 0]
-        a, b, c = beyond[self.triangles].T
-        return a & b & c == 0
+        beyond = np.hstack([self.points < box[:2], self.points > box[2:]])
+        outcodes = np.packbits(beyond, axis=1)[:, 0]  # Cohen and Sutherland's: a bit for each side
+        a, b, c = outcodes[self.triangles].T
+        return (a & b & c) == 0
 
     def used(self) -> Bools:
         """Which points are the corner of some triangle."""
@@ -124,7 +127,7 @@ class Mesh:
 
     def outline(self) -> Ints:
         """The edges with a triangle on their left only."""
-        return self._sides(self.neighbours < 0)
+        return self._sides(self.neighbours == NO_TRIANGLE)
 
     def lines(self) -> Paths:
         """The edges, for drawing."""
@@ -132,6 +135,7 @@ class Mesh:
         return Paths(self.points[ends.ravel()], np.arange(len(ends) + 1) * 2)
 
     def side_lengths(self, which: Ints | slice = slice(None)) -> Floats:
+        """A row of three for each of the triangles."""
         corners = self.points.take(self.triangles[which], axis=0)
         return norm(corners[:, NEXT] - corners)
 
@@ -155,11 +159,12 @@ def as_column(values: ArrayLike) -> Floats:
 
 
 def as_points(x: ArrayLike, y: ArrayLike) -> Floats:
+    """A caller's coordinates, checked, as (n, 2) points."""
     xs, ys = as_column(x), as_column(y)
     if len(xs) != len(ys):
         raise InputError(f"x has {len(xs):,} values but y has {len(ys):,}.")
     points = np.column_stack([xs, ys])
-    if not (np.abs(points) < 1e100).all():
+    if not (np.abs(points) < GREATEST_COORDINATE).all():
         raise InputError("A point has a coordinate that is NaN, infinite or beyond 1e100. Leave it out.")
     return points
 

@@ -48,8 +48,11 @@ def near_extremes(patches: Patches) -> tuple[Floats, Floats]:
     """Places all over the highest and the lowest triangles, and the heights there."""
     corners = patches.z[patches.mesh.triangles]
     count = min(SAMPLED_TRIANGLES, len(corners))
-    triangles = np.union1d(*(np.argpartition(z.min(axis=1), count - 1)[:count] for z in (corners, -corners)))
-    weights, nets = powers(SAMPLES_A_SIDE) / SAMPLES_A_SIDE, patches.nets(triangles)
+    lowest = np.argpartition(corners.min(axis=1), count - 1)[:count]
+    highest = np.argpartition(-corners.max(axis=1), count - 1)[:count]
+    triangles = np.union1d(lowest, highest)
+    weights = powers(SAMPLES_A_SIDE) / SAMPLES_A_SIDE
+    nets = patches.nets(triangles)
     places = weights @ patches.mesh.points[patches.mesh.triangles[triangles]]
     z = nets[:, :1] + (nets - nets[:, :1]) @ bernstein(patches.degree, weights).T
     return places.reshape(-1, 2), z.ravel()

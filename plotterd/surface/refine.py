@@ -14,7 +14,14 @@ from plotterd.errors import Report
 from plotterd.heights import Grid
 from plotterd.paths import Bools, Floats
 from plotterd.surface.refine_cubic import subdivided
-from plotterd.surface.refine_sea import find_sea, sea_floor, with_coast_at_half, with_sunken_sea
+from plotterd.surface.refine_sea import (
+    JUST_UNDER,
+    find_sea,
+    land_marks,
+    sea_floor,
+    with_coast_at_half,
+    with_sunken_sea,
+)
 from plotterd.surface.refine_smooth import share_about, without_crinkles, without_terraces
 from plotterd.surface.refine_voids import without_pinholes
 
@@ -53,16 +60,18 @@ def refine(
         z = _filled(z, cell_mm, report)
     sea = find_sea(z) if smooth else None
     if sea is not None and (levels == 0).any():
-        report.note(f"{sea.mean():.0%} of the grid is exactly 0: taken as sea, with level 0 as its coast.")
+        share = np.count_nonzero(sea) / sea.size
+        report.note(f"{share:.0%} of the grid is exactly 0: taken as sea, with level 0 as its coast.")
 
     if blur:
-        z = _blurred_with_coast(z, sea, (blur / cell_mm[1], blur / cell_mm[0]), levels)
+        width_mm, height_mm = cell_mm
+        z = _blurred_with_coast(z, sea, (blur / height_mm, blur / width_mm), levels)
         report.note(f"Blurred the grid by {blur:g} mm on paper.")
     else:
         pen_cells = pen_width_mm / max(cell_mm)
         z = _smoothed(z, sea, levels, pen_cells, report)
         if sea is not None and pen_cells >= 1:
-            z = with_coast_at_half(z, share_about(np.where(np.isnan(z), z, z > 0), pen_cells), levels)
+            z = with_coast_at_half(z, share_about(land_marks(z), pen_cells), levels)
         elif sea is not None:
             z = with_sunken_sea(z, sea, levels)
 
@@ -79,6 +88,7 @@ def has_sea(grid: Grid) -> bool:
 
 
 def _filled(z: Floats, cell_mm: tuple[float, float], report: Report) -> Floats:
+    """Without the voids that are too small to show."""
     side = max(PINHOLE_MM / math.sqrt(math.prod(cell_mm)) - 1, 0)  # in nodes; a void blanks a cell more
     z, count = without_pinholes(z, int(min(side**2, z.size)))
     if count:
@@ -87,12 +97,15 @@ def _filled(z: Floats, cell_mm: tuple[float, float], report: Report) -> Floats:
 
 
 def _smoothed(z: Floats, sea: Bools | None, levels: Floats, pen_cells: float, report: Report) -> Floats:
-    leeway = float(np.diff(np.unique(levels)).min()) / 2 if len(set(levels)) > 1 else 0.0
-    if leeway and (generalized := without_crinkles(z, pen_cells, leeway, sea)) is not None:
-        report.note(
-            f"Smoothed detail finer than the pen, moving no height by more than {leeway:g} (see --no-refine)."
-        )
-        return generalized
+    """Without detail finer than the pen, or else without terraces, or else as it is."""
+    if len(set(levels)) > 1:
+        leeway = float(np.diff(np.unique(levels)).min()) / 2
+        if (generalized := without_crinkles(z, pen_cells, leeway, sea)) is not None:
+            report.note(
+                "Smoothed detail finer than the pen, "
+                f"moving no height by more than {leeway:g} (see --no-refine)."
+            )
+            return generalized
     if (unstepped := without_terraces(z, sea)) is not None:
         report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
         return unstepped
@@ -115,10 +128,10 @@ def _blurred_with_coast(z: Floats, sea: Bools | None, sigma: tuple[float, float]
     blurred = _blurred(z, sigma)
     if sea is None:
         return blurred
-    land = _blurred(np.where(np.isnan(z), z, z > 0), sigma)
+    land = _blurred(land_marks(z), sigma)
     heights = np.abs(blurred) / np.maximum(land, 1e-6) * (2 * land - 1)
     floor = sea_floor(z, levels)
-    return np.where(land < 0.5, np.clip(heights, floor, 1e-6 * floor), heights)
+    return np.where(land < 0.5, np.clip(heights, floor, JUST_UNDER * floor), heights)
 
 
 def _blurred(z: Floats, sigma: tuple[float, float]) -> Floats:
@@ -126,7 +139,7 @@ def _blurred(z: Floats, sigma: tuple[float, float]) -> Floats:
     void = np.isnan(z)
     mean = _gaussian(np.where(void, 0.0, z).astype(np.float64), sigma)
     if void.any():
-        mean /= np.where(void, np.nan, _gaussian(1.0 - void, sigma))
+        mean /= np.where(void, np.nan, _gaussian(np.where(void, 0.0, 1.0), sigma))
     unmoved = np.abs(mean - z) <= 1e-12 * np.nanmax(np.abs(z), initial=0.0)
     return np.where(unmoved, z, mean)
 

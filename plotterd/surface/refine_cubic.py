@@ -11,10 +11,12 @@ from plotterd.paths import Floats
 def subdivided(grid: Grid, parts_x: int, parts_y: int) -> Grid:
     """Each cell cut into equal parts. The grid's own nodes keep their heights, and a void cell stays void."""
     z = grid.z.astype(np.float64)
-    fine = _cubic_rows(np.ascontiguousarray(_cubic_rows(z.T, grid.x, parts_x).T), grid.y, parts_y)
+    fine_in_x = np.ascontiguousarray(_cubic_rows(z.T, grid.x, parts_x).T)
+    fine = _cubic_rows(fine_in_x, grid.y, parts_y)
     highest = _over_cell(np.maximum, _over_cell(np.maximum, z.T, parts_x).T, parts_y)
     lowest = _over_cell(np.minimum, _over_cell(np.minimum, z.T, parts_x).T, parts_y)
-    fine = -_without_new_summits(-_without_new_summits(fine, highest), -lowest)
+    fine = _without_new_summits(fine, highest)
+    fine = -_without_new_summits(-fine, -lowest)  # a pit is a summit upside down
     return replace(grid, z=fine, x=_fine_axis(grid.x, parts_x), y=_fine_axis(grid.y, parts_y))
 
 
@@ -26,7 +28,8 @@ def _cubic_rows(z: Floats, axis: Floats, parts: int) -> Floats:
     """With `parts` - 1 rows put between each two, on Hermite cubics."""
     if parts == 1:
         return z
-    step, rise = np.diff(axis)[:, None], np.diff(z, axis=0)
+    step = np.diff(axis)[:, None]
+    rise = np.diff(z, axis=0)
     slope = _slopes(rise / step, step)
     leaving, arriving = slope[:-1] * step - rise, slope[1:] * step - rise
     fine = np.empty(((len(z) - 1) * parts + 1, z.shape[1]))
@@ -46,7 +49,8 @@ def _slopes(secant: Floats, step: Floats) -> Floats:
     secant = np.pad(secant, ((2, 2), (0, 0)), constant_values=np.nan)
     step = np.pad(step, ((2, 2), (0, 0)), mode="edge")
     bend = np.diff(secant, axis=0) / (step[:-1] + step[1:])
-    before, after, step_before, step_after = secant[1:-2], secant[2:-1], step[1:-2], step[2:-1]
+    before, after = secant[1:-2], secant[2:-1]
+    step_before, step_after = step[1:-2], step[2:-1]
     bend_before, bend_here, bend_after = bend[:-2], bend[1:-1], bend[2:]
 
     central = before + bend_here * step_before
@@ -84,7 +88,8 @@ def _without_new_summits(fine: Floats, highest: Floats) -> Floats:
     """
     capped = np.pad(np.minimum(fine, highest), 1, constant_values=np.nan)
     j, i = np.nonzero(fine > highest)
-    row, flat = capped.shape[1], capped.ravel()
+    row = capped.shape[1]
+    flat = capped.ravel()
     wanted = np.full(flat.shape, -np.inf)
     active = (j + 1) * row + i + 1
     wanted[active] = fine[j, i]

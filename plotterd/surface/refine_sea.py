@@ -7,6 +7,8 @@ import numpy as np
 
 from plotterd.paths import Bools, Floats
 
+JUST_UNDER = 1e-6  # how deep open water lies, as a share of the depth that the sea may have
+
 _LEAST_SHARE_OF_CELLS = 0.005
 _MOST_DEPTHS_PER_ZERO = 0.1
 
@@ -14,11 +16,20 @@ _MOST_DEPTHS_PER_ZERO = 0.1
 def find_sea(z: Floats) -> Bools | None:
     """The nodes at 0, if they form open water beside land in a grid with next to no real depths."""
     zero = z == 0
-    if not zero.any():
+    if not zero.any() or min(z.shape) < 2:
         return None
     open_water = zero[1:, 1:] & zero[1:, :-1] & zero[:-1, 1:] & zero[:-1, :-1]
     few_depths = np.count_nonzero(z < 0) <= _MOST_DEPTHS_PER_ZERO * np.count_nonzero(zero)
-    return zero if open_water.mean() >= _LEAST_SHARE_OF_CELLS and few_depths and (z > 0).any() else None
+    is_wide = np.count_nonzero(open_water) / open_water.size >= _LEAST_SHARE_OF_CELLS
+    return zero if is_wide and few_depths and (z > 0).any() else None
+
+
+def land_marks(z: Floats) -> Floats:
+    """1 on land, 0 at sea and NaN in voids, to be averaged into the share of land about each node."""
+    marks = np.zeros_like(z)
+    marks[z > 0] = 1
+    marks[np.isnan(z)] = np.nan
+    return marks
 
 
 def sea_floor(z: Floats, levels: Floats) -> float:
@@ -35,13 +46,16 @@ def with_sunken_sea(z: Floats, sea: Bools, levels: Floats) -> Floats:
     beside_land = (land[1:-3, 2:-2] + land[3:-1, 2:-2] + land[2:-2, 1:-3] + land[2:-2, 3:-1]) > 0
     j, i = np.nonzero(sea & beside_land)
     steps = ((0, 1), (1, 0), (0, -1), (-1, 0))
+    # The land one node away, and two, in each direction.
     first, second = (np.array([land[j + 2 + n * dj, i + 2 + n * di] for dj, di in steps]) for n in (1, 2))
     sloping = (first > 0) & (second > 0)
-    carried_on = ((2 * first - second) * sloping).sum(axis=0) / np.maximum(sloping.sum(axis=0), 1)
+    extrapolated = np.where(sloping, 2 * first - second, 0)
+    carried_on = extrapolated.sum(axis=0) / np.maximum(np.count_nonzero(sloping, axis=0), 1)
 
     floor = sea_floor(z, levels)
-    sunken = np.where(sea, z.dtype.type(1e-6 * floor), z)
-    sunken[j, i] = np.clip(np.where(carried_on < 0, carried_on, -first.sum(axis=0) / 4), floor, 1e-6 * floor)
+    sunken = np.where(sea, z.dtype.type(JUST_UNDER * floor), z)
+    shore = np.where(carried_on < 0, carried_on, -first.sum(axis=0) / 4)
+    sunken[j, i] = np.clip(shore, floor, JUST_UNDER * floor)
     return sunken
 
 
@@ -52,7 +66,7 @@ def with_coast_at_half(z: Floats, land: Floats, levels: Floats) -> Floats:
     line out to the nodes in the water.
     """
     floor = max(sea_floor(z, levels), -float(levels[levels > 0].min(initial=np.inf)) / 2)
-    from_share = floor * np.where(land < 0.5, np.maximum(1 - 2 * land, 1e-6), 1 - 2 * land)
+    from_share = floor * np.where(land < 0.5, np.maximum(1 - 2 * land, JUST_UNDER), 1 - 2 * land)
     water = np.pad(land < 0.5, 1)
     shore = water[:-2, 1:-1] | water[2:, 1:-1] | water[1:-1, :-2] | water[1:-1, 2:]
     return np.where(land < 0.5, np.minimum(z, from_share), np.where(shore | (z <= 0), from_share, z))

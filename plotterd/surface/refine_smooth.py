@@ -25,7 +25,7 @@ _COARSEST_CRINKLE = 0.6  # the pen's width in cells, below which it can follow e
 def without_terraces(z: Floats, sea: Bools | None) -> Floats | None:
     """A smoother surface that rounds to `z`, or None if `z` has no terraces."""
     width = _terrace_width(z, sea)
-    if width is None or (z != np.rint(z)).sum() > np.isnan(z).sum():
+    if width is None or not np.array_equal(z, np.rint(z), equal_nan=True):
         return None
     leeway = _leeway(z, _ROUNDING, sea)
     lifted = z + _leeway(z, _LIFT, sea)
@@ -48,7 +48,8 @@ def share_about(marked: Floats, width_cells: float) -> Floats:
 
 
 def _leeway(z: Floats, leeway: float, sea: Bools | None) -> Floats:
-    return np.where(False if sea is None else sea, 0, leeway).astype(z.dtype)
+    """How far each node may move: not at all at sea."""
+    return np.asarray(leeway if sea is None else np.where(sea, 0, leeway), z.dtype)
 
 
 def _crinkling(z: Floats, stride: int) -> float:
@@ -70,7 +71,9 @@ def _crinkling(z: Floats, stride: int) -> float:
 def _terrace_width(z: Floats, sea: Bools | None) -> float | None:
     """The mean length, in nodes, of a run of equal heights on land."""
     rows = slice(0, -1, max(len(z) // _ROWS_SAMPLED, 1))
-    here, east, north = z[rows, :-1], z[rows, 1:], z[1:][:: rows.step, :-1]
+    here = z[rows, :-1]
+    east = z[rows, 1:]
+    north = z[1:][:: rows.step, :-1]
     land = ~np.isnan(here) if sea is None else ~np.isnan(here) & ~sea[rows, :-1]
     if not land.any() or np.ptp(here[land]) < _LEAST_RELIEF:
         return None
@@ -97,16 +100,16 @@ def _smoothed(
 def _relax(z: Floats, relaxed: Floats, down: int, right: int, keep_curvature: bool) -> None:
     """Take a quarter of its bend out of each node, or only of the bend that its neighbours do not share.
 
-    Sparing that keeps rounded hills from sagging onto the leeway, which would print the steps on them again.
+    The neighbours are `down` rows and `right` columns away. Keeping the shared bend stops rounded hills from
+    sagging onto the leeway, which would print the steps on them again.
     """
     for j in range(z.shape[0]):
         for i in range(z.shape[1]):
             bend = _bend(z, j, i, down, right)
             if keep_curvature and bend != 0:
-                shared = _bend(z, j - down, i - right, down, right) + _bend(
-                    z, j + down, i + right, down, right
-                )
-                bend -= min(max(shared / 2, min(bend, 0.0)), max(bend, 0.0))
+                before = _bend(z, j - down, i - right, down, right)
+                after = _bend(z, j + down, i + right, down, right)
+                bend -= min(max((before + after) / 2, min(bend, 0.0)), max(bend, 0.0))
             relaxed[j, i] = z[j, i] + bend / 4
 
 

@@ -18,7 +18,8 @@ def without_pinholes(z: Floats, most_nodes: int) -> tuple[Floats, int]:
     if not count:
         return z, 0
     padded = np.pad(z, 1, constant_values=np.nan)
-    flat, holes = padded.ravel(), holes[:count]
+    flat = padded.ravel()
+    holes = holes[:count]
     while len(holes):
         neighbours = flat[holes[:, None] + around]
         ready = ~np.isnan(neighbours).all(axis=1)
@@ -36,13 +37,16 @@ def _list_small_voids(void: Bools, around: Ints, most_nodes: int, holes: Ints) -
     for seed in range(len(void)):
         if not void[seed]:
             continue
-        void[seed], holes[count] = False, seed
-        visited, end = count, count + 1
+        void[seed] = False
+        holes[count] = seed
+        visited = count
+        end = count + 1
         while visited < end:
             for step in around:
                 node = holes[visited] + step
                 if void[node]:
-                    void[node], holes[end] = False, node
+                    void[node] = False
+                    holes[end] = node
                     end += 1
             visited += 1
         if end - count <= most_nodes:

@@ -13,6 +13,8 @@ POINTS_AT_ONCE = 100_000
 
 
 class Surface(ABC):
+    """A height at every point of some region, and NaN elsewhere."""
+
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """The heights at x and y, which broadcast against each other."""
         try:

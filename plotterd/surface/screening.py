@@ -8,7 +8,7 @@ from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import first_occurrences
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.strays import Strays, find_strays
-from plotterd.surface.triangulate import point_numbers
+from plotterd.surface.triangulate import NO_POINT, point_numbers
 from plotterd.surface.twins import first_twins
 
 SPECK_RATIO = 10.0  # strays this many survey radii away are left out unasked
@@ -41,7 +41,8 @@ def with_twins_joined(points: Floats, z: Floats, boundary: Boundary | None, repo
     joined = points[first_twins(points, z)]
     if boundary:
         corners = point_numbers(points, boundary.corners.points)
-        joined[corners[corners >= 0]] = boundary.corners.points[corners >= 0]
+        is_point = corners != NO_POINT
+        joined[corners[is_point]] = boundary.corners.points[is_point]
     if len(moved := np.flatnonzero((joined != points).any(axis=1))):
         report.note(
             f"Took {some(len(moved), 'point')}, the first at {place(points[moved[0]])}, as repeating a very "
@@ -51,6 +52,7 @@ def with_twins_joined(points: Floats, z: Floats, boundary: Boundary | None, repo
 
 
 def report_repeats(points: Floats, z: Floats, report: Report) -> None:
+    """Tell of the positions that occur more than once, and warn if their heights differ."""
     first = first_occurrences(points)
     repeats = np.flatnonzero((first != np.arange(len(points))) & ~np.isnan(z))
     if not len(repeats):
@@ -59,7 +61,7 @@ def report_repeats(points: Floats, z: Floats, report: Report) -> None:
     np.minimum.at(low, first[repeats], z[repeats])
     np.maximum.at(high, first[repeats], z[repeats])
     merged = f"Merged the points at {some(len(np.unique(first[repeats])), 'repeated position')}"
-    if differing := int((high > low).sum()):
+    if differing := np.count_nonzero(high > low):
         worst = np.nanargmax(high - low)
         report.warn(
             f"{merged}, taking the mean height. The heights disagree at {differing:,} of them, most at "
@@ -70,15 +72,18 @@ def report_repeats(points: Floats, z: Floats, report: Report) -> None:
 
 
 def place(point: Floats) -> str:
+    """A position, for a message."""
     return f"({point[0]:.10g}, {point[1]:.10g})"
 
 
 def some(count: int, noun: str) -> str:
+    """A count with its noun: "1 point", "2 points"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _strays_text(points: Floats, strays: Strays) -> str:
-    count, nearest = len(strays.numbers), place(points[strays.numbers[0]])
+    count = len(strays.numbers)
+    nearest = place(points[strays.numbers[0]])
     return (
         f"{some(count, 'stray point')}{'' if count == 1 else ', the nearest'} at {nearest}, "
         f"{strays.ratio:,.0f} times as far from the middle of the survey as any other"

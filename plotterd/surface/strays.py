@@ -8,6 +8,7 @@ from plotterd.geometry.plane import norm
 from plotterd.paths import Floats, Ints
 
 MIN_POINTS = 8
+MIN_POINTS_FOR_TWO = 20  # a smaller survey can have only one stray
 MAX_SHARE = 0.05
 MIN_RATIO = 3.0
 
@@ -27,7 +28,7 @@ def find_strays(points: Floats, ratio: float = MIN_RATIO) -> Strays | None:
         return None
     offsets = points - np.median(points, axis=0)
     radii = norm(offsets)
-    most = max(int(MAX_SHARE * len(points)), 1 if len(points) < 20 else 2)
+    most = max(int(MAX_SHARE * len(points)), 1 if len(points) < MIN_POINTS_FOR_TWO else 2)
     outer = np.argpartition(radii, -most - 1)[-most - 1 :]
     outer = outer[np.argsort(radii[outer])]
     gaps = np.flatnonzero((radii[outer[1:]] > ratio * radii[outer[:-1]]) & (radii[outer[:-1]] > 0))
@@ -39,5 +40,6 @@ def find_strays(points: Floats, ratio: float = MIN_RATIO) -> Strays | None:
 
 
 def _surround(offsets: Floats) -> bool:
+    """Whether the points leave no half of the horizon empty, seen from the middle."""
     bearings = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
     return bool(np.diff(bearings, append=bearings[0] + 2 * np.pi).max() < np.pi)

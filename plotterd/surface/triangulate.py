@@ -1,7 +1,6 @@
 """From points to a mesh: constrained Delaunay, which the other two rules then rearrange."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from plotterd.errors import InputError
 from plotterd.geometry.plane import cross, dot, norm, resolution
 from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Bools, Floats, Ints
-from plotterd.surface.boundary import Boundary
+from plotterd.surface.boundary import Boundary, Region
 from plotterd.surface.mesh import Mesh, as_points, first_occurrences
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.overlaps import BoxIndex
@@ -18,18 +17,23 @@ from plotterd.surface.trim import without_flat_slivers
 
 MAX_POINTS = {"delaunay": 20_000_000, "greedy": 100_000, "front": 100_000}
 FRAME = 3  # the library surrounds the points with a triangle, whose corners it numbers first
+NO_POINT = -1
+LEAST_POINTS_TO_SORT = 50_000
 
 
 @faults_in_keywords(SurveyOptions)
-def triangulate(x: ArrayLike, y: ArrayLike, triangulation: str = "delaunay", *, boundary: Any = None) -> Mesh:
+def triangulate(
+    x: ArrayLike, y: ArrayLike, triangulation: str = "delaunay", *, boundary: "Region | None" = None
+) -> Mesh:
     """Join points by the rule "delaunay", "greedy" or "front".
 
     The mesh fills the points' convex hull, or else `boundary`: a shapely polygon or multipolygon, each of
     whose vertices is one of the points.
     """
     rule = SurveyOptions(triangulation=triangulation).triangulation
-    points, edge = as_points(x, y), None if boundary is None else Boundary(boundary)
-    if edge and (point_numbers(points, edge.corners.points) < 0).any():
+    points = as_points(x, y)
+    edge = None if boundary is None else Boundary(boundary)
+    if edge and (point_numbers(points, edge.corners.points) == NO_POINT).any():
         raise InputError("Each vertex of a mesh's boundary must be one of the points.")
     return build_mesh(points, rule, edge)
 
@@ -42,7 +46,7 @@ def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None
             f"The {rule} triangulation takes up to {MAX_POINTS[rule]:,} points, not {len(points):,}. {advice}"
         )
     first = first_occurrences(points)
-    sites = _in_serpentine_order(points, np.flatnonzero(first == np.arange(len(points))))
+    sites = _in_strips(points, np.flatnonzero(first == np.arange(len(points))))
     distinct = points.take(sites, axis=0)
     require_area(distinct)
     framed = _framed_delaunay(distinct, _walls(distinct, boundary) if boundary else None)
@@ -50,7 +54,7 @@ def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None
     if rule != "delaunay":
         from plotterd.surface.rules import rearranged
 
-        framed = rearranged(framed, inside, rule, np.append(np.full(FRAME, -1), sites))
+        framed = rearranged(framed, inside, rule, np.append(np.full(FRAME, NO_POINT), sites))
     mesh = framed.subset(inside)
     numbers = np.append(np.zeros(FRAME), sites).astype(np.int32)
     mesh = replace(mesh, points=points, triangles=numbers[mesh.triangles], first=first)
@@ -58,6 +62,7 @@ def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None
 
 
 def require_area(points: Floats) -> None:
+    """Refuse points that are too few or too nearly in line to make a triangle."""
     if len(points) < 3:
         raise InputError(f"Contours need at least 3 points at different positions; there are {len(points)}.")
     offsets = points - points[0]
@@ -70,24 +75,26 @@ def require_area(points: Floats) -> None:
 
 
 def point_numbers(points: Floats, wanted: Floats) -> Ints:
-    """The number of the first point at each wanted position, or -1."""
+    """The number of the first point at each wanted position, or `NO_POINT`."""
     likely = np.flatnonzero(np.isin(points[:, 0], wanted[:, 0]))
     found = first_occurrences(np.concatenate([points[likely], wanted]))[len(likely) :]
-    return np.append(likely, -1)[np.minimum(found, len(likely))]
+    return np.append(likely, NO_POINT)[np.minimum(found, len(likely))]
 
 
-def _in_serpentine_order(points: Floats, sites: Ints) -> Ints:
+def _in_strips(points: Floats, sites: Ints) -> Ints:
     """Points that are close on the ground are put close in memory, which speeds the triangulation."""
-    if len(sites) < 50_000:
+    if len(sites) < LEAST_POINTS_TO_SORT:
         return sites
     x, y = (np.interp(axis, [axis.min(), axis.max()], [0, 1]) for axis in points.take(sites, axis=0).T)
-    return sites[np.argsort(np.floor(y * np.sqrt(len(sites)) / 4) * 2 + x)]
+    strips = np.floor(y * np.sqrt(len(sites)) / 4)
+    return sites[np.argsort(strips * 2 + x)]
 
 
 def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
+    """The Delaunay mesh of the points and the frame, in which each of the `walls` is an edge."""
     import pythoncdt as cdt
 
-    builder: Any = cdt.Triangulation(
+    builder = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
     builder.insert_vertices(points)
@@ -103,6 +110,7 @@ def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
 
 
 def _inside(framed: Mesh, boundary: Boundary | None) -> Bools:
+    """Which triangles have no corner on the frame, and lie within the boundary."""
     a, b, c = framed.triangles.T
     inside = (a >= FRAME) & (b >= FRAME) & (c >= FRAME)
     if boundary:
@@ -116,12 +124,14 @@ def _inside(framed: Mesh, boundary: Boundary | None) -> Bools:
 
 def _walls(points: Floats, boundary: Boundary) -> Ints:
     """The boundary as pairs of point numbers, passing through every point that lies on it."""
-    rings, width = boundary.rings, resolution(points)
+    rings = boundary.rings
+    width = resolution(points)
     starts = np.delete(rings.points, rings.offsets[1:] - 1, axis=0)
     ends = np.delete(rings.points, rings.offsets[:-1], axis=0)
     stops = []
     for point, segment in BoxIndex(starts, ends, width).batches(points, points):
-        chords, offsets = ends[segment] - starts[segment], points[point] - starts[segment]
+        chords = ends[segment] - starts[segment]
+        offsets = points[point] - starts[segment]
         along = dot(chords, offsets)
         on = (np.abs(cross(chords, offsets)) <= width * norm(chords)) & (along >= 0)
         on &= (along <= dot(chords, chords)) & chords.any(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 from plotterd.errors import InputError
 from plotterd.geometry.plane import resolution
 from plotterd.paths import Bools, Floats, Ints
-from plotterd.surface.mesh import NEXT, Mesh, doubled_areas
+from plotterd.surface.mesh import NEXT, NO_TRIANGLE, Mesh, doubled_areas
 
 LONG_SIDE = 3.0  # times the upper quartile of all sides, and times the spacing at the side's denser end
 THIN_CAP = 0.1  # height over base, below which a triangle on the outline stretches contours along it
@@ -15,6 +15,7 @@ ISLET = 0.02  # of the largest part, in both area and triangles
 
 
 def without_long_edges(mesh: Mesh, max_edge: float) -> Mesh:
+    """Only the triangles with no side longer than `max_edge`, wherever they lie."""
     longest = mesh.side_lengths().max(axis=1)
     if longest.min() > max_edge:
         raise InputError(
@@ -55,14 +56,16 @@ def without_bays(mesh: Mesh) -> Mesh:
 
 def _without_islets(mesh: Mesh) -> Mesh:
     """Drop what the peeling left of an outlying knot of points, which would widen the map and add nothing."""
-    edge_count = (mesh.triangles.size + np.count_nonzero(mesh.neighbours < 0)) // 2
-    if np.count_nonzero(mesh.used()) - edge_count + len(mesh.triangles) == 1:  # Euler's count of the parts
+    edge_count = (mesh.triangles.size + np.count_nonzero(mesh.neighbours == NO_TRIANGLE)) // 2
+    parts = np.count_nonzero(mesh.used()) - edge_count + len(mesh.triangles)  # by Euler's formula
+    if parts == 1:
         return mesh
     from scipy.sparse import coo_array, csgraph
 
     links = coo_array((np.ones(edge_count), mesh.edges().T), shape=(len(mesh.points),) * 2)
     part = csgraph.connected_components(links, directed=False)[1][mesh.triangles[:, 0]]
-    areas, counts = np.bincount(part, doubled_areas(mesh.points[mesh.triangles])), np.bincount(part)
+    areas = np.bincount(part, doubled_areas(mesh.points[mesh.triangles]))
+    counts = np.bincount(part)
     return mesh.subset(((areas > ISLET * areas.max()) | (counts > ISLET * counts.max()))[part])
 
 
@@ -74,8 +77,8 @@ def _caps(mesh: Mesh, which: Ints, lengths: Floats, ratio: float | Floats) -> Bo
 
 def _peeled(mesh: Mesh, unwanted: Callable[[Ints, Floats], Bools]) -> Mesh:
     """Remove triangles from the outside in, for as long as one shows an unwanted side."""
-    keep = np.append(np.ones(len(mesh.triangles), bool), False)  # the last entry stands for the outside
-    exposed = np.flatnonzero(mesh.neighbours.ravel() < 0) // 3
+    keep = np.append(np.ones(len(mesh.triangles), bool), False)  # the last entry is for NO_TRIANGLE
+    exposed = np.flatnonzero(mesh.neighbours.ravel() == NO_TRIANGLE) // 3
     while len(exposed):
         open_sides = ~keep[mesh.neighbours[exposed]]
         going = exposed[(open_sides & unwanted(exposed, mesh.side_lengths(exposed))).any(axis=1)]

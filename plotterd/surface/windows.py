@@ -3,15 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from plotterd.heights import Grid, WindowedGrid
-from plotterd.paths import Box, Floats, inverse, transform_points
+from plotterd.paths import Box, Floats, Ints, inverse, transform_points
 
 STRIP_NODES = 12_000_000
+
+
+class BlockRanges(NamedTuple):
+    """Blocks of cells: their edges along each axis, and the least and greatest height in each."""
+
+    x: Floats
+    y: Floats
+    lows: Floats
+    highs: Floats
 
 
 def cropped(grid: Grid | WindowedGrid, window: Box) -> Grid | WindowedGrid:
@@ -35,33 +43,40 @@ def reduced(grid: Grid | WindowedGrid, factor: int) -> Grid:
     return replace(grid, z=_block_means(grid.z, factor), x=_means(grid.x, factor), y=_means(grid.y, factor))
 
 
-def block_ranges(grid: Grid | WindowedGrid, blocks: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """For at most `blocks` x `blocks` of cells: their edges in x and y, their lows and their highs."""
+def block_ranges(grid: Grid | WindowedGrid, blocks: int) -> BlockRanges:
+    """The grid's cells in at most `blocks` x `blocks`."""
     rows, columns = (
         np.unique(np.linspace(0, len(axis) - 1, blocks + 1).astype(np.int64)) for axis in (grid.y, grid.x)
     )
-    extremes: tuple[list[Floats], list[Floats]] = [], []
+    lows = []
+    highs = []
     for top, bottom in pairwise(rows.tolist()):
-        band = slice(top, bottom + 1)
-        strip = grid.z[band] if isinstance(grid, Grid) else grid.window(band, slice(0, len(grid.x)))
-        for found, extreme in zip(extremes, (np.fmin, np.fmax), strict=True):
-            line = extreme.reduce(strip, axis=0)
-            found.append(extreme(extreme.reduceat(line, columns[:-1]), line[columns[1:]]))
-    return grid.x[columns], grid.y[rows], np.array(extremes[0]), np.array(extremes[1])
+        own = slice(top, bottom + 1)
+        strip = grid.z[own] if isinstance(grid, Grid) else grid.window(own, slice(0, len(grid.x)))
+        lows.append(_extremes(np.fmin, strip, columns))
+        highs.append(_extremes(np.fmax, strip, columns))
+    return BlockRanges(grid.x[columns], grid.y[rows], np.array(lows), np.array(highs))
+
+
+def _extremes(extreme: np.ufunc, strip: np.ndarray, columns: Ints) -> Floats:
+    """Of each block of a strip, from one of `columns` to the next and including both."""
+    line = extreme.reduce(strip, axis=0)
+    return extreme(extreme.reduceat(line, columns[:-1]), line[columns[1:]])
 
 
 class _Part(WindowedGrid):
-    def __init__(self, whole: WindowedGrid, rows: slice, columns: slice) -> None:
-        self._whole, self._top, self._left = whole, rows.start, columns.start
-        self.x, self.y, self.ground, self.rotation = (
-            whole.x[columns],
-            whole.y[rows],
-            whole.ground,
-            whole.rotation,
-        )
+    """A part of a grid in a file, which is itself too large to hold."""
 
-    def window(self, rows: slice, columns: slice) -> NDArray[Any]:
-        (top, bottom, _), (left, right, _) = rows.indices(len(self.y)), columns.indices(len(self.x))
+    def __init__(self, whole: WindowedGrid, rows: slice, columns: slice) -> None:
+        self._whole = whole
+        self._top, self._left = rows.start, columns.start
+        self.x, self.y = whole.x[columns], whole.y[rows]
+        self.ground = whole.ground
+        self.rotation = whole.rotation
+
+    def window(self, rows: slice, columns: slice) -> np.ndarray:
+        top, bottom, _ = rows.indices(len(self.y))
+        left, right, _ = columns.indices(len(self.x))
         return self._whole.window(
             slice(self._top + top, self._top + bottom), slice(self._left + left, self._left + right)
         )
@@ -74,7 +89,7 @@ class _Part(WindowedGrid):
         z = np.concatenate([_block_means(strip, factor) for strip in self._strips(factor)])
         return Grid(z, _means(self.x, factor), _means(self.y, factor), self.ground, self.rotation)
 
-    def _strips(self, multiple: int) -> Iterator[NDArray[Any]]:
+    def _strips(self, multiple: int) -> Iterator[np.ndarray]:
         height = max(STRIP_NODES // len(self.x) // multiple, 1) * multiple
         return (self.window(slice(top, top + height), slice(None)) for top in range(0, len(self.y), height))
 
@@ -90,7 +105,7 @@ def _means(axis: Floats, factor: int) -> Floats:
     return axis[: len(axis) // factor * factor].reshape(-1, factor).mean(axis=1)
 
 
-def _block_means(z: NDArray[Any], factor: int) -> Floats:
+def _block_means(z: np.ndarray, factor: int) -> Floats:
     """A block with a void in it is void. Rows and columns that fill no block are left out."""
     rows, columns = (size // factor for size in z.shape)
     strips = z[: rows * factor].reshape(rows, factor, z.shape[1]).sum(axis=1, dtype=np.float64)
