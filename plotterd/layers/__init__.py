@@ -1,23 +1,20 @@
 """The layers of a map. Each is one module that owns its options, and turns the terrain into marks."""
 
-from plotterd.layers.boundary import BoundaryLayer
-from plotterd.layers.contours import ContourLayer
-from plotterd.layers.frame import FrameLayer
-from plotterd.layers.layer import MapLayer
-from plotterd.layers.legend import LegendLayer
-from plotterd.layers.mesh import MeshLayer
-from plotterd.layers.node_ticks import NodeTickLayer
-from plotterd.layers.outline import OutlineLayer
-from plotterd.layers.points import PointLayer
+from pkgutil import resolve_name
 
-# Free pens, and room round the frame, are handed out in this order.
-LAYERS: tuple[type[MapLayer], ...] = (
-    ContourLayer,
-    FrameLayer,
-    LegendLayer,
-    NodeTickLayer,
-    BoundaryLayer,
-    OutlineLayer,
-    PointLayer,
-    MeshLayer,
+from plotterd.layers.layer import MapLayer
+
+# Each as "module:class". Free pens, and room round the frame, are handed out in this order. Points and mesh
+# keep their pens whether or not they are drawn, so a new layer goes before them.
+_NAMES = (
+    "contours:ContourLayer",
+    "frame:FrameLayer",
+    "legend:LegendLayer",
+    "node_ticks:NodeTickLayer",
+    "boundary:BoundaryLayer",
+    "outline:OutlineLayer",
+    "points:PointLayer",
+    "mesh:MeshLayer",
 )
+
+LAYERS: tuple[type[MapLayer], ...] = tuple(resolve_name(f"{__name__}.{name}") for name in _NAMES)

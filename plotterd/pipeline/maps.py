@@ -86,7 +86,7 @@ def draw_map(
 
     if request.read.boundary:
         region = _boundary_region(Path(request.read.boundary), heights, request, report, untrusted)
-    source = source_for(heights, _view(heights, request, region), request.method, request.survey, report)
+    source = source_for(heights, _view(request, region), request.method, request.survey, report)
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
     terrain = source.terrain(placement, detail, _levels(heights, request, report), report)
@@ -117,13 +117,13 @@ def _boundary_region(
     return read_boundary(path, request.read.feature, report, ground=heights.ground, untrusted=untrusted)
 
 
-def _view(heights: Heights, request: Request, region: Geometry | None) -> View:
+def _view(request: Request, region: Geometry | None) -> View:
     sheet = request.sheet
     return View(
         region=region,
         crop=Box(*sheet.crop) if sheet.crop else None,
         shows_every_point=any(layer.shows_every_point for layer in request.layers),
-        axes_differ=sheet.has_two_scales and axes_differ(heights, is_hinted=True),
+        is_stretched=sheet.has_two_scales,
     )
 
 

@@ -34,7 +34,7 @@ class View:
     region: Geometry | None = None  # the polygons of the user's boundary
     crop: Box | None = None
     shows_every_point: bool = False
-    axes_differ: bool = False  # x and y are different quantities
+    is_stretched: bool = False  # x and y are to have different scales
 
 
 def flags_for_points(terrain: TerrainOptions, survey: SurveyOptions, of_layers: list[str]) -> list[str]:
@@ -78,7 +78,7 @@ def source_for(
         mesh=_own_mesh(heights, Path(survey.triangles)) if survey.triangles else None,
         crop=view.crop,
         shows_every_point=view.shows_every_point,
-        axes_differ=view.axes_differ,
+        is_stretched=view.is_stretched,
     )
 
 

@@ -13,13 +13,12 @@ from plotterd.contour.scattered import EVERYWHERE, TriangulatedSurface, triangul
 from plotterd.errors import Report
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import clip
-from plotterd.geometry.plane import span
 from plotterd.geometry.shapes import enclosed_by, transformed_shape
 from plotterd.heights import Survey
 from plotterd.paths import Box, Floats, Paths, affine, transform_points
 from plotterd.sheet.placement import Placement
 from plotterd.sheet.scales import degree_lengths_m
-from plotterd.sheet.stretch import spans_of
+from plotterd.sheet.stretch import axes_differ, spans_of
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
@@ -130,12 +129,13 @@ class SurveySource(HeightSource):
         mesh: Mesh | None = None,
         crop: Box | None = None,
         shows_every_point: bool = False,
-        axes_differ: bool = False,
+        is_stretched: bool = False,
     ) -> None:
         self.ground = survey.ground
-        joins_twins = method == "akima" and not axes_differ  # nearness means nothing across unlike axes
+        has_unlike_axes = is_stretched and axes_differ(survey, is_hinted=True)
+        joins_twins = method == "akima" and not has_unlike_axes  # where nearness means nothing
         points, z = _screened(survey, options, joins_twins, boundary, mesh, report)
-        x_factor = _x_factor(survey, points, axes_differ)
+        x_factor = _x_factor(survey, points, has_unlike_axes)
         options = options if method else replace(options, smooth=True)
         self._space = _mesh_space(points, z, x_factor, method or "linear", options, boundary, mesh, crop)
 
@@ -156,13 +156,20 @@ class SurveySource(HeightSource):
             shown = points[surface.mesh.used()[: len(points)]]
         self.extent = Box.around(shown)
         if shows_every_point:
-            self.extent = self.extent.grown(_POINT_MARGIN * span(shown))
+            self.extent = _with_room_for_marks(self.extent, is_stretched)
 
     def terrain(
         self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
     ) -> Terrain:
         chosen = levels_for(self.height_range, levels, report)
         return SurveyTerrain(placement, detail, self.height_range, chosen, self._space)
+
+
+def _with_room_for_marks(extent: Box, is_stretched: bool) -> Box:
+    if not is_stretched:
+        return extent.grown(_POINT_MARGIN * max(extent.size))
+    across, up = _POINT_MARGIN * extent.width, _POINT_MARGIN * extent.height
+    return Box(extent.left - across, extent.bottom - up, extent.right + across, extent.top + up)
 
 
 def _screened(
@@ -207,9 +214,9 @@ def _mesh_space(
     return MeshSpace(x_factor, points, boundary, window, surface)
 
 
-def _x_factor(survey: Survey, points: Floats, axes_differ: bool) -> float:
+def _x_factor(survey: Survey, points: Floats, has_unlike_axes: bool) -> float:
     """As `MeshSpace` has it. Degrees are measured in the middle of the points that are mapped."""
-    if axes_differ:
+    if has_unlike_axes:
         width, height = spans_of(survey)
         return height / width
     if survey.ground.geographic:

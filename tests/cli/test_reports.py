@@ -13,6 +13,7 @@ from tests.commands import facts, refusal, run, svg_lines
 from tests.geometry import farthest, hausdorff, segments
 
 AKIMA = Path(samples.__file__).with_name("akima-table1.csv")
+TO_UNIT = np.diag([1 / 0.7, 1 / 9000, 1])
 
 
 def save_engine_map(headings="mach,rpm,efficiency"):
@@ -69,6 +70,15 @@ def test_stretched_axes_are_lettered_and_named_and_have_no_scale_bar():
     assert lettering.bounds().overhang(type(frame)(10, 10, 287, 200)) < 1e-6
 
 
+def test_marking_the_points_of_a_stretched_map_changes_neither_its_contours_nor_its_window():
+    save_engine_map("rpm,mach,efficiency")
+    bare, marked = (make_map("engine.csv", plain=True, levels=[0.7], draw_points=on) for on in (False, True))
+    assert (
+        hausdorff(marked.contours[0.7].transformed(TO_UNIT), bare.contours[0.7].transformed(TO_UNIT)) < 1e-3
+    )
+    assert marked.layers[0].paths.bounds().size == pytest.approx((277, 190), rel=0.02)
+
+
 def test_two_scales_are_true_on_paper(hill):
     words = "contour", hill, "--plain", "--frame", "all", "--coordinates", "metres", "--levels", 50
     run(*words, "--scale", "1:2,000,1:4,000", "-o", "a.svg")
@@ -121,6 +131,12 @@ def test_a_mesh_is_drawn_without_heights(rows):
     assert len(segments(svg_lines("mesh.svg"))) == 8
     assert summary["paths"] == 2  # four corners have three edges each, so no fewer strokes could do
     assert "--draw-mesh" in refusal("contour", "pegs.csv")
+
+
+def test_a_column_of_heights_is_never_passed_over_for_a_mesh():
+    rows = np.random.default_rng(0).uniform((1000, 0.2, 60), (6000, 0.9, 90), (120, 3))
+    np.savetxt("a.csv", rows, "%.0f,%.3f,%.2f", header="rpm,mach,efficiency", comments="")
+    assert facts("contour", "a.csv", "--draw-mesh", "--plain", "--levels", 75)["levels"] == [75]
 
 
 def test_contours_can_be_left_out_of_a_mesh_that_has_heights():

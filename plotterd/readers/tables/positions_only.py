@@ -13,12 +13,13 @@ from plotterd.readers.tables.rows import Table
 
 
 def has_only_positions(table: Table, source: Source) -> bool:
-    return not source.options.columns and len(measured_columns(table, 2)) == 2
+    """Whether no column is left that could hold heights."""
+    return not source.options.columns and len(measured_columns(table, 3)) == 2
 
 
 def level_survey_from(table: Table, source: Source) -> Survey:
     """Every height is 0."""
-    columns = named_position(table, source) or measured_columns(table, 2)
+    columns = named_position(table, source) or measured_columns(table, 3)
     x, y = np.ascontiguousarray(table.complete(columns, source).T)
     checks.check_range(x, y, source)
     x_label, y_label = map(table.label, columns)
