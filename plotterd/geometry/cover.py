@@ -13,7 +13,7 @@ from plotterd.geometry.areas import Areas
 from plotterd.geometry.plane import resolution
 from plotterd.geometry.scanning import is_filled, sort_run
 from plotterd.geometry.search import NO_BOX, RIGHT, SearchTree, next_leaf
-from plotterd.geometry.vectors import cross, length
+from plotterd.geometry.vectors import cross, dot, length
 from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
 
@@ -239,27 +239,35 @@ def _cover_by_area(cover: Cover, work: _Work, chord: _Chord, area: int, stretche
 
 @inline
 def _find_cuts(cover: Cover, work: _Work, chord: _Chord, edge: int, stop: int) -> int:
-    """List in order where the chord meets the edges from `edge` up to `stop`, and then its own end.
-
-    The chord p + t r meets the edge q + u s at t = (q - p) x s / (r x s) and u = (q - p) x r / (r x s).
-    """
+    """List in order where the chord meets the edges from `edge` up to `stop`, and then its own end."""
     count = 0
-    along = chord.end - chord.start
     while edge < stop:
-        side = cover.ends[edge] - cover.starts[edge]
-        gap = cover.starts[edge] - chord.start
-        on_chord = cross(gap, side) / cross(along, side)
-        on_edge = cross(gap, along) / cross(along, side)
-        if chord.slack < on_chord < 1 - chord.slack and abs(on_edge - 0.5) <= 0.5 + cover.rounding / length(
-            side
-        ):
-            work.cuts[count] = on_chord
+        meets, share = _meeting(chord, cover.starts[edge], cover.ends[edge], cover.rounding)
+        if meets and chord.slack < share < 1 - chord.slack:
+            work.cuts[count] = share
             work.edges[count] = edge
             count += 1
         edge = next_leaf(cover.edge_nodes, edge + 1, stop, chord.start, chord.end)
     sort_run(work.cuts, work.edges, 0, count)
     work.cuts[count] = 1.0
     return count + 1
+
+
+@inline
+def _meeting(chord: _Chord, start: complex, end: complex, rounding: float) -> tuple[bool, float]:
+    """Whether the chord's line meets an edge, and at what share of the chord.
+
+    The chord p + t r meets the edge q + u s at t = (q - p) x s / (r x s) and u = (q - p) x r / (r x s).
+    An edge that lies along it meets it at q, which no other edge does at the tip of a spike.
+    """
+    along = chord.end - chord.start
+    side = end - start
+    gap = start - chord.start
+    turn = cross(along, side)
+    if turn == 0:
+        return cross(gap, along) == 0, dot(gap, along) / dot(along, along)
+    on_edge = cross(gap, along) / turn
+    return abs(on_edge - 0.5) <= 0.5 + rounding / length(side), cross(gap, side) / turn
 
 
 @inline

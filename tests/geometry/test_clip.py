@@ -119,3 +119,8 @@ def test_more_pieces_than_were_allowed_for_are_all_found(monkeypatch):
     teeth = Areas.from_shapely([shapely.box(2 * k, 0, 2 * k + 1, 1) for k in range(20)])
     pieces = clip(Paths.from_lines([[(63, 0.5), (-1, 0.5)]]), teeth)
     assert pieces.points[:, 0].tolist() == list(range(39, -1, -1))
+
+
+def test_a_line_along_a_spike_is_cut_at_its_tip():
+    spiked = Areas.from_rings(Paths.from_lines([[(0, 0), (2, 1), (5, 1), (2, 1), (0, 2)]]))
+    assert clip(Paths.from_lines([[(1, 1), (17, 1)]]), spiked).points.tolist() == [[1, 1], [5, 1]]
