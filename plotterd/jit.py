@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, SupportsInt, TypeVar, cast
 
 import numba
 import numpy as np
@@ -33,7 +33,7 @@ _INLINE_OPTIONS = _INNER_OPTIONS | {"forceinline": True}
 _notices: list[Callable[[], None]] = []
 
 # A cast for kernels. `int` would leave a byte or a literal as it is, and have its callees compiled again.
-int64 = cast(Callable[[float], int], numba.int64)
+int64 = cast(Callable[[SupportsInt], int], numba.int64)
 
 
 def kernel(function: F) -> F:

@@ -8,6 +8,7 @@ parts of the outline that no line meets.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import shapely
 
 from plotterd.contour.rings import circuits_of, rounding_of
 from plotterd.geometry.plane import cross, norm, resolution
+from plotterd.jit import in_threads, thread_count
 from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.surface.overlaps import BoxIndex
 
@@ -85,8 +87,7 @@ class _Walk:
         """
         lines = Paths.concatenate(contours)
         levels = np.repeat(np.arange(len(contours)), [len(paths) for paths in contours])
-        near = self._index.batches(lines.points, lines.points)
-        point, edge = map(np.concatenate, zip(*near, strict=True))
+        point, edge = self._near(lines.points)
         line = lines.offsets.searchsorted(point, side="right") - 1
         is_first = point == lines.offsets[line]
         is_last = point == lines.offsets[line + 1] - 1
@@ -108,7 +109,18 @@ class _Walk:
 
         arriving = of_chords(np.flatnonzero(meets & ~is_first), UP)
         leaving = of_chords(np.flatnonzero(meets & ~is_last), DOWN)
-        return _Meetings(*map(np.concatenate, zip(arriving, leaving, strict=True)))
+        return _Meetings._make(map(np.concatenate, zip(arriving, leaving, strict=True)))
+
+    def _near(self, points: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point and an edge that it may be on."""
+
+        def search(share: slice) -> Ints:
+            batches = self._index.batches(points[share], points[share])
+            return np.hstack([(point + share.start, edge) for point, edge in batches])
+
+        cuts = np.linspace(0, len(points), thread_count() + 1).astype(np.int64)
+        point, edge = np.hstack(in_threads(search, starmap(slice, pairwise(cuts))))
+        return point, edge
 
     def progress(self, points: Floats, edges: Ints) -> Floats:
         """A number that grows along each edge, free of rounding: the coordinate that changes most."""

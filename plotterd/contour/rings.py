@@ -19,6 +19,7 @@ from plotterd.paths import Bools, Floats, Ints, Paths
 
 NONE = -1  # in an array of point or edge numbers
 ROUNDING_ULPS = 8
+TABLE_ROOM = 3  # slots of the hash table for each point, at least
 HASH_CELL = 256  # roundings; so wide that a point seldom has to look in the next cell
 HASH_X = uint64(0x9E3779B97F4A7C15)  # odd multipliers that spread the cells over the table
 HASH_Y = uint64(0xC2B2AE3D27D4EB4F)
@@ -72,7 +73,7 @@ def circuits_of(lines: Paths, rounding: float) -> Circuits:
         unwalked=np.zeros(count, np.bool_),
         rounding=rounding,
     )
-    table = np.empty(1 << (3 * count).bit_length(), np.int32)
+    table = np.empty(1 << (TABLE_ROOM * count).bit_length(), np.int32)
     edges = np.empty(count, np.int32)
     offsets = np.empty(count + 1, np.int64)
     circuits, closed, tangled = _find_circuits(graph, lines.offsets, table, edges, offsets)
@@ -122,13 +123,13 @@ def _number_places(graph: _Graph, table: Indices) -> None:
     per_cell = 1 / (HASH_CELL * rounding)
     for number in range(uint64(len(points))):
         point = points[number]
-        column, row = _cell(point.real, per_cell), _cell(point.imag, per_cell)
-        own_slot = _slot(graph, table, point, column, row)
-        place = table[own_slot]
         west, east = _cell(point.real - rounding, per_cell), _cell(point.real + rounding, per_cell)
         south, north = _cell(point.imag - rounding, per_cell), _cell(point.imag + rounding, per_cell)
+        own_slot = _slot(graph, table, point, west, south)
+        place = table[own_slot]
         if west != east or south != north:
-            for column, row in ((west, south), (west, north), (east, south), (east, north)):
+            own_slot = _slot(graph, table, point, _cell(point.real, per_cell), _cell(point.imag, per_cell))
+            for column, row in ((west, north), (east, south), (east, north)):
                 place = max(place, table[_slot(graph, table, point, column, row)])
         if place == NONE:
             table[own_slot] = graph.places[number] = number

@@ -39,7 +39,7 @@ class Stored(NamedTuple):
     columns: int
 
     @classmethod
-    def of(cls, z: NDArray[Any]) -> Stored:
+    def of(cls, z: np.ndarray) -> Stored:
         data = z.reshape(-1).view(np.uint8)
         data.flags.writeable = False
         return cls(data, DTYPES.index(z.dtype), z.itemsize, *z.shape)

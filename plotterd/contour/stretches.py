@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from plotterd.geometry.search import cross
+from plotterd.geometry.vectors import cross, dot
 from plotterd.jit import inline, inner, kernel
 from plotterd.optimize.coordinates import Complexes
 from plotterd.paths import Floats, Ints, Paths
@@ -115,7 +115,8 @@ def _list_by_strip(stretches: Stretches, west_to_east: Ints) -> None:
 @kernel
 def keep_apart(stretches: Stretches) -> bool:
     """Whether no two edges cross or come within the margin of each other, except at a shared end."""
-    boxes, listed, cuts = stretches.boxes, stretches.listed, stretches.cuts
+    boxes = stretches.boxes
+    listed, cuts = stretches.listed, stretches.cuts
     for strip in range(len(cuts) - 1):
         for entry in range(uint64(cuts[strip]), uint64(cuts[strip + 1])):
             one = uint64(listed[entry])
@@ -147,7 +148,7 @@ def _meets_itself(stretches: Stretches, stretch: uint64) -> bool:
     direction = points[stop] - points[first]
     least_advance = math.inf
     for edge in range(first, stop):
-        least_advance = min(least_advance, _dot(points[edge + ONE] - points[edge], direction))
+        least_advance = min(least_advance, dot(points[edge + ONE] - points[edge], direction))
     if least_advance > margin * _taxicab(direction):
         return False
     return _runs_meet(stretches, first, stop, first, stop)
@@ -174,7 +175,7 @@ def _edges_in_box(stretches: Stretches, stretch: uint64, other: uint64) -> tuple
     run_first, run_stop = stop, first
     for edge in range(first, stop):
         enters = _enters_box(stretches.points[edge], stretches.points[edge + ONE], southwest, northeast)
-        run_first = min(run_first, edge if enters else stop)
+        run_first = min(run_first, uint64(edge) if enters else stop)
         run_stop = edge + ONE if enters else run_stop
     return run_first, run_stop
 
@@ -196,7 +197,7 @@ def _runs_meet(stretches: Stretches, first: uint64, stop: uint64, later: uint64,
         southwest = complex(min(a.real, b.real) - margin, min(a.imag, b.imag) - margin)
         northeast = complex(max(a.real, b.real) + margin, max(a.imag, b.imag) + margin)
         start = max(later, edge + ONE)
-        if start == edge + ONE and start < later_stop and _dot(b - a, points[start + ONE] - b) > 0:
+        if start == edge + ONE and start < later_stop and dot(b - a, points[start + ONE] - b) > 0:
             start += ONE  # the next edge leads away
         for other in range(start, later_stop):
             c, d = points[other], points[other + ONE]
@@ -230,12 +231,7 @@ def _grazes(a: complex, b: complex, point: complex, margin: float) -> bool:
     slack = margin * _taxicab(edge)
     if abs(cross(edge, point - a)) > slack or point in (a, b):
         return False
-    return -slack <= _dot(edge, point - a) <= _dot(edge, edge) + slack
-
-
-@inline
-def _dot(u: complex, v: complex) -> float:
-    return u.real * v.real + u.imag * v.imag
+    return -slack <= dot(edge, point - a) <= dot(edge, edge) + slack
 
 
 @inline

@@ -91,7 +91,7 @@ class Mesh:
     def with_heights(self, z: Floats) -> Mesh:
         """Only the triangles that have a height at every corner."""
         unknown = np.isnan(z)
-        mesh = self.subset(~unknown[self.triangles].any(axis=1)) if unknown.any() else self
+        mesh = self.subset(np.count_nonzero(unknown[self.triangles], axis=1) == 0) if unknown.any() else self
         if not len(mesh.triangles):
             raise InputError("No triangle has a height at all three corners.")
         return mesh

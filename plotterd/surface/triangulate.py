@@ -97,10 +97,10 @@ def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
     builder = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    builder.insert_vertices(points)
+    builder.insert_vertices(points.data)
     if walls is not None:
         try:
-            builder.insert_edges(np.ascontiguousarray(walls, np.uint32))
+            builder.insert_edges(np.ascontiguousarray(walls, np.uint32).data)
         except RuntimeError:
             raise InputError("The boundary touches itself between two vertices. Part it there.") from None
     table = builder.triangles_array(copy=False)
