@@ -61,6 +61,8 @@ class Delivery:
         except InputError:
             voice.catch_up()  # how the file was read may explain the fault
             raise
+        if note := destination.file_note:
+            voice.report.note(note)
         voice.summarize(prepared.title, prepared.summary(voice.report))
         plotter = None
         if self.port:

@@ -93,6 +93,10 @@ class Driver(ABC, Generic[S_co]):
         """Take the place where the carriage stands as the origin, and renew `memo`."""
         self.position = (0.0, 0.0)
 
+    def accept_pen_height(self) -> None:
+        """The operator has done what `pen_height_request` asks."""
+        self.pen_height_request = None
+
     def seek_origin(self) -> bool:
         """Find the origin with the machine's switches, if the profile says that it has them."""
         return False

@@ -14,7 +14,7 @@ from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import protocol_of
 from plotterd.errors import DeviceError, InputError, Report
 from plotterd.jobs.port_record import PortRecord, load_record, save_record
-from plotterd.paths import Paths, Point
+from plotterd.paths import Box, Paths, Point
 
 SIM = "sim"
 
@@ -45,6 +45,7 @@ class Connection:
     def tour(self, points: list[Point], is_cancelled: Callable[[], bool] = lambda: False) -> None:
         """Visit points with the pen up."""
         self.check_reach(points)
+        self.driver.check_area(Box.around(points))
         self.off_origin = True
         self.remember()
         for point in points:

@@ -143,7 +143,8 @@ class Plot:
         assert result is not None
         fault: Exception | None = None
         if prompt := self._operator.unanswered:
-            remedy = "on_prompt=" if prompt.reason == "paused" else "on_prompt=, or yes=True to go on unasked"
+            must_be_asked = prompt.reason == "paused" or prompt.needs_person
+            remedy = "on_prompt=" if must_be_asked else "on_prompt=, or yes=True to go on unasked"
             fault = InputError(
                 f'Nobody was there to answer "{prompt}" Give {remedy}.\n'
                 f"Stopped, with the pen up. {self._way_on(result)}"

@@ -51,14 +51,22 @@ def find_origin(connection: Connection, operator: Operator, *, must_ask: bool = 
             if connection.wire:
                 connection.wire.emulator.push_to_origin()
         connection.set_origin()
+    elif driver.pen_height_request:
+        _prompt(_height_prompt(driver.pen_height_request, connection), connection, operator)
+        if operator.cancelled:
+            return False
+        if connection.wire:
+            connection.wire.emulator.set_pen_height()
+        driver.accept_pen_height()
     return True
 
 
 def _origin_prompt(connection: Connection) -> Prompt:
     request = connection.driver.pen_height_request
-    if request is None:
-        return ORIGIN_PROMPT
-    message = f"{ORIGIN_PROMPT} {request} Unattended, run `plotterd set-origin` once both are done."
+    return _height_prompt(f"{ORIGIN_PROMPT} {request}", connection) if request else ORIGIN_PROMPT
+
+
+def _height_prompt(message: str, connection: Connection) -> Prompt:
     return Prompt("origin", message, needs_person=connection.wire is None)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import click
 
 from plotterd.devices.plan import Plan
+from plotterd.devices.protocols import device_formats
 from plotterd.devices.target import Target, resolve_target
 from plotterd.errors import Report
 from plotterd.files import STDOUT, check_writable, write_atomically
@@ -67,6 +68,13 @@ class Destination:
             if path != STDOUT:
                 check_writable(path)
         return Destination(self.target, tuple(outputs))
+
+    @property
+    def file_note(self) -> str | None:
+        """What the files in the machine's own language assume of it."""
+        profile = self.target.profile
+        has_such = any(output.format in device_formats(profile) for output in self.outputs)
+        return profile.settings.file_note if has_such else None
 
     def deliver(
         self,

@@ -120,5 +120,8 @@ class Plotter:
 
 def _stopped(operator: TerminalOperator, message: str) -> PlotterdError:
     if operator.unanswered:
-        return InputError(f"There is nobody to answer: use a terminal, or give --yes.\n{message}")
+        remedy = "give --yes"
+        if operator.unanswered.needs_person:
+            remedy = "do as it says and then run `plotterd set-origin`"
+        return InputError(f"There is nobody to answer: use a terminal, or {remedy}.\n{message}")
     return StoppedError(message)

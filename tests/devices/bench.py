@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+import pytest
 
 from plotterd.devices.bed import mount
 from plotterd.devices.catalog import load_profile, profile_from_tables, profile_tables
@@ -165,6 +166,21 @@ class Bench:
 
     def cue(self, after_s, action):
         return CuedLink(self.wire, self.emulator.now_s + after_s, action)
+
+    def cue_when(self, is_so, deed):
+        """A link that does the deed as soon as something is so."""
+
+        def look(link):
+            if is_so():
+                deed(link)
+            else:
+                link.at_s = link.now_s() + 0.02
+
+        return self.cue(0, look)
+
+    def kill_when(self, is_so):
+        with pytest.raises(Killed):
+            self.plot(self.cue_when(is_so, mishap("kill", random.Random(0))))
 
     def wait(self, seconds):
         self.wire.run_until(self.emulator.now_s + seconds)

@@ -11,6 +11,7 @@ from plotterd.jobs.journal import Job
 from plotterd.jobs.runner import find_origin, outline
 from tests.devices.bench import Bench, doodle, profile_with
 from tests.devices.ebb.rig import VARIANTS as EBB_VARIANTS
+from tests.devices.gcode.grbl.variants import GRBL_VARIANTS
 from tests.geometry import hausdorff
 
 DEVICES = sorted(file.stem for file in SHIPPED.glob("*.toml"))
@@ -87,6 +88,22 @@ def test_every_ebb_release_is_killed_paused_and_resumed_without_a_gap(device, fi
     assert bench.operator.prompts == ["paused"]
     assert (bench.pen.x_mm, bench.pen.y_mm) == (0, 0)
     assert_sound(bench)
+
+
+@pytest.mark.parametrize("restarts", [True, False])
+@pytest.mark.parametrize("variant", GRBL_VARIANTS)
+def test_every_grbl_and_fork_is_paused_killed_and_resumed_without_a_gap(variant, restarts):
+    device, keys = GRBL_VARIANTS[variant]
+    bench = Bench(device, gcode={**keys, "reboots_on_open": restarts})
+    bench.load(doodle(bench.bed.page, corners=True, pens=[1]))
+    bench.kill_when(lambda: bench.pen.is_down and bench.pen.marks > 40)
+    assert 0 < Job.open(bench.job.name).standing.points < bench.job.ticket.points
+    marks = bench.pen.marks
+    assert bench.plot(bench.cue_when(lambda: bench.pen.marks > marks + 60, lambda _: bench.operator.pause()))
+    assert "paused" in bench.operator.prompts
+    assert (bench.emulator.faults, bench.pen.is_down) == ([], False)
+    assert bench.gap_mm() <= bench.rounding_mm + bench.profile.tolerance_mm
+    assert bench.stray_mm() <= bench.rounding_mm + bench.profile.tolerance_mm
 
 
 @pytest.mark.parametrize("device", DEVICES)

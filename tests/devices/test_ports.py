@@ -1,4 +1,6 @@
 import errno
+import os
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -71,3 +73,21 @@ def test_a_framing_that_the_port_refuses_is_named(monkeypatch):
     monkeypatch.setattr(serial.Serial, "open", refuse)
     with pytest.raises(DeviceError, match="9600 baud 8N1"):
         ports.open_link("port", load_profile("hpgl"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows sets both lines at once")
+def test_opening_never_resets_an_esp32(monkeypatch):
+    """Its reset is wired to DTR off with RTS on. The system raises both on opening."""
+    levels = [{"dtr": True, "rts": True}]
+    for line in ("dtr", "rts"):
+
+        def update(port, line=line):
+            levels.append(levels[-1] | {line: getattr(port, line)})
+
+        monkeypatch.setattr(serial.Serial, f"_update_{line}_state", update)
+    master, slave = os.openpty()
+    ports.open_link(os.ttyname(slave), load_profile("fluidnc")).close()
+    os.close(master)
+    os.close(slave)
+    assert {"dtr": False, "rts": True} not in levels
+    assert levels[-1] == {"dtr": False, "rts": False}

@@ -118,6 +118,9 @@ class Emulator(ABC, Generic[S_co]):
     def port_opened(self) -> None:
         """A host has opened the port, which reboots some boards."""
 
+    def set_pen_height(self) -> None:
+        """The operator sets a lifted pen at its proper height, on a machine that cannot find it."""
+
     def push_to_origin(self) -> None:
         """The operator moves the carriage to the origin by hand; the electronics do not notice."""
         self.pen.lift()

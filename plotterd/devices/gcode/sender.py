@@ -88,8 +88,12 @@ class Sender(Driver[Settings]):
     def set_origin(self) -> None:
         """The operator also vouches for the height of the lifted pen."""
         self._raise_pen()
-        self.pen_height_request = None
+        self.accept_pen_height()
         self._declare_position(ORIGIN)
+
+    def accept_pen_height(self) -> None:
+        super().accept_pen_height()
+        self._set_proof(self._proof)
 
     def seek_origin(self) -> bool:
         if not self.settings.homing:
@@ -170,7 +174,7 @@ class Sender(Driver[Settings]):
 
     def _recall_pen(self, memo: Memo) -> None:
         if memo.get("height") == "lost" and self.settings.forgets_height:
-            self._lose_height()
+            self.pen_height_request = self._height_request()
         self._note_pen(memo["pen"] if memo.get("pen") in ("down", "unsure") else "up")
 
     def _height_after_restart(self) -> float:
@@ -181,17 +185,16 @@ class Sender(Driver[Settings]):
         if not self.settings.forgets_height or self._pen == "up":
             return self.settings.z_up_mm
         if self._pen == "unsure":
-            self._lose_height()
+            self.pen_height_request = self._height_request()
+            self.report.warn(self.pen_height_request)
         return self.settings.z_down_mm
 
-    def _lose_height(self) -> None:
-        if self.pen_height_request is None:
-            clearance_mm = abs(self.settings.z_up_mm - self.settings.z_down_mm) / 2
-            self.pen_height_request = (
-                "The board no longer knows the pen's height. Before plotting, set the pen "
-                f"{clearance_mm:g} mm above the paper."
-            )
-            self.report.warn(self.pen_height_request)
+    def _height_request(self) -> str:
+        clearance_mm = abs(self.settings.z_up_mm - self.settings.z_down_mm) / 2
+        return (
+            "The board no longer knows the pen's height. Before plotting, set the pen "
+            f"{clearance_mm:g} mm above the paper."
+        )
 
 
 def step_mismatches(

@@ -4,7 +4,7 @@ The board's own figures for x and y are in [motion]: `travel_mm_s` is each axis'
 `draw_accel_mm_s2` its acceleration ($120, $121) and `cornering_mm` the junction deviation ($11).
 
 A Z axis has no height of its own: it stays where it is when the board restarts, and the board counts from
-there. So the operator leaves it at `z_up_mm` at power-up and when setting the origin, and homing ends there
+there. So the operator leaves it at `z_up_mm` at power-up and when setting the origin, and homing Z ends there
 too. With `z_springs_back` it is at height 0 after every restart instead. The pen meets the paper halfway
 between the two heights.
 
@@ -54,6 +54,7 @@ class Settings(ProtocolSettings, frozen=True):
     z_steps_per_mm: Annotated[float, Meta(ge=1, le=100_000)] = 80.0  # $102
 
     homing: bool = False  # it has switches, and homing is enabled ($22)
+    homes_z: bool = True  # Z has a switch too. On Marlin, only x and y are ever homed
     home_mm: tuple[Shift, Shift] = (0.0, 0.0)  # where homing leaves the pen, from the origin
 
     # Whose servo code the emulator runs on GRBL 1.1; or, on a Z in machine coordinates, a solenoid.
@@ -65,9 +66,13 @@ class Settings(ProtocolSettings, frozen=True):
         return self.z_springs_back or self.z_zero != "paper"
 
     @property
+    def homing_finds_height(self) -> bool:
+        return self.homing and self.homes_z and self.firmware != "marlin"
+
+    @property
     def forgets_height(self) -> bool:
         """Whether only the operator can tell the pen's height once the board has restarted."""
-        return self.pen == "z" and not self.z_is_absolute and not self.homing
+        return self.pen == "z" and not self.z_is_absolute and not self.homing_finds_height
 
     @property
     def file_note(self) -> str | None:

@@ -15,19 +15,8 @@ STAYS_ON = {"reboots_on_open": False}
 Z_PENS = [("grbl-z", {}), ("marlin", {"pen": "z"})]
 
 
-def kill(bench, when):
-    def deed(link):
-        if when():
-            link.end = Killed()
-        else:
-            link.at_s = link.now_s() + 0.02
-
-    with pytest.raises(Killed):
-        bench.plot(bench.cue(0, deed))
-
-
 def kill_in_mid_stroke(bench):
-    kill(bench, lambda: bench.pen.is_down and bench.pen.marks > 3)
+    bench.kill_when(lambda: bench.pen.is_down and bench.pen.marks > 3)
 
 
 @pytest.mark.parametrize("device", ["grbl-servo", "grbl-0.9", "grblhal", "fluidnc", "idraw2", "marlin"])

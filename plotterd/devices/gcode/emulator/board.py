@@ -102,6 +102,9 @@ class Board(LiftPlotter[Settings]):
 
     def push_to_origin(self) -> None:
         super().push_to_origin()
+        self.set_pen_height()
+
+    def set_pen_height(self) -> None:
         if not self.settings.z_springs_back or self._depth(self.z_mm) > 0:
             self.z_mm = self.settings.z_up_mm
 
@@ -172,10 +175,11 @@ class Board(LiftPlotter[Settings]):
             self.planner.recount((x - SLIP_STEPS, y - SLIP_STEPS, z))
 
     def seek_switches(self) -> Routine[bool]:
-        """Home Z and then x and y, and tell whether the switches were found. The caller sets the counts."""
+        """Home any Z, then x and y. Returns whether the switches were found. The caller sets the counts."""
         x, y = self.settings.home_mm
         pen = self.pen
-        self._move(0.0, 0.0, 0.0 if self.settings.z_springs_back else self.settings.z_up_mm)
+        if self.settings.homing_finds_height:
+            self._move(0.0, 0.0, 0.0 if self.settings.z_springs_back else self.settings.z_up_mm)
         yield self.now_s + HOMING_SETTLE_S + math.hypot(x - pen.x_mm, y - pen.y_mm) / HOMING_MM_S
         if self.settings.homing:
             pen.move(x, y)

@@ -242,11 +242,12 @@ class GrblDriver(Sender):
         """How far Z must go to lift the pen: never down, and never by more than the pen's stroke."""
         assert self._build is not None
         settings = self.settings
-        if self._board.restarted or not any(machine) or (self._pen == "down" and not settings.homing):
+        has_restarted = self._board.restarted or not any(machine)
+        if has_restarted or (self._pen == "down" and not settings.homing_finds_height):
             return settings.z_up_mm - self._height_after_restart()
         if self._ready or self._origin.token_mm:
             up_mm = self._origin.at[2] + settings.z_up_mm
-        elif settings.homing:
+        elif settings.homing_finds_height:
             up_mm = -self._build.values.get(Setting.PULL_OFF_MM, 0.0)
         else:
             up_mm = 0.0  # the height of power-up

@@ -128,24 +128,24 @@ def _options(build: Build, settings: Settings) -> Iterator[str]:
 
 def _travel(build: Build, profile: Profile[Settings]) -> Iterator[str]:
     stated = build.of_x_and_y(Setting.TRAVEL_MM)
-    short = [
-        f"{on_board:g} mm along {'XY'[axis]} (${Setting.TRAVEL_MM + axis}), not the profile's {travel_mm:g}"
-        for axis, travel_mm in enumerate(profile.carriage.axis_travel_mm or ())
-        if (on_board := stated[axis]) and on_board < travel_mm - profile.step_mm
-    ]
-    if not short:
+    travel_mm = profile.carriage.axis_travel_mm
+    board_x, board_y = stated
+    if not (travel_mm and board_x and board_y):
         return
+    if max(travel_mm[0] - board_x, travel_mm[1] - board_y) <= profile.step_mm:
+        return
+    sizes = (
+        f"{board_x:g} mm along X and {board_y:g} along Y ($130, $131), where the profile has "
+        f"{travel_mm[0]:g} and {travel_mm[1]:g}"
+    )
     if build.values.get(Setting.SOFT_LIMITS):
-        yield f"The board's soft limit is {' and '.join(short)}. Correct `travel_mm`."
+        yield f"The board's soft limit is {sizes}. Correct `travel_mm`."
     elif stated == FRESH_TRAVEL_MM:
-        yield (
-            f"The board's travel has not been set: it is {' and '.join(short)}. Measure the frame, and "
-            "correct the board or `travel_mm`."
-        )
+        yield f"The board's travel is still GRBL's default: {sizes}. Set both to what the frame allows."
     else:
         yield (
-            f"The board's travel is {' and '.join(short)}, so the carriage can run into the frame. Use the "
-            "profile for this size of machine, or correct `travel_mm` and `swap_axes`."
+            f"The board's travel is {sizes}, so the carriage can run into the frame. Use the profile for "
+            "this size of machine, or correct `travel_mm` and `swap_axes`."
         )
 
 

@@ -10,14 +10,7 @@ STAYS_ON = {"reboots_on_open": False}
 
 def when_drawing(bench, deed):
     """A link that does the deed once a few chords are on paper."""
-
-    def watch(link):
-        if bench.pen.marks > 5:
-            deed()
-        else:
-            link.at_s = link.now_s() + 0.02
-
-    return bench.cue(0, watch)
+    return bench.cue_when(lambda: bench.pen.marks > 5, lambda _: deed())
 
 
 @pytest.mark.parametrize(
@@ -67,6 +60,7 @@ def test_the_owners_settings_do_not_shift_the_plot(setting):
         ("$111=30000", "Y needs 40,000 steps a second"),
         ("$120=200", "`draw_accel_mm_s2 = 200`"),
         ("$22=1", "`homing = true`"),
+        ("$131=210", "can run into the frame"),
     ],
 )
 def test_a_setting_that_spoils_plots_is_warned_of(setting, advice):

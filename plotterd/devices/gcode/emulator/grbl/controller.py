@@ -90,7 +90,7 @@ class Controller(Board):
             self.wants_reset = True
             return False
         x, y, z = (round(self.eeprom.home_mm(axis) * self.limits.steps_per_mm[axis]) for axis in range(3))
-        if self.settings.z_zero != "paper":  # a servo has no switch
+        if self.settings.z_zero != "paper" or not self.settings.homes_z:
             self.planner.recount((x, y, self.planner.target[2]))
         else:
             self.planner.recount((x, y, 0 if self.settings.z_springs_back else z))
