@@ -93,7 +93,7 @@ def test_a_plotter_held_by_its_view_button_is_waited_for():
 def held_for(seconds, handshake, *, adapter_bytes=0, write_only=False):
     """VIEW is pressed in mid-plot. A USB adapter takes `adapter_bytes`, which the system counts as sent."""
     bench = Bench("hp7475a", hpgl={"handshake": handshake, "write_only": write_only, "checkpoint_s": 600})
-    bench.load(scribble(bench.bed.page, 150 if adapter_bytes else 300))
+    bench.load(scribble(bench.bed.page, 150))
 
     def press(link):
         bench.emulator.view_pressed = not bench.emulator.view_pressed
@@ -105,7 +105,7 @@ def held_for(seconds, handshake, *, adapter_bytes=0, write_only=False):
     return bench, link
 
 
-@pytest.mark.parametrize("way", [{}, {"adapter_bytes": 512}, {"write_only": True}])
+@pytest.mark.parametrize("way", [{}, {"adapter_bytes": 1024}, {"write_only": True}])
 @pytest.mark.parametrize("handshake", ["hardwire", "xonxoff"])
 def test_a_plotter_that_holds_the_line_is_waited_for_ten_minutes_and_no_longer(handshake, way):
     bench, link = held_for(590, handshake, **way)
