@@ -73,6 +73,12 @@ class EbbDriver(Driver[Settings]):
     def seek_origin(self) -> bool:
         if not self.settings.homing:
             return False
+        if not self._board.firmware.is_series_3:
+            self.report.warn(
+                f"Firmware {self._board.firmware} cannot stop at a homing switch, so the origin must be set "
+                "by hand. Install 3.x with the maker's updater, or set `homing = false` in [ebb]."
+            )
+            return False
         self._hold_pen_up()
         self._forget_position()
         Homing(self._board, self._origin, self.profile, self.bed.limits).run()

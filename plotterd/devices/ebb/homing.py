@@ -14,7 +14,7 @@ from plotterd.devices.ebb.gantry import ENABLE_CODES
 from plotterd.devices.ebb.origin import Origin
 from plotterd.devices.ebb.settings import Settings
 from plotterd.devices.profile import Profile
-from plotterd.errors import DeviceError, InputError
+from plotterd.errors import DeviceError
 from plotterd.paths import Box
 
 SWITCH_PIN = b"B,1"  # high while the switch is pressed, or if there is none
@@ -44,13 +44,8 @@ class Homing:
         self._enable_code = ENABLE_CODES[profile.settings.microsteps]
 
     def run(self) -> None:
-        """From anywhere, with the pen up, to the home corner, with both motors on."""
+        """From anywhere, with the pen up, to the home corner, with both motors on. Needs firmware 3.x."""
         board = self._board
-        if not board.firmware.is_series_3:
-            raise InputError(
-                f"Homing needs firmware 3.x, and the {self._profile.name} has {board.firmware}. "
-                "Install it with the maker's updater, or set `homing = false` in [ebb]."
-            )
         board.is_busy()
         board.events &= ~Event.BUTTON  # a press from before
         board.tell(SWITCH_PIN_IS_INPUT, SWITCH_STOPS_WHEN_HIGH, MOVES_LEAVE_MOTORS_OFF)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plotterd.errors import DeviceError, InputError
+from plotterd.errors import DeviceError
 from tests.devices.bench import Killed, mishap
 from tests.devices.ebb.rig import NEW, USUAL, ask, assert_drawn, assert_sound, bench_with, place, sketch
 
@@ -108,8 +108,8 @@ def test_the_button_stops_homing_at_once():
     assert place(bench)[0] > 160
 
 
-def test_homing_is_refused_on_firmware_that_cannot_stop_at_the_switch():
+def test_firmware_that_cannot_stop_at_the_switch_starts_from_where_it_stands_and_says_so():
     bench = nextdraw_at(30, 20, firmware=USUAL)
-    with pytest.raises(InputError, match=r"needs firmware 3\.x"), bench.connected() as station:
-        station.home()
-    assert place(bench) == (30, 20)
+    assert bench.load(sketch(bench, 2)).plot()
+    assert (place(bench), bench.emulator.faults) == ((30, 20), [])
+    assert "cannot stop at a homing switch" in bench.report.warnings[0]
