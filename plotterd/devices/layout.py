@@ -1,20 +1,23 @@
 """Laying someone's drawing on the machine's paper."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from plotterd.devices.bed import Bed
+from plotterd.devices.bed import Bed, mount
 from plotterd.devices.options import FitOptions
 from plotterd.devices.target import Target
 from plotterd.drawing import Drawing, Page
 from plotterd.errors import InputError, Report
 from plotterd.geometry.clip import clip
-from plotterd.paths import Box, Floats, affine
+from plotterd.paths import Box, Floats, affine, transform_points
 from plotterd.units import USUAL_PAPERS, paper_mm
 
 SAME_PAPER_MM = 2.0
+SHORTEST_SHEET_MM = 10.0
+LONGEST_SHEET_MM = 50_000.0
 OVERHANG_MM = 60.0  # a sheet that passes the travel by more than this is not one for the machine
 
 
@@ -23,7 +26,7 @@ def lay_drawing(drawing: Drawing, target: Target, options: FitOptions, report: R
     box = drawing.paths().bounds()
     if box is None:
         raise InputError("The drawing has no lines.")
-    bed = _bed(drawing, box, target, options.fit)
+    bed = _bed(box, (drawing.width_mm, drawing.height_mm), target, options.fit)
     page = bed.page
     slack_mm = target.profile.step_mm / 2
     if page.height_mm > page.width_mm and not (target.is_generic or target.options.portrait):
@@ -34,26 +37,75 @@ def lay_drawing(drawing: Drawing, target: Target, options: FitOptions, report: R
         matrix = _centred(box, page.reach)
     else:
         matrix = _kept(drawing, box, bed, slack_mm)
+    past_page_mm = (
+        box.overhang(Box(0.0, 0.0, drawing.width_mm, drawing.height_mm)) if drawing.width_mm else 0.0
+    )
+    is_past_page = past_page_mm > slack_mm
+    may_grow = is_past_page and not (options.fit or options.center or options.clip or target.options.paper)
+    if may_grow and (grown := _grown(bed, _moved(box, matrix), target)):
+        bed, shift = grown
+        matrix = shift @ matrix
     laid = drawing.map(lambda paths: paths.transformed(matrix))
-    laid = replace(laid, width_mm=page.width_mm, height_mm=page.height_mm)
+    laid = replace(laid, width_mm=bed.page.width_mm, height_mm=bed.page.height_mm)
 
-    overhang_mm = (laid.paths().bounds() or box).overhang(page.reach)
-    if overhang_mm <= slack_mm:
-        return laid, bed
-    if not options.clip:
-        raise _does_not_fit(box, overhang_mm, bed)
-    return _clipped(laid, page, report), bed
+    overhang_mm = _moved(box, matrix).overhang(bed.page.reach)
+    if overhang_mm > slack_mm and options.clip:
+        return _clipped(laid, bed.page, report), bed
+    if overhang_mm > slack_mm:
+        raise _does_not_fit(box, overhang_mm, bed, past_page_mm if is_past_page else None)
+    if is_past_page:
+        report.note(f"Some ink lies up to {past_page_mm:,.2f} mm past the drawing's page, and is drawn too.")
+    return laid, bed
 
 
-def _does_not_fit(box: Box, overhang_mm: float, bed: Bed) -> InputError:
+def enlargement(box: Box, page_mm: tuple[float, float], target: Target, options: FitOptions) -> float:
+    """The factor by which --fit scales ink in this box, from a page of this size."""
+    return float(_fitted(box, _bed(box, page_mm, target, fit=True), options.margin_mm)[0, 0])
+
+
+def _grown(bed: Bed, ink: Box, target: Target) -> tuple[Bed, Floats] | None:
+    """A larger sheet for the ink, and the shift onto it, if the page keeps its place on the machine."""
+    page = bed.page
+    if not _takes_any_sheet(target) or ink.overhang(Box(0.0, 0.0, page.width_mm, page.height_mm)) <= 0:
+        return None
+    left, bottom, right, top = (
+        max(math.ceil(beyond - target.profile.step_mm / 2), 0)
+        for beyond in (-ink.left, -ink.bottom, ink.right - page.width_mm, ink.top - page.height_mm)
+    )
+    size = left + page.width_mm + right, bottom + page.height_mm + top
+    is_turned = paper_mm(bed.paper)[0] != page.width_mm and not target.is_generic
+    if max(size) > LONGEST_SHEET_MM:
+        return None
+    larger = mount(target.profile, _paper_of(*(size[::-1] if is_turned else size)), portrait=is_turned)
+    shift = affine(1, 1, left, bottom)
+    keeps_place = target.is_generic or np.allclose(larger.to_machine @ shift, bed.to_machine)
+    is_reached = _moved(ink, shift).overhang(larger.page.reach) <= target.profile.step_mm / 2
+    return (larger, shift) if keeps_place and is_reached else None
+
+
+def _moved(box: Box, matrix: Floats) -> Box:
+    return Box.around(transform_points(box.corners, matrix))
+
+
+def _takes_any_sheet(target: Target) -> bool:
+    """Whether paper just lies on the machine's bed."""
+    return not target.profile.papers and target.profile.carriage.margins_mm == (0, 0)
+
+
+def _paper_of(width_mm: float, height_mm: float) -> str:
+    return f"{width_mm:.10g}x{height_mm:.10g}mm"
+
+
+def _does_not_fit(box: Box, overhang_mm: float, bed: Bed, past_page_mm: float | None) -> InputError:
     reach = bed.page.reach
     remedies = "--fit to scale it, --clip to cut it, or another --paper"
     if box.width <= reach.width and box.height <= reach.height:
         remedies = f"--center to move it, {remedies}"
+    cause = f" Its ink runs {past_page_mm:,.2f} mm past its own page." if past_page_mm else ""
     return InputError(
         f"The drawing does not fit: it is {box.width:.1f} x {box.height:.1f} mm and lies up to "
         f"{overhang_mm:.2f} mm outside the {reach.width:.1f} x {reach.height:.1f} mm that "
-        f"the pen reaches on {bed.paper} paper. Use {remedies}."
+        f"the pen reaches on {bed.paper} paper.{cause} Use {remedies}."
     )
 
 
@@ -64,35 +116,33 @@ def _clipped(drawing: Drawing, page: Page, report: Report) -> Drawing:
     return kept
 
 
-def _bed(drawing: Drawing, box: Box, target: Target, fit: bool) -> Bed:
+def _bed(box: Box, page_mm: tuple[float, float], target: Target, fit: bool) -> Bed:
     """Where the user names no paper, the drawing's page chooses it. The page turns to suit the drawing."""
-    width, height = drawing.width_mm, drawing.height_mm
+    width, height = page_mm
     if fit:
-        paper = _own_paper(drawing, target, standard_only=True)
+        paper = _own_paper(page_mm, target, standard_only=True)
         return target.bed(paper, tall=box.height > box.width and height > width)
-    bed = target.bed(_own_paper(drawing, target) or _paper_to_hold(box, drawing, target))
+    bed = target.bed(_own_paper(page_mm, target) if width else _paper_to_hold(box, target))
     is_the_paper = _same_size(sorted((width, height)), sorted((bed.page.width_mm, bed.page.height_mm)))
     if height > width and (is_the_paper or height > bed.page.reach.height):
         return target.bed(bed.paper, tall=True)
     return bed
 
 
-def _own_paper(drawing: Drawing, target: Target, standard_only: bool = False) -> str | None:
-    size = sorted((drawing.width_mm, drawing.height_mm), reverse=True)
+def _own_paper(page_mm: tuple[float, float], target: Target, standard_only: bool = False) -> str | None:
+    size = sorted(page_mm, reverse=True)
     names = target.profile.papers or USUAL_PAPERS
     if match := next((name for name in names if _same_size(size, paper_mm(name))), None):
         is_too_large = max(np.subtract(size, target.profile.carriage.travel_mm or size)) > OVERHANG_MM
         return None if standard_only and is_too_large else match
-    lies_on_bed = not target.profile.papers and target.profile.carriage.margins_mm == (0, 0)
-    return f"{size[0]:.10g}x{size[1]:.10g}mm" if lies_on_bed and size[1] >= 10 and not standard_only else None
+    is_paper = size[1] >= SHORTEST_SHEET_MM and size[0] <= LONGEST_SHEET_MM
+    return _paper_of(*size) if is_paper and _takes_any_sheet(target) and not standard_only else None
 
 
-def _paper_to_hold(box: Box, drawing: Drawing, target: Target) -> str | None:
+def _paper_to_hold(box: Box, target: Target) -> str | None:
     """For a drawing in machine coordinates, which has no page: the first paper that it fits."""
-    if drawing.width_mm:
-        return None
     width, height = max(box.right, box.width), max(box.top, box.height)
-    cut_from_roll = "{:.0f}x{:.0f}mm".format(*np.clip((width + 1, height + 1), 210, 50_000))
+    cut_from_roll = "{:.0f}x{:.0f}mm".format(*np.clip((width + 1, height + 1), 210, LONGEST_SHEET_MM))
     for name in (target.profile.paper, *(target.profile.papers or ("a3", "a2", "a1", "a0", cut_from_roll))):
         reach = target.bed(name).page.reach
         if width <= reach.width + 0.1 and height <= reach.height + 0.1:

@@ -4,6 +4,7 @@ Each point passed allows only those rays from the last kept point that come with
 (Zhao and Saalfeld's sleeve). The next point kept is the last that lies in the wedge of those before it and
 is as far out as any of them, which makes the distance to the ray a distance to the segment. A line that
 stays within the tolerance of a segment from end to end also passes within it of all the segment's points.
+A line that turns back on itself ends a segment, so that strokes which are drawn over again stay so.
 """
 
 import math
@@ -38,7 +39,7 @@ def _reach(points: Floats, anchor: int, last: int, tolerance: float) -> int:
         ahead = dot(left + right, ray) >= 0
         if _not_left_of(ray, left) & _not_left_of(right, ray) & ahead & (square >= farthest):
             best = i
-        elif i - best > best - anchor + _LOOK_AHEAD:
+        elif i - best > best - anchor + _LOOK_AHEAD or _has_turned_back(square, farthest, tolerance):
             break
         if square <= tolerance * tolerance:
             continue
@@ -75,6 +76,12 @@ def _tangents(ray: complex, square: float, radius: float) -> tuple[complex, comp
     left = complex(x * tangent - y * radius, y * tangent + x * radius)
     right = complex(x * tangent + y * radius, y * tangent - x * radius)
     return left, right
+
+
+@inline
+def _has_turned_back(square: float, farthest: float, tolerance: float) -> bool:
+    """By more than the sleeve is wide. Both distances from the anchor are squared."""
+    return square < farthest and math.sqrt(farthest) - math.sqrt(square) > 2 * tolerance
 
 
 @kernel

@@ -1,15 +1,15 @@
 """From a drawing's file to lines on the machine's paper."""
 
+from functools import partial
 from pathlib import Path
 
 from plotterd.devices.bed import Bed
-from plotterd.devices.layout import lay_drawing
+from plotterd.devices.layout import enlargement, lay_drawing
 from plotterd.devices.target import Target
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_drawing
-from plotterd.units import paper_mm
 
 FLATTENING_SHARE = 0.25  # of the tolerance, for turning a drawing's curves into chords
 
@@ -17,13 +17,12 @@ _USUAL_HPGL_STEP_MM = 0.025
 
 
 def read_for(
-    path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
+    path: Path | bytes, target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Drawing:
     """An HP-GL file is taken to be in the units of the plotter that it is for."""
     from plotterd.readers.drawings.formats import read_drawing
 
     profile = target.profile
-    papers = [target.options.paper] if target.options.paper else profile.papers or [profile.paper, "a3"]
     return read_drawing(
         path,
         request.drawing,
@@ -31,7 +30,7 @@ def read_for(
         tolerance_mm=FLATTENING_SHARE * target.tolerance_mm,
         untrusted=untrusted,
         step_mm=profile.step_mm if profile.protocol == "hpgl" else _USUAL_HPGL_STEP_MM,
-        fit_mm=max(max(paper_mm(paper)) for paper in papers) if request.fit.fit else 0.0,
+        fitting=partial(enlargement, target=target, options=request.fit) if request.fit.fit else None,
     )
 
 

@@ -24,6 +24,10 @@ def warn_for_drawing(request: Request, report: Report, *, has_page: bool) -> Non
         _warn(_given(request.fit, among=["margin"]), "without --fit", report)
     if has_page:
         _warn(_given(request.drawing, among=["hpgl-unit"]), "on SVG", report)
+    else:
+        _warn(_given(request.drawing, among=["dpi", "text"]), "on HP-GL", report)
+    if request.fit.fit:
+        _warn(_given(request.drawing, among=["scale"]), "with --fit", report)
     _warn_for_optimizer(request, report)
 
 

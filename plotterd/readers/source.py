@@ -5,10 +5,11 @@ from __future__ import annotations
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from plotterd.errors import InputError, Report
+from plotterd.files import read_bytes
 from plotterd.paths import Box
 from plotterd.readers.options import ReadOptions
 
@@ -31,6 +32,9 @@ class Source:
 
     path: Path
     head: bytes
+    content: bytes | None = field(
+        default=None, kw_only=True
+    )  # if it is not on disk, and `path` is only a name
     options: ReadOptions
     report: Report
     untrusted: bool
@@ -54,6 +58,20 @@ class Source:
         if not head:
             raise InputError(f"{path.name} is empty.")
         return cls(path, head, options or ReadOptions(), report or Report(), untrusted)
+
+    @classmethod
+    def from_bytes(cls, content: bytes, name: str, report: Report, untrusted: bool = False) -> Source:
+        """For a drawing that comes through a pipe."""
+        if not content:
+            raise InputError(f"{name} is empty.")
+        return cls(Path(name), content[:HEAD_BYTES], ReadOptions(), report, untrusted, content=content)
+
+    def read_bytes(self, limit_bytes: int) -> bytes:
+        if self.content is None:
+            return read_bytes(self.path, limit_bytes)
+        if len(self.content) > limit_bytes:
+            raise self.error(f"is larger than the limit of {limit_bytes / 1e6:,.0f} MB for its kind.")
+        return self.content
 
     @property
     def name(self) -> str:

@@ -22,7 +22,8 @@ def heights(path, untrusted=False, **options):
 
 def drawing(path, untrusted=False, fit_mm=0.0, **options):
     report = Report()
-    limits = {"tolerance_mm": TOLERANCE_MM, "fit_mm": fit_mm, "untrusted": untrusted}
+    fitting = (lambda box, _: fit_mm / (max(box.size) or 1)) if fit_mm else None
+    limits = {"tolerance_mm": TOLERANCE_MM, "fitting": fitting, "untrusted": untrusted}
     return read_drawing(path, DrawingOptions(**options), report, **limits), report
 
 

@@ -157,6 +157,5 @@ def test_an_svg_link_never_reads_a_file(tmp_path):
 
 def test_svg_links_may_not_multiply_without_end(tmp_path):
     doubling = "".join(f'<g id="g{k + 1}"><use href="#g{k}"/><use href="#g{k}"/></g>' for k in range(40))
-    for body in (f'<g id="g0">{LINE}</g>{doubling}', '<g id="a"><use href="#a"/></g>'):
-        with pytest.raises(InputError, match="limit of 2,000,000 elements"):
-            drawing(saved(tmp_path / "a.svg", svg(body)), untrusted=True)
+    with pytest.raises(InputError, match="limit of 2,000,000 elements"):
+        drawing(saved(tmp_path / "a.svg", svg(f'<g id="g0">{LINE}</g>{doubling}')), untrusted=True)

@@ -12,12 +12,12 @@ from plotterd.paths import Paths
 Complexes: TypeAlias = NDArray[np.complex128]
 
 MAX_POINTS = 20_000_000  # in one drawing
-
-_MAX_CHORDS = 10_000  # in one curve, which is enough for a circle 100 m across
+MAX_COORDINATE_MM = 1e8
+MAX_CHORDS = 10_000  # in one curve, which is enough for a circle 100 m across
 
 
 def chord_count(needed: float) -> int:
-    return max(1, math.ceil(needed)) if needed < _MAX_CHORDS else _MAX_CHORDS
+    return max(1, math.ceil(needed)) if needed < MAX_CHORDS else MAX_CHORDS
 
 
 def bezier(controls: Sequence[complex], tolerance: float) -> Complexes:

@@ -1,29 +1,32 @@
 """A drawing from a file of any known format."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
+from plotterd.paths import Box, affine
+from plotterd.readers.drawings.curves import MAX_COORDINATE_MM
 from plotterd.readers.drawings.hpgl import reader as hpgl
 from plotterd.readers.drawings.options import DrawingOptions
-from plotterd.readers.drawings.svg import reader as svg
+from plotterd.readers.drawings.svg import unpacking as svg
 from plotterd.readers.source import Source
 
-MAX_COORDINATE_MM = 1e8
+# How much a drawing will be enlarged to fit the paper, given the box round its ink and its page's size.
+Fitting: TypeAlias = Callable[[Box, tuple[float, float]], float]
 
-_USUAL_ENLARGEMENT = 4  # a drawing that grows by more is read a second time
+_USUAL_ENLARGEMENT = 4  # of HP-GL, or of an SVG beyond what its page would get; more takes a second reading
+_SPARE_ENLARGEMENT = 1.05  # finer chords may change the ink's box a little
 
 
 class Format(Protocol):
-    """A module that reads one format."""
+    """A module that knows one format by a file's first bytes."""
 
     def claims(self, source: Source) -> bool: ...
-
-    def read(self, source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawing: ...
 
 
 FORMATS: tuple[Format, ...] = (svg, hpgl)
@@ -39,39 +42,96 @@ def is_drawing(path: Path) -> bool:
 
 
 def read_drawing(
-    path: Path,
+    file: Path | bytes,
     options: DrawingOptions,
     report: Report,
     *,
     tolerance_mm: float,
     step_mm: float = hpgl.USUAL_UNIT_MM,
-    fit_mm: float = 0.0,
+    fitting: Fitting | None = None,
     untrusted: bool = False,
 ) -> Drawing:
-    """With curves flattened to within `tolerance_mm`, even once its longer side is enlarged to `fit_mm`.
+    """With curves flattened to within `tolerance_mm` on paper, even once `fitting` has enlarged it.
 
     HP-GL has no page: its drawing is 0 wide and high, and in machine coordinates, at `step_mm` a unit unless
     the options say otherwise. An `untrusted` file cannot lead to any other file or address.
     """
-    source = Source.open(path, report=report, untrusted=untrusted)
+    if isinstance(file, bytes):
+        source = Source.from_bytes(file, "standard input", report, untrusted)
+    else:
+        source = Source.open(file, report=report, untrusted=untrusted)
     reader = reader_of(source)
     if reader is None:
         raise source.error(
             "is neither SVG nor HP-GL. For a file of heights, use `plotterd contour`; for G-code or another "
             "machine's own language, `plotterd plot --raw`."
         )
-    options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
+    remarks_before = len(report.warnings), len(report.notes)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
-        drawing = reader.read(source, options, tolerance_mm / (_USUAL_ENLARGEMENT if fit_mm else 1))
-        left, bottom, right, top = drawing.paths().bounds() or (0, 0, 0, 0)
-        if 0 < (side_mm := max(right - left, top - bottom)) < fit_mm / _USUAL_ENLARGEMENT:
-            drawing = reader.read(source, options, tolerance_mm * side_mm / fit_mm)
+        if reader is svg:
+            drawing = _read_svg(source, options, tolerance_mm, fitting)
+        else:
+            options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
+            drawing = _read_hpgl(source, options, tolerance_mm, fitting)
     if not drawing.layers:
         raise source.error(
-            f"has nothing that a pen can draw. {report.warnings.pop() if report.warnings else ''}".strip()
+            f"has nothing that a pen can draw. {_take_reasons(source, *remarks_before)}".strip()
         )
+    return drawing
+
+
+def _read_svg(
+    source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Fitting | None
+) -> Drawing:
+    # These import numba, which telling formats apart does not need.
+    from plotterd.readers.drawings.ink import drawing_of
+    from plotterd.readers.drawings.svg.reader import SvgFile
+
+    file = SvgFile(source, options)
+    assumed = _USUAL_ENLARGEMENT * fitting(Box(0.0, 0.0, *file.page_mm), file.page_mm) if fitting else 1.0
+    picture = file.picture(tolerance_mm / assumed)
+    if fitting and picture.has_curves:
+        drawing = drawing_of(picture, options, source)
+        enlargement = _enlargement(drawing, fitting)
+        if enlargement <= assumed:
+            return drawing
+        picture = file.picture(tolerance_mm / (_SPARE_ENLARGEMENT * enlargement))
+    del file  # its elements take more memory than the picture
+    return drawing_of(picture, options, source)
+
+
+def _read_hpgl(
+    source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Fitting | None
+) -> Drawing:
+    scale = options.scale or 1.0
+
+    def read(enlargement: float) -> Drawing:
+        drawing = hpgl.read(source, options, tolerance_mm / (scale * enlargement))
+        return (
+            drawing.map(lambda paths: paths.transformed(affine(scale, scale))) if options.scale else drawing
+        )
+
+    drawing = read(_USUAL_ENLARGEMENT if fitting else 1.0)
     if not all((np.abs(layer.paths.points) < MAX_COORDINATE_MM).all() for layer in drawing.layers):
         raise source.error("has coordinates past any plotter's range. It may be damaged.")
-    if options.pens_by == "none":
+    if fitting and (enlargement := _enlargement(drawing, fitting)) > _USUAL_ENLARGEMENT:
+        drawing = read(_SPARE_ENLARGEMENT * enlargement)
+    if options.pens_by == "none" and drawing.layers:
         return replace(drawing, layers=(replace(drawing.layers[0], pen=1, paths=drawing.paths()),))
     return drawing
+
+
+def _enlargement(drawing: Drawing, fitting: Fitting) -> float:
+    box = drawing.paths().bounds()
+    return fitting(box, (drawing.width_mm, drawing.height_mm)) if box else 1.0
+
+
+def _take_reasons(source: Source, warnings_before: int, notes_before: int) -> str:
+    """What the reader remarked on, for an error that takes the remarks' place."""
+    report = source.report
+    remarks = report.warnings[warnings_before:] + report.notes[notes_before:]
+    del report.warnings[warnings_before:], report.notes[notes_before:]
+    sentences = [remark.removeprefix(f"{source.name}: ") for remark in remarks]
+    return " ".join(
+        text if text.startswith(source.name) else text[0].upper() + text[1:] for text in sentences
+    )

@@ -1,11 +1,23 @@
 """What a user can say about a drawing."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
-from plotterd.options import option
+from plotterd.options import number, option, require_within, whole_number
 from plotterd.units import length_mm
+
+
+def scale_factor(text: str) -> float:
+    """0.5 from "0.5", "50%", "0.5x" or "1:2"."""
+    words = text.strip().lower().replace("/", ":")
+    with suppress(InputError, ZeroDivisionError):
+        if ":" in words:
+            paper, _, drawing = words.partition(":")
+            return number(paper) / number(drawing)
+        return number(words[:-1]) / 100 if words.endswith("%") else number(words.removesuffix("x"))
+    raise InputError(f'"{text}" is not a scale. Write it like 2, 50% or 1:4.')
 
 
 @dataclass(frozen=True)
@@ -14,9 +26,23 @@ class DrawingOptions:
 
     pens_by: str = option(
         "auto",
-        "What gives an SVG's paths their pens; auto is by layer, or by colour if there is only one layer.",
+        "What gives an SVG's paths their pens; auto is by layer, and by colour where there are no layers.",
         choices=("auto", "layer", "color", "none"),
     )
+    scale: float | None = option(
+        None,
+        "Enlarge or reduce the drawing and its page: 2, 50% or 1:4.",
+        parse=scale_factor,
+        metavar="FACTOR",
+    )
+    dpi: float | None = option(
+        None,
+        "Pixels to the inch, for an SVG that is sized in pixels. Default: 96.",
+        parse=number,
+        metavar="N",
+    )
+    page: int | None = option(None, "The page to draw, from 1.", parse=whole_number, metavar="N")
+    text: bool = option(False, "Letter an SVG's text in the stroke font.")
     hpgl_unit_mm: float | None = option(
         None,
         "The plotter unit of an HP-GL input file. By default the HP-GL device's own, or 0.025mm.",
@@ -25,5 +51,9 @@ class DrawingOptions:
     )
 
     def __post_init__(self) -> None:
+        require_within("scale", self.scale, 1e-12, 1e12)
+        require_within("dpi", self.dpi, 1, 100_000)
+        if self.page is not None and self.page < 1:
+            raise InputError("--page counts from 1.")
         if self.hpgl_unit_mm is not None and not 0 < self.hpgl_unit_mm < math.inf:
             raise InputError("--hpgl-unit must be more than 0, like 0.025mm.")

@@ -6,7 +6,6 @@ from itertools import islice
 
 from plotterd.drawing import PEN_COLORS, Drawing, Layer
 from plotterd.errors import InputError, counted
-from plotterd.files import read_bytes
 from plotterd.paths import Paths
 from plotterd.readers.drawings.hpgl import syntax
 from plotterd.readers.drawings.hpgl.interpreter import Interpreter
@@ -41,7 +40,7 @@ def claims(source: Source) -> bool:
 
 def read(source: Source, options: DrawingOptions, tolerance_mm: float) -> Drawing:
     unit_mm = options.hpgl_unit_mm or USUAL_UNIT_MM
-    content = _plain(read_bytes(source.path, MAX_BYTES))
+    content = _plain(source.read_bytes(MAX_BYTES))
     machine = Interpreter(unit_mm, tolerance_mm)
     try:
         machine.run(content)
