@@ -105,9 +105,13 @@ def _inherited(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
     keeps_shipped = path.parent == SHIPPED or (path.stem.lower() == base and shipped.is_file())
     parent = shipped if keeps_shipped else _find(base, path.parent)
     inherited = _inherited(parent, (*extended_by, path.resolve()))
-    if parent.parent == SHIPPED and path.parent != SHIPPED:
+    if _is_shipped(parent) and not _is_shipped(path):
         _drop_dependent_keys(inherited, [tables, *map(_read_toml, extended_by)])
     return laid_over(inherited, tables)
+
+
+def _is_shipped(path: Path) -> bool:
+    return path.resolve().parent == SHIPPED.resolve()
 
 
 def _drop_dependent_keys(shipped: dict[str, Any], own_files: list[dict[str, Any]]) -> None:

@@ -1,6 +1,7 @@
 """What every protocol's driver does, so that jobs treat all machines alike."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import Enum
 from typing import Any, Generic, Protocol
 
@@ -60,6 +61,7 @@ class Driver(ABC, Generic[S_co]):
         self.position: Point | None = None  # in machine coordinates; None unless it is certain
         self.reported_limits: Box | None = None  # from a machine that measures its paper
         self.memo: Memo = {}  # what a later `connect` needs to find this origin again
+        self.save_memo: Callable[[], None] = lambda: None  # writes it to the port's record at once
         self.pen_height_request: str | None = None  # what a person must do before the pen can draw again
 
     @abstractmethod

@@ -151,7 +151,9 @@ def _connect(link: Link, profile: Profile, bed: Bed, report: Report, memo: Memo 
     except BaseException:
         link.close()
         raise
-    return Connection(driver, known.off_origin, wire, known.last_job)
+    connection = Connection(driver, known.off_origin, wire, known.last_job)
+    driver.save_memo = connection.remember_or_warn
+    return connection
 
 
 def _latest_memo(memo: Memo | None, known: PortRecord, driver: Driver) -> Memo:

@@ -118,7 +118,9 @@ def test_the_page_is_never_mirrored_and_lies_within_the_limits(device):
             assert 0 <= x0 < x1 <= bed.page.width_mm and 0 <= y0 < y1 <= bed.page.height_mm
 
 
-@pytest.mark.parametrize("device", [*FAMILIES, "hp7550a", "nextdraw-8511", "grbl-solenoid", "calcomp-563"])
+@pytest.mark.parametrize(
+    "device", [*FAMILIES, "hp7550a", "nextdraw-8511", "grbl-solenoid", "fluidnc-servo", "calcomp-563"]
+)
 def test_the_estimate_is_within_3_percent(device):
     bench = Bench(device)
     assert bench.load(doodle(bench.bed.page, strokes=120, size_mm=70, pens=[1])).plot()

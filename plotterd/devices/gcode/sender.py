@@ -171,6 +171,8 @@ class Sender(Driver[Settings]):
     def _note_pen(self, state: PenState) -> None:
         self._pen = state
         self._set_proof(self._proof)
+        if state == "unsure" and self.settings.forgets_height:  # before it moves, in case we are killed
+            self.save_memo()
 
     def _recall_pen(self, memo: Memo) -> None:
         if memo.get("height") == "lost" and self.settings.forgets_height:

@@ -7,6 +7,7 @@ from plotterd.devices.emulation.wire import SimLink
 from plotterd.devices.gcode.encoder import encode
 from plotterd.errors import InputError
 from plotterd.jobs import connection as connection_module
+from plotterd.jobs.port_record import load_record
 from plotterd.jobs.raw import send_raw
 from tests.commands import run
 from tests.devices.bench import Bench, profile_with
@@ -116,10 +117,26 @@ def test_a_lost_height_is_remembered_and_the_pen_lifted_only_once():
     assert bench.emulator.z_mm == pytest.approx(6)
 
 
-def test_yes_does_not_resume_a_z_pen_in_the_air(monkeypatch):
+@pytest.fixture
+def on_a_port(monkeypatch):
+    """A bench whose emulator passes for a real machine, so that its port has a record."""
     bench = loaded("grbl-z")
-    monkeypatch.setattr(connection_module, "SimLink", type("NoLink", (), {}))  # it passes for a real machine
+    monkeypatch.setattr(connection_module, "SimLink", type("NoLink", (), {}))
     monkeypatch.setattr(ports, "open_link", lambda name, profile: SimLink(bench.wire))
+    return bench
+
+
+def test_the_record_doubts_the_pen_before_a_raw_file_lowers_it(on_a_port):
+    bench = on_a_port
+    memos = []
+    link = bench.cue_when(lambda: bench.pen.is_down, lambda link: memos.append(load_record(link.name).memo))
+    with bench.connected(link) as connection:
+        send_raw(encode(bench.plan), connection, bench.operator)
+    assert [memo["pen"] for memo in memos] == ["unsure"]
+
+
+def test_yes_does_not_resume_a_z_pen_in_the_air(on_a_port):
+    bench = on_a_port
     bench.kill_when(lambda: bench.pen.marks > 3 and not bench.pen.is_down)
     bench.wait(30)
     marks = bench.pen.marks
