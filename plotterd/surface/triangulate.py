@@ -97,10 +97,10 @@ def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
     builder = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    builder.insert_vertices(points.data)
+    builder.insert_vertices(points)  # type: ignore[call-overload]  # its stubs know no arrays
     if walls is not None:
         try:
-            builder.insert_edges(np.ascontiguousarray(walls, np.uint32).data)
+            builder.insert_edges(np.ascontiguousarray(walls, np.uint32))  # type: ignore[call-overload]
         except RuntimeError:
             raise InputError("The boundary touches itself between two vertices. Part it there.") from None
     table = builder.triangles_array(copy=False)
