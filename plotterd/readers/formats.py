@@ -37,7 +37,8 @@ def height_formats() -> Iterator[Format]:
 
     yield from (xlsx, esri, surfer)
 
-    from plotterd.readers.surveys import obj, stl
-    from plotterd.readers.vectors import dxf, shapefile
+    from plotterd.readers.surveys import landxml, las, obj, stl
+    from plotterd.readers.vectors.formats import VECTOR_FORMATS
 
-    yield from (stl, obj, shapefile, dxf)
+    yield from (las, landxml, stl, obj)
+    yield from VECTOR_FORMATS

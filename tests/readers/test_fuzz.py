@@ -2,15 +2,17 @@
 
 import random
 import warnings
-from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from plotterd.errors import InputError, Report
-from plotterd.heights import Grid, Ground
+from plotterd.heights import Grid, Ground, Survey
 from plotterd.readers.boundaries.boundary import read_boundary
+from plotterd.readers.breaklines import read_breaklines
+from tests.readers import surveying
 from tests.readers.reading import drawing, heights, saved, svg
+from tests.readers.surveying import FACES, LINE, POINTS
 
 ROWS = "".join(f"{k},{k * 37 % 101}.5,{k * 53 % 89}.25,{k % 7},kerb\n" for k in range(14))
 MATRIX = "".join(" ".join(str(i * j % 11) for i in range(1, 7)) + "\n" for j in range(1, 5))
@@ -33,6 +35,33 @@ SEEDS = {
     "fence.csv": "x,y\n0,0\n9,0\n9,9\n0,9\n0,0\n2,2\n4,2\n4,4\n",
     "fence.bln": "4,1\n0,0\n9,0\n9,9\n0,0\n3\n5,1\n8,1\n8,4\n",
     "fence.json": '{"features":[{"geometry":{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,0]]]}}]}',
+    "angles.csv": "lat,lon,depth\n"
+    + "".join(f"47° {k}' 10.5\"N,8°{k * 7 % 60}.25'W,{k}.5 ft\n" for k in range(12)),
+    "letters.txt": "".join(f"{k} 47 {k} 10.5 N 8 {k * 7 % 60} 3.25 W {k}.5 m\n" for k in range(12)),
+    "classes.csv": "note,x,y,z,class\n"
+    + ROWS.replace("kerb", "2").replace("\n1", '\n"').replace("\n3", "\n#"),
+    "banks.csv": "".join(f"{k // 4},{x},{y},{z}\n" for k, (x, y, z) in enumerate(POINTS[:12])),
+    "model.stl": surveying.text_stl(POINTS[FACES[:6]]),
+    "model.obj": surveying.obj(POINTS, FACES[:9]),
+    "tin.xml": surveying.landxml(surveying.landxml_surface(faces=FACES[:9], lines=[POINTS[FACES[0]]])),
+    "walk.gpx": surveying.gpx(
+        "".join(f'<wpt lat="47.{k}1234" lon="8.{k}5678"><ele>{k}.125</ele></wpt>' for k in range(6))
+    ),
+    "spots.json": surveying.geojson(("MultiPoint", POINTS[:9]), ("LineString", LINE), epsg=None),
+    "spots.dxf": "0\nSECTION\n2\nENTITIES\n"
+    + "".join(f"0\nPOINT\n8\nSPOT\n10\n{x}\n20\n{y}\n30\n{z}\n" for x, y, z in POINTS[:4])
+    + "0\nPOLYLINE\n66\n1\n30\n9\n0\nVERTEX\n10\n1\n20\n2\n42\n0.5\n0\nVERTEX\n10\n5\n20\n7\n0\nSEQEND\n"
+    + "0\nENDSEC\n0\nEOF\n",
+}
+BINARY_SEEDS = {
+    "cloud.las": lambda: surveying.las(POINTS),
+    "cloud.laz": lambda: surveying.las(POINTS, packed=True),
+    "layered.laz": lambda: surveying.las(POINTS, version="1.4", point_format=6, packed=True),
+    "binary.stl": lambda: surveying.binary_stl(POINTS[FACES[:9]] % 1000),
+    "spots.shp": lambda: surveying.shapefile_parts(surveying.spot_heights)["shp"],
+    "banks.shp": lambda: surveying.shapefile_parts(
+        lambda out: (out.linez([LINE.tolist()] * 2), out.record("a"))
+    )["shp"],
 }
 SPLINTERS = [
     *(bytes([byte]) for byte in b",;\t \n\r\"'.-+#0019eE\0\x03\x1b\xff"),
@@ -58,20 +87,66 @@ def damaged(content, rng):
     return content
 
 
+def mistyped(content, rng):
+    """With one digit changed, which even a strict format often survives."""
+    at = rng.choice([k for k, byte in enumerate(content) if chr(byte).isdigit()])
+    return content[:at] + rng.choice([b"0", b"1", b"7", b"99999999999", b"9" * 400]) + content[at + 1 :]
+
+
+def overwritten(content, rng):
+    """With a few bytes changed in place, as sizes and offsets are by damage."""
+    changed = bytearray(content)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        splinter = rng.choice([rng.randbytes(1), b"\0", b"\xff", b"\xff\xff\xff\x7f", b"\xff" * 8])
+        at = rng.randrange(len(content) - len(splinter))
+        changed[at : at + len(splinter)] = splinter
+    return bytes(changed)
+
+
+def is_accepted(path):
+    """Whether the file is read, in which case what comes of it must be sound."""
+    try:
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
+            check(path)
+    except InputError:
+        return False
+    return True
+
+
 def check(path):
-    with suppress(InputError), warnings.catch_warnings(action="error", category=RuntimeWarning):
-        if path.stem == "fence":
-            assert read_boundary(path, None, Report(), ground=Ground()).is_valid
-        elif path.suffix in (".hpgl", ".svg"):
-            assert np.isfinite(drawing(path, untrusted=True)[0].paths().points).all()
-        else:
-            data, _ = heights(path, untrusted=True)
-            assert np.isfinite(data.x).all() and np.isfinite(data.y).all() and np.isfinite(data.z).any()
-            assert data.z.shape == ((len(data.y), len(data.x)) if isinstance(data, Grid) else data.x.shape)
+    if path.stem == "fence":
+        assert read_boundary(path, None, Report(), ground=Ground()).is_valid
+    elif path.stem == "banks":
+        check_heights(read_breaklines(path, Survey(*POINTS.T), Report()))
+    elif path.suffix in (".hpgl", ".svg"):
+        assert np.isfinite(drawing(path, untrusted=True)[0].paths().points).all()
+    else:
+        check_heights(heights(path, untrusted=True)[0])
+
+
+def check_heights(data):
+    assert np.isfinite(data.x).all() and np.isfinite(data.y).all() and np.isfinite(data.z).any()
+    if isinstance(data, Grid):
+        assert data.z.shape == (len(data.y), len(data.x))
+        return
+    assert data.x.shape == data.y.shape == data.z.shape and np.isfinite(data.z).all()
+    for numbers in (data.faces, data.breaklines):
+        assert numbers is None or 0 <= numbers.min() <= numbers.max() < len(data.z)
+
+
+def accepted_share(path, content, damage, trials):
+    assert is_accepted(saved(path, content))
+    rng = random.Random(path.name)
+    return np.mean([is_accepted(saved(path, damage(content, rng))) for _ in range(trials)])
 
 
 @pytest.mark.parametrize("name", SEEDS)
-def test_damage_never_ends_in_a_traceback(tmp_path, name):
-    rng = random.Random(name)
-    for _ in range(120):
-        check(saved(tmp_path / name, damaged(SEEDS[name].encode(), rng)))
+def test_damaged_text_is_often_read_and_never_ends_in_a_traceback(tmp_path, name):
+    content = SEEDS[name].encode()
+    assert accepted_share(tmp_path / name, content, mistyped, 20) >= 0.2
+    assert accepted_share(tmp_path / name, content, damaged, 120) > 0
+
+
+@pytest.mark.parametrize("name", BINARY_SEEDS)
+def test_damaged_bytes_are_often_read_and_never_end_in_a_traceback(tmp_path, name):
+    assert accepted_share(tmp_path / name, BINARY_SEEDS[name](), overwritten, 60) >= 0.1

@@ -7,7 +7,7 @@ import pytest
 import rasterio
 import shapely
 
-from plotterd.errors import InputError, Report
+from plotterd.errors import Report
 from plotterd.heights import Ground
 from plotterd.readers.boundaries.boundary import read_boundary
 from plotterd.readers.drawings.formats import is_drawing
@@ -66,9 +66,9 @@ def test_surveys_have_numpys_points(real_data, name, columns, layout):
     assert survey.ground.geographic == ("africa" in name)
 
 
-def test_unheaded_degrees_are_asked_about(real_data):
-    with pytest.raises(InputError, match="--columns 2,1,3 if latitude comes first"):
-        heights(real_data / "south-africa-gravity.ast")
+def test_unheaded_degrees_are_put_on_land_with_a_warning(real_data):
+    survey, report = heights(real_data / "south-africa-gravity.ast")
+    assert survey.y.max() < 0 < survey.x.min() and "--columns 1,2,3" in report.warnings[-1]
 
 
 def test_south_africa_has_lesotho_for_a_hole(real_data):

@@ -97,8 +97,9 @@ def _point_out_spikes(survey: Survey, source: Source) -> None:
         return
     worst = excess.argmax()
     others = z[~is_spike]
+    line = "" if survey.line_numbers is None else f"on line {survey.line_numbers[worst]}, "
     source.report.warn(
         f"{source.name} has {counted(int(is_spike.sum()), 'spike')} far from the other heights "
-        f"({others.min():g} to {others.max():g}); the worst is {z[worst]:.10g}, at "
+        f"({others.min():g} to {others.max():g}); the worst is {z[worst]:.10g}, {line}at "
         f"{survey.x[worst]:.10g}, {survey.y[worst]:.10g}. To leave it out, give --nodata={z[worst]:.10g}."
     )

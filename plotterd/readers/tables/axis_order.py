@@ -35,17 +35,22 @@ def is_stated(table: Table, columns: list[int]) -> bool:
 
 def has_latitude_first(table: Table, columns: list[int], points: Floats, source: Source) -> bool:
     """For degrees. `points` are the first, second and height columns, as rows."""
-    first, second, _ = points
+    first, second, z = points
     if ground.fits_globe(first, second) != ground.fits_globe(second, first):
         return ground.fits_globe(second, first)
     if any(role_of(table.meaning(k)) for k in columns[:2]):
         return False
-    a, b, c = (column + 1 for column in columns)
-    raise source.error(
-        f"columns {a} and {b} look like degrees ({first[0]:g}, {second[0]:g}), and no heading says which "
-        f"is the latitude. Give --columns {b},{a},{c} if latitude comes first, or --columns {a},{b},{c} "
-        "if longitude does, or --coordinates plain if they are not degrees."
+    a, b = float(np.median(first)), float(np.median(second))
+    is_swapped = _is_unsurveyed(a, b) and not _is_unsurveyed(b, a) and bool(np.median(z) > 0)
+    latitude = columns[0] if is_swapped else columns[1]
+    source.report.warn(
+        f"Columns {columns[0] + 1} and {columns[1] + 1} look like degrees ({first[0]:g}, {second[0]:g}), "
+        f"and no heading says which is the latitude. Column {latitude + 1} was taken for it"
+        + (", as the other way round is open sea or ice. " if is_swapped else ". ")
+        + f"If it is the longitude, the map is mirrored: give {_flag(columns, not is_swapped)}. If they are "
+        "not degrees, give --coordinates plain."
     )
+    return is_swapped
 
 
 def has_northing_first(
@@ -75,6 +80,8 @@ def has_northing_first(
         doubt = "it may be a northing, beside an easting with its zone's number"
     elif _is_geodetic(table, columns):
         doubt = "where heights are headed H, X is often north"
+    elif _is_surveyors_list(table, columns):
+        doubt = "lists of numbered points put north first as often (PNEZD)"
     else:
         doubt = None
     if doubt:
@@ -106,3 +113,13 @@ def _is_unsurveyed(longitude: float, latitude: float) -> bool:
 
 def _is_geodetic(table: Table, columns: list[int]) -> bool:
     return [words_of(table.name(k))[:1] for k in columns] == [["x"], ["y"], ["h"]]
+
+
+def _is_surveyors_list(table: Table, columns: list[int]) -> bool:
+    """Whether, with no headings, a point's number comes before the position or a description after it."""
+    if any(role_of(table.name(k)) for k in columns[:2]):
+        return False
+    if any(table.name(k) for k in columns):  # two variables with names of their own
+        return False
+    numbered = any(k < min(columns) for k in table.filled_columns())
+    return numbered or any(k > max(columns) for k in table.faults)

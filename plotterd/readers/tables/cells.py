@@ -51,7 +51,11 @@ def _report_surroundings(lines: list[str], dialect: Dialect, source: Source) -> 
         around -= 1
     if not around:
         return
-    source.report.note(f"Passed over {counted(around, 'line')} of text around the table.")
+    passed_over = f"Passed over {counted(around, 'line')} of text around the table"
+    if around > max(dialect.stop - dialect.start, _LINES_JUDGED // 2):
+        source.report.warn(f"{passed_over}, which is most of {source.name}. Is it a table of heights?")
+    else:
+        source.report.note(f"{passed_over}.")
 
 
 class _Parser:

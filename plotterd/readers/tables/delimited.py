@@ -30,7 +30,7 @@ def claims(source: Source) -> bool:
 def read(source: Source) -> Table:
     opening = re.sub(r"[ \t]*\r\n?", "\n", head_text(source)[:40].lower())
     if opening.startswith(("{", "[{", "[[")):
-        raise source.error("is JSON. Heights are read from rasters and tables; GeoJSON can be a --boundary.")
+        raise source.error("is JSON, but not GeoJSON. Save it as GeoJSON or as CSV.")
     for start, kind in _UNREAD_FORMATS.items():
         if opening.startswith(start):
             raise source.error(f"is {kind}, which is not read. Save it as STL or OBJ, or its points as CSV.")

@@ -101,9 +101,10 @@ def _account_for_rows(
     }
     rows = len(table.values) + len(table.commented_lines)
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in losses.items() if count)
-    if reasons:
-        points = counted(rows - sum(losses.values()), "point")
-        source.report.note(f"Read {points} from {counted(rows, 'row')}; left out {reasons}.")
+    source.report.note(
+        f"Read {counted(rows - sum(losses.values()), 'point')} from {counted(rows, 'row')}"
+        + (f"; left out {reasons}." if reasons else ".")
+    )
     is_dropped = no_position | no_height
     if is_dropped.any():
         lack = "a height or a position" if no_position.any() else "a height"

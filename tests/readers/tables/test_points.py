@@ -99,8 +99,9 @@ def test_columns_can_be_named_or_numbered(tmp_path):
 def test_degrees_without_headings_are_a_guess_that_names_the_option(tmp_path):
     survey, _ = heights(saved(tmp_path / "a.csv", table("Latitude,Long,depth", "{lat},{lon},{z}")))
     assert survey.ground.geographic and survey.x.min() > 0 > survey.y.max()
-    with pytest.raises(InputError, match="--columns 2,1,3 if latitude comes first"):
-        read(tmp_path, table("", "{lat} {lon} {z}"))
+    points, report = read(tmp_path, table("", "{lat} {lon} {z}"))
+    assert np.array_equal(points[:, 0], survey.x) and "open sea" in report.warnings[0]
+    assert "mirrored: give --columns 2,1,3" in read(tmp_path, table("", "{lon} {lon} {z}"))[1].warnings[0]
 
 
 def test_a_utm_northing_in_the_first_column_is_north(tmp_path):
