@@ -5,7 +5,17 @@ from importlib import import_module
 
 from benchmarks.timing import Row
 
-TOPICS = ("grids", "sections", "optimizer", "scattered", "readers", "machines", "commands", "daemon")
+TOPICS = (
+    "grids",
+    "sections",
+    "optimizer",
+    "scattered",
+    "readers",
+    "clouds",
+    "machines",
+    "commands",
+    "daemon",
+)
 
 
 def table_line(row: Row) -> str:

@@ -88,3 +88,10 @@ class Survey:
 
 
 Heights: TypeAlias = Grid | WindowedGrid | Survey
+
+
+def points_read(heights: Heights) -> int | None:
+    """How many points were read, even if they then formed a grid or were thinned; None for a raster."""
+    if isinstance(heights, Survey):
+        return heights.data_points
+    return heights.points_read if isinstance(heights, Grid) else None

@@ -12,7 +12,7 @@ from plotterd.devices.bed import Bed
 from plotterd.devices.target import Target
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
-from plotterd.heights import Heights, Survey
+from plotterd.heights import Heights, Survey, points_read
 from plotterd.layers.compose import compose, margins_of
 from plotterd.options import changed_flags
 from plotterd.paths import Box
@@ -39,6 +39,7 @@ class Map:
     drawing: Drawing
     bed: Bed
     terrain: Terrain
+    data_points: int | None = None  # how many were read, if the data came as points
 
 
 def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
@@ -78,6 +79,7 @@ def draw_map(
 ) -> Map:
     """`region` stands in for a boundary file. With `untrusted`, such a file cannot lead to any other."""
     request = _with_stretch_decided(asked.with_implications(), heights, report)
+    data_points = points_read(heights)
     of_layers = [flag for layer in request.layers if layer.needs_points for flag in changed_flags(layer)]
     point_flags = flags_for_points(request.method, request.survey, of_layers)
     if point_flags and not isinstance(heights, Survey):
@@ -94,7 +96,7 @@ def draw_map(
     drawing = compose(
         request.layers, terrain, request.sheet, pens_held=pens_held, data_name=title, report=report
     )
-    return Map(title, drawing, bed, terrain)
+    return Map(title, drawing, bed, terrain, data_points)
 
 
 def _with_stretch_decided(request: Request, heights: Heights, report: Report) -> Request:

@@ -52,6 +52,8 @@ class Prepared:
             summary["polynomial"] = [
                 Term(i=i, j=j, coefficient=value) for (i, j), value in polynomial.items()
             ]
+        if self.map and self.map.data_points is not None:
+            summary["data_points"] = self.map.data_points
         return summary
 
 

@@ -44,6 +44,7 @@ class Summary(FigureFields):
     layers: list[LayerFields]
     polynomial: NotRequired[list[Term]]
     before: NotRequired[FigureFields]  # a drawing, before it was optimized
+    data_points: NotRequired[int]  # a survey's count of points read
     notes: list[str]
     warnings: list[str]
 

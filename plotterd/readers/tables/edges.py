@@ -33,13 +33,16 @@ def judge_edges(values: Floats) -> Edges:
         return Edges.HEIGHTS
     top = values[:, 1:]
     left = values[1:].T
+    if min(np.isfinite(edge[0]).mean() for edge in (top, left)) < _MOSTLY:
+        return Edges.HEIGHTS
+    top, left = (edge[:, np.isfinite(edge[0])] for edge in (top, left))  # an axis may lack a value
     one_way = min(_one_way_share(top[0]), _one_way_share(left[0]))
     if one_way < _MOSTLY:
         return Edges.HEIGHTS
     if stands_apart(top) and stands_apart(left):
         return Edges.COORDINATES
-    if one_way < 1:
-        return Edges.HEIGHTS
+    if one_way < 1:  # a mistyped axis, if its corner is blank
+        return Edges.LIKELY_HEIGHTS if np.isnan(values[0, 0]) else Edges.HEIGHTS
 
     are_even = is_even(top[0]) and is_even(left[0])
     if np.isnan(values[0, 0]):

@@ -51,7 +51,8 @@ def read(source: Source) -> Features:
         if source.head.startswith(_BINARY):
             drawing = ezdxf.readfile(source.path)
         else:
-            drawing = ezdxf.read(io.StringIO(read_text(source, MAX_BYTES)))
+            lines = read_text(source, MAX_BYTES).lstrip().split("\n")
+            drawing = ezdxf.read(io.StringIO("\n".join(map(str.strip, lines))))
         if _expanded_count(drawing.modelspace(), {}) > MAX_ENTITIES:
             raise source.error(f"has more than the limit of {MAX_ENTITIES:,} entities, or a block in itself.")
         entities = _on_chosen_layers(list(_expanded(drawing.modelspace())), drawing, source)

@@ -91,7 +91,7 @@ def _ground(document: _Object, features: list[Feature], source: Source) -> Groun
     positions = np.array([position for feature in features for position in feature.positions()])
     if not len(positions):
         return Ground()
-    x, y = np.nan_to_num(positions[:, :2]).T
+    x, y = np.nan_to_num(positions[:, :2], posinf=0, neginf=0).T
     name = str(((document.get("crs") or {}).get("properties") or {}).get("name"))
     if code := re.search(r"EPSG\D.*?(\d{1,9})$", name[:200]):
         return declared.from_epsg(int(code[1]), float(np.median(y)), source)

@@ -71,6 +71,13 @@ def test_coordinates_along_the_edges_of_a_slope_are_no_heights(tmp_path, corner,
         assert np.array_equal(grid.z, z) and np.array_equal(grid.x, x) and np.array_equal(grid.y, y)
 
 
+def test_a_gap_in_the_coordinates_of_a_slope_is_refused(tmp_path):
+    axis = 10.0 * np.arange(1, 9)
+    text = joined(rows_of(np.add.outer(0.7 * axis, 0.6 * axis), axis, axis)).replace("30.0", "", 1)
+    with pytest.raises(InputError, match="one is missing"):
+        read(tmp_path, text)
+
+
 def test_a_bare_slope_keeps_its_edges_without_a_word(tmp_path):
     rng = np.random.default_rng(4)
     for east, north, roughness in rng.uniform((-3, -3, -0.5), (3, 3, 0.5), (40, 3)):

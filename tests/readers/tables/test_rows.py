@@ -36,6 +36,11 @@ def test_every_row_may_begin_oddly(tmp_path, row):
     assert np.array_equal(xyz(read(tmp_path, "a.csv", table("name,x,y,z", row))[0]), POINTS)
 
 
+def test_rows_that_a_spreadsheet_swallowed_are_pointed_out(tmp_path):
+    text = table("x;y;z;remark", "{x};{y};{z};kerb").replace("kerb", '"\n1.5,2.5,3.5,tree\n4.5,5.5,6.5,"', 1)
+    assert "line 3: a quoted remark holds what may be 1 row" in read(tmp_path, "a.csv", text)[1].warnings[0]
+
+
 def test_a_description_with_a_hash_among_point_numbers_is_a_row(tmp_path):
     text = (
         table("id,x,y,z", "{k},{x},{y},{z}").replace("\n300,", "\n#4 rebar,").replace("\n1,", "\n#5 rebar,")

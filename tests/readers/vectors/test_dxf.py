@@ -35,6 +35,11 @@ def test_points_and_lines_are_read_and_flat_linework_is_not(tmp_path, version, b
     assert report.warnings == ["Left out 1 feature at height 0, as having no height, on the layers FRAME."]
 
 
+def test_padded_lines_and_a_byte_order_mark_change_nothing(tmp_path):
+    content = dxf(add_points, "R12").replace("\n", "  \r\n").encode("utf-8-sig")
+    assert np.array_equal(xyz(read(tmp_path, "a.dxf", content)[0]), POINTS)
+
+
 def test_layers_can_be_picked_and_hidden_ones_are_left_out(tmp_path):
     def draw(space):
         add_points(space)

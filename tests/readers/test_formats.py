@@ -1,0 +1,50 @@
+"""Every format of points, through the whole command."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from plotterd.cli.main import plotterd
+from tests.readers import surveying
+from tests.readers.reading import saved
+from tests.readers.surveying import FACES, POINTS
+
+TABLE = "x,y,z\n" + "".join(f"{x},{y},{z}\n" for x, y, z in POINTS)
+FILES = {
+    "a.csv": lambda: TABLE,
+    "a.laz": lambda: surveying.las(POINTS, packed=True),
+    "a.xml": lambda: surveying.landxml(surveying.landxml_surface()),
+    "a.dxf": lambda: surveying.dxf(lambda space: [space.add_point(point) for point in POINTS]),
+    "a.zip": lambda: surveying.zipped({"a.shp": surveying.shapefile_parts(surveying.spot_heights)["shp"]}),
+    "a.geojson": lambda: surveying.geojson(("MultiPoint", POINTS)),
+    "a.stl": lambda: surveying.text_stl(POINTS[FACES]),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_summary_counts_the_points_and_the_top_contour_rings_the_summit(tmp_path, name):
+    data = saved(tmp_path / name, FILES[name]())
+    output = tmp_path / "map.geojson"
+    words = ["contour", str(data), "--plain", "--levels", "135", "--json", "-o", str(output)]
+    result = CliRunner().invoke(plotterd, words, catch_exceptions=False)
+    assert json.loads(result.stdout)["data_points"] == len(POINTS)
+    geometries = [
+        feature["geometry"]["coordinates"] for feature in json.loads(output.read_text())["features"]
+    ]
+    line = np.vstack([np.reshape(part, (-1, 2)) for geometry in geometries for part in geometry])
+    assert np.abs(surveying.hill(*line.T) - 135).max() < 8
+
+
+def test_a_table_loads_no_other_formats_library(tmp_path):
+    script = (
+        "import sys, pathlib; from plotterd.readers.data import *;"
+        "read_data(pathlib.Path(sys.argv[1]), ReadOptions(), Report()); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", script, saved(tmp_path / "a.csv", TABLE)], text=True
+    )
+    assert not {"laspy", "lazrs", "ezdxf", "shapefile", "rasterio", "openpyxl"} & set(loaded.split())
