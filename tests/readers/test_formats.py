@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.interpolate import LinearNDInterpolator
 
 from plotterd.cli.main import plotterd
 from tests.readers import surveying
@@ -26,17 +27,18 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_the_summary_counts_the_points_and_the_top_contour_rings_the_summit(tmp_path, name):
+def test_the_summary_counts_the_points_and_a_contour_is_at_its_height(tmp_path, name):
     data = saved(tmp_path / name, FILES[name]())
     output = tmp_path / "map.geojson"
-    words = ["contour", str(data), "--plain", "--levels", "135", "--json", "-o", str(output)]
+    words = ["contour", str(data), "--method", "linear", "--levels", "135", "--json", "-o", str(output)]
     result = CliRunner().invoke(plotterd, words, catch_exceptions=False)
     assert json.loads(result.stdout)["data_points"] == len(POINTS)
     geometries = [
         feature["geometry"]["coordinates"] for feature in json.loads(output.read_text())["features"]
     ]
     line = np.vstack([np.reshape(part, (-1, 2)) for geometry in geometries for part in geometry])
-    assert np.abs(surveying.hill(*line.T) - 135).max() < 8
+    by_scipy = LinearNDInterpolator(POINTS[:, :2] - POINTS[0, :2], POINTS[:, 2])(line - POINTS[0, :2])
+    assert np.nanmax(np.abs(by_scipy - 135)) < 0.01
 
 
 def test_a_table_loads_no_other_formats_library(tmp_path):
