@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +14,38 @@ from plotterd.paths import Floats, Ints
 Numbers: TypeAlias = NDArray[Any]  # whole or floating, of any width: heights stay as their file stores them
 HeightUnit: TypeAlias = Literal["m", "ft", ""]  # as it is lettered: empty where the file does not say
 GroundUnit: TypeAlias = Literal["m", "ft", "km", ""]
+Direction: TypeAlias = Literal["east", "north", "west", "south"]
+
+EAST_NORTH: tuple[Direction, Direction] = ("east", "north")
+
+
+class Ellipsoid(NamedTuple):
+    """The figure of the Earth, or of another body."""
+
+    radius_m: float  # at the equator
+    flattening: float
+
+    @property
+    def eccentricity_squared(self) -> float:
+        return self.flattening * (2 - self.flattening)
+
+
+WGS84_ELLIPSOID = Ellipsoid(6_378_137.0, 1 / 298.257223563)
 
 
 @dataclass(frozen=True)
 class Ground:
-    """What is known about the data's coordinates and heights. In all of them x grows east and y north."""
+    """What is known about the data's coordinates and heights."""
 
     geographic: bool = False  # x is longitude and y latitude, in degrees
-    unit_m: float | None = None  # metres on the ground in a unit of x and y, where projected and known
+    unit_m: float | None = None  # metres in a unit of x and y, before any distortion; None for degrees
     z_unit: HeightUnit = ""
     crs: str | None = None  # an authority code such as "EPSG:32632", or WKT
     xy_unit: GroundUnit = ""  # what that unit of x and y is called; the US survey foot is "ft" too
     positive_depths: bool = False  # z is a depth: the greater it is, the lower the ground
     axis_names: tuple[str, str] | None = None  # of x and y, where they are not the usual names of a position
+    axis_directions: tuple[Direction, Direction] = EAST_NORTH  # in which x and y grow; depth is "south"
+    ellipsoid: Ellipsoid = WGS84_ELLIPSOID  # on which degrees are measured
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,11 +37,11 @@ class NodeTickLayer(MapLayer):
         placement = canvas.placement
         left, bottom, right, top = placement.frame
         length_mm = _LENGTH * placement.text_mm
-        to_paper = placement.to_paper
+        across, up = placement.along(0), placement.along(1)
         ticks = []
-        for x in _with_room(nodes[0] * to_paper[0, 0] + to_paper[0, 2], "column", canvas):
+        for x in _with_room(across.on_page(nodes[across.data_axis]), "column", canvas):
             ticks += [[(x, bottom), (x, bottom + length_mm)], [(x, top), (x, top - length_mm)]]
-        for y in _with_room(nodes[1] * to_paper[1, 1] + to_paper[1, 2], "row", canvas):
+        for y in _with_room(up.on_page(nodes[up.data_axis]), "row", canvas):
             ticks += [[(left, y), (left + length_mm, y)], [(right, y), (right - length_mm, y)]]
         return [Marks(LETTERING, Paths.from_lines(ticks))]
 
@@ -55,7 +55,7 @@ def _with_room(places_mm: Floats, what: str, canvas: Canvas) -> list[float]:
 
     from plotterd.sheet.numerals import round_steps
 
-    usual_gap_mm = float(np.median(np.diff(places_mm))) if len(places_mm) > 1 else math.inf
+    usual_gap_mm = float(np.median(np.abs(np.diff(places_mm)))) if len(places_mm) > 1 else math.inf
     every = int(round_steps(max(_LEAST_APART * canvas.pen_width_mm / usual_gap_mm, 1.0))[0])
     if every > 1:
         canvas.report.note(f"Ticked one {what} in {every:,}, since the pen cannot show them closer.")

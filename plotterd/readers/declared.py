@@ -6,32 +6,32 @@ from dataclasses import replace
 from plotterd.errors import Report
 from plotterd.heights import Ground, HeightUnit
 from plotterd.readers import ground
+from plotterd.readers.projections.points import WGS84
 from plotterd.readers.source import Source
 
-DEGREES = Ground(geographic=True, crs=ground.WGS84)
+DEGREES = Ground(geographic=True, crs=WGS84)
 
 _VERTICAL = re.compile(r"\b(?:VERT_CS|VERTCS|VERTCRS)\[")
 _UNIT = re.compile(r'\b(?:LENGTH)?UNIT\[\s*"[^"]{0,99}",\s*(\d+\.?\d*)')
 
 
-def from_epsg(code: int, y_middle: float, source: Source) -> Ground:
-    if f"EPSG:{code}" == ground.WGS84:
+def from_epsg(code: int, source: Source) -> Ground:
+    if f"EPSG:{code}" == WGS84:
         return DEGREES
     import rasterio
 
     try:
         with rasterio.Env():
-            crs = rasterio.CRS.from_epsg(code)
-            return replace(ground.from_crs(crs, y_middle), z_unit=_vertical_unit(crs.to_wkt()))
+            return ground.from_crs(rasterio.CRS.from_epsg(code))
     except (ValueError, OverflowError):
         source.report.warn(f"{source.name} is in EPSG:{code}, which is not known; see --coordinates.")
         return Ground()
 
 
-def from_wkt(wkt: str, y_middle: float, source: Source) -> Ground:
+def from_wkt(wkt: str, source: Source) -> Ground:
     """Where the system as a whole cannot be used, as in an upload without a code, its units still can."""
     remarks = Report()
-    known = ground.from_wkt(wkt, y_middle, replace(source, report=remarks))
+    known = ground.from_wkt(wkt, replace(source, report=remarks))
     if known.crs is None:
         known = _horizontal_units(wkt)
     if known == Ground():

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from plotterd.errors import InputError
 from plotterd.heights import Ground, GroundUnit, HeightUnit
 from plotterd.paths import Floats
+from plotterd.readers.projections.systems import crs_named, system_named, system_of
 from plotterd.readers.source import Source
 
 if TYPE_CHECKING:
@@ -20,10 +22,9 @@ if TYPE_CHECKING:
 FOOT_M = 0.3048
 US_FOOT_M = 1200 / 3937  # the survey foot
 UNITS_M: dict[GroundUnit, float] = {"m": 1.0, "ft": FOOT_M, "km": 1000.0}
-WGS84 = "EPSG:4326"
 
-_MERCATOR_RADIUS_M = 6_378_137.0
-_MOST_MERCATOR_RADII = 10  # from the equator; any farther is the pole itself
+_PLAIN_WKT = re.compile(r'\s*(PROJCS|GEOGCS|COMPD_CS)\[[\w\s\[\]",.()+-]*(/ [\w\s\[\]",.()+-]*)*')
+_NAMES_A_FILE = re.compile(r'extension|file|geoidmodel|remark|"PROJ', re.IGNORECASE)
 _UNIT_NAMES: dict[GroundUnit, str] = {
     "m": r"m|met(er|re)s?|masl",
     "ft": r"ft|foot|feet|usft|ftus",
@@ -61,37 +62,80 @@ def height_unit(text: str | None) -> HeightUnit:
     return unit
 
 
-def from_crs(crs: CRS, y_middle: float) -> Ground:
-    """From one of rasterio's coordinate systems."""
+def from_crs(crs: CRS) -> Ground:
+    """From one of rasterio's coordinate systems. Raises ValueError for one that has no x and y."""
     authority = crs.to_authority(confidence_threshold=90)
-    name = ":".join(authority) if authority else crs.to_wkt()
-    if not crs.is_projected:
-        return Ground(geographic=bool(crs.is_geographic), crs=name)
-    unit_m = float(crs.linear_units_factor[1])
-    xy_unit = unit_named(unit_m)
-    if name == "EPSG:3857":  # Web Mercator's metres are true only on the equator
-        unit_m /= math.cosh(min(abs(y_middle) / _MERCATOR_RADIUS_M, _MOST_MERCATOR_RADII))
-    return Ground(unit_m=unit_m, crs=name, xy_unit=xy_unit)
+    system = system_of(crs)
+    known = Ground(
+        crs=":".join(authority) if authority else crs.to_wkt(),
+        z_unit=height_unit(unit_named(system.height_unit_m or 0.0)),
+        positive_depths=system.height_is_depth,
+    )
+    if system.is_plain_degrees:
+        return replace(known, geographic=True, ellipsoid=system.ellipsoid)
+    return replace(
+        known,
+        unit_m=system.unit_m,
+        xy_unit="" if system.is_angular else unit_named(system.unit_m),
+        axis_directions=system.directions,
+        axis_names=("rotated longitude", "rotated latitude") if system.is_rotated else None,
+    )
 
 
-def from_wkt(wkt: str, y_middle: float, source: Source) -> Ground:
-    """WKT can name files for PROJ to open, so of an upload's only the closing EPSG code is used."""
+def from_name(name: str, flag: str) -> Ground:
+    """From the code or the PROJ string that the user gave with an option."""
     import rasterio
 
-    code = re.search(r'"EPSG",\s*"?(\d+)"?\s*\]\s*\]\s*$', wkt)
-    with suppress(ValueError, OverflowError), rasterio.Env():
-        if not source.untrusted:
-            return from_crs(rasterio.CRS.from_wkt(wkt), y_middle)
-        if code:
-            return from_crs(rasterio.CRS.from_epsg(int(code[1])), y_middle)
-    source.report.warn(f"The coordinate system of {source.name} was not understood; see --coordinates.")
+    try:
+        with rasterio.Env():
+            known = from_crs(crs_named(name))
+    except (ValueError, OverflowError):
+        known = None
+    if known is None or system_named(name).degrees_crs is None:
+        raise InputError(f"{flag}: {name} is not a known system of x and y. Check its code, like EPSG:32632.")
+    return known
+
+
+def from_wkt(wkt: str, source: Source) -> Ground:
+    with suppress(ValueError, OverflowError):
+        if crs := crs_in(wkt, source):
+            return from_crs(crs)
+    source.report.warn(f"The coordinate system of {source.name} was not understood; see --data-crs.")
     return Ground()
+
+
+def crs_in(wkt: str, source: Source) -> CRS | None:
+    """WKT can name files for PROJ to open, so an upload's is used only in its plainest form, or by code."""
+    import rasterio
+
+    code = re.search(r'"EPSG",\s*"?(\d{1,9})"?\s*\]\s*\]\s*$', wkt)
+    with suppress(ValueError, OverflowError), rasterio.Env():
+        if not source.untrusted or (_PLAIN_WKT.fullmatch(wkt) and not _NAMES_A_FILE.search(wkt)):
+            return rasterio.CRS.from_wkt(wkt.strip())
+        if code:
+            return rasterio.CRS.from_epsg(int(code[1]))
+    return None
+
+
+def in_system(known: Ground, system: Ground) -> Ground:
+    """With the coordinates of `system`, and still all that is known of the heights."""
+    return replace(
+        known,
+        geographic=system.geographic,
+        unit_m=system.unit_m,
+        crs=system.crs,
+        xy_unit=system.xy_unit,
+        axis_names=system.axis_names,
+        axis_directions=system.axis_directions,
+        ellipsoid=system.ellipsoid,
+        z_unit=known.z_unit or system.z_unit,
+    )
 
 
 def from_sidecar(source: Source, x: Floats, y: Floats) -> Ground:
     """From the .prj file beside a grid, or else from the grid's spacing."""
     if prj := source.sidecar(".prj", ".PRJ"):
-        return from_wkt(prj.read_bytes().decode("utf-8-sig", "replace"), float(y.mean()), source)
+        return from_wkt(prj.read_bytes().decode("utf-8-sig", "replace"), source)
     return from_spacing(x, y)
 
 
@@ -120,13 +164,15 @@ def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
 
 
 def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
-    """As --coordinates and --positive have it, if they were given."""
+    """As --coordinates, --data-crs and --positive have it, if they were given."""
     if source.options.positive != "auto":
         ground = replace(ground, positive_depths=source.options.positive == "down")
     choice = source.options.coordinates
     if choice != "auto":
         unit = unit_in(choice)
         ground = replace(ground, geographic=choice == "degrees", unit_m=UNITS_M.get(unit), xy_unit=unit)
+    if source.options.data_crs:
+        ground = _with_data_crs(ground, source.options.data_crs, source)
     if ground.geographic and not fits_globe(x, y):
         raise source.error(
             f"x runs from {x.min():.10g} to {x.max():.10g} and y from {y.min():.10g} to {y.max():.10g}, "
@@ -134,6 +180,19 @@ def settled(ground: Ground, x: Floats, y: Floats, source: Source) -> Ground:
         )
     if ground.geographic and ground.crs is None and choice == "auto":
         source.report.note("x and y were taken as longitude and latitude (see --coordinates).")
+    return ground
+
+
+def _with_data_crs(ground: Ground, name: str, source: Source) -> Ground:
+    """A file's own system stands, unless --coordinates has already overruled the file."""
+    stated = from_name(name, "--data-crs")
+    if ground.crs is None or source.options.coordinates != "auto":
+        return in_system(ground, stated)
+    if ground.crs != stated.crs:
+        source.report.warn(
+            f"--data-crs was not used for {source.name}, which names its own system. If that is wrong, give "
+            "--coordinates as well."
+        )
     return ground
 
 

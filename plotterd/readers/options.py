@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from plotterd.errors import InputError
 from plotterd.options import list_of, number, option, whole_number
+from plotterd.readers.projections.names import system_name
 
 CLASS_COUNT = 256  # of lidar returns
 _LEAST_MAX_POINTS = 100
@@ -71,6 +72,11 @@ class ReadOptions:
     band: int | None = option(
         None, "The band, colour channel or time step of a raster, from 1.", parse=whole_number, metavar="N"
     )
+    rgb: str = option(
+        "auto",
+        "How the colours of a picture or a tile give heights.",
+        choices=("auto", "terrarium", "terrain-rgb", "brightness"),
+    )
     nodata: tuple[float, ...] | None = option(
         None,
         'Values that mean "no height", or "none". By default the usual ones, like -9999, are recognised.',
@@ -92,6 +98,9 @@ class ReadOptions:
         "auto",
         'The unit of the data\'s x and y; "plain" is none.',
         choices=("auto", "degrees", "metres", "feet", "plain"),
+    )
+    data_crs: str | None = option(
+        None, "The coordinate system of data that names none.", parse=system_name, metavar="EPSG:N"
     )
     boundary: str | None = option(
         None,

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from plotterd.errors import InputError
 from plotterd.options import either_way, list_of, number, option, require_within, whole_number
+from plotterd.readers.projections.names import projection_name
 from plotterd.units import length_mm
 
 MOST_PENS = 99
+CROP_ORDER = "--crop takes four numbers: least x, least y, greatest x, greatest y."
 
 
 class Scale(NamedTuple):
@@ -44,6 +46,15 @@ def _denominator(text: str) -> float:
     return ground / paper
 
 
+def _is_window(crop: tuple[float, ...]) -> bool:
+    """Only longitudes may fall from west to east, as 170 to -170 does across the antimeridian."""
+    if len(crop) != 4:
+        return False
+    west, south, east, north = crop
+    may_be_degrees = max(abs(west), abs(east)) <= 360 and max(abs(south), abs(north)) <= 90
+    return south < north and (west < east or (may_be_degrees and 90 < west - east < 360))
+
+
 @dataclass(frozen=True)
 class SheetOptions:
     plain: bool = option(False, "Draw the bare contours with one pen: no frame, labels or clean-up.")
@@ -66,6 +77,12 @@ class SheetOptions:
     crop: tuple[float, ...] | None = option(
         None, "The window to show, in data coordinates.", parse=list_of(number), metavar="W,S,E,N"
     )
+    crs: str | None = option(
+        None,
+        'The projection to draw in; "utm" or "local" chooses one for the place. Default: the data\'s own.',
+        parse=projection_name,
+        metavar="EPSG:N",
+    )
     pen_width_mm: float = option(
         0.3, "The pen's line width, for clean-up and previews.", parse=length_mm, metavar="LENGTH"
     )
@@ -83,9 +100,8 @@ class SheetOptions:
             raise InputError("--origin takes two lengths, across and up the page, like 20mm,35mm.")
         require_within("pen-width", self.pen_width_mm, 0.01, 10, " mm")
         require_within("text-pen", self.text_pen, 1, MOST_PENS)
-        crop = self.crop
-        if crop is not None and not (len(crop) == 4 and crop[0] < crop[2] and crop[1] < crop[3]):
-            raise InputError("--crop takes four numbers: least x, least y, greatest x, greatest y.")
+        if self.crop is not None and not _is_window(self.crop):
+            raise InputError(CROP_ORDER)
 
     @property
     def has_two_scales(self) -> bool:

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from plotterd.drawing import Page
 from plotterd.errors import InputError, Report
-from plotterd.heights import Ground
-from plotterd.paths import Box, Floats, affine
+from plotterd.heights import Direction, Ground
+from plotterd.paths import Box, Floats, affine, transform_points
+from plotterd.sheet.ground_measure import GroundMeasure, measure_ground
 from plotterd.sheet.marks import FrameText, Margins
-from plotterd.sheet.options import Scale, SheetOptions
-from plotterd.sheet.scales import choose_scale, ground_unit_m, least_scale
+from plotterd.sheet.options import CROP_ORDER, Scale, SheetOptions
+from plotterd.sheet.scales import choose_scale, least_scale
 
 _A4_AREA_MM2 = 277.0 * 190.0  # inside the usual margin
 _A4_TEXT_MM = 2.0
@@ -18,6 +22,23 @@ _LEAST_TEXT_PEN_WIDTHS = 6
 _LEAST_PAGE_IN_TEXT_HEIGHTS = 24
 _LEAST_SIDE_MM = 1.0
 _WORTH_TURNING = 1.2  # how much larger a turned page must draw the map, for that to be suggested
+_ON_PAGE: dict[Direction, tuple[float, float]] = {
+    "east": (1.0, 0.0),
+    "north": (0.0, 1.0),
+    "west": (-1.0, 0.0),
+    "south": (0.0, -1.0),
+}
+
+
+class PageAxis(NamedTuple):
+    """Which of the data's coordinates runs along one of the page's axes, and where its values fall."""
+
+    data_axis: int
+    mm_per_unit: float  # negative if the coordinate grows to the left, or downwards
+    shift_mm: float
+
+    def on_page(self, values: Floats) -> Floats:
+        return values * self.mm_per_unit + self.shift_mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +55,21 @@ class Placement:
     text_mm: float  # the height of small lettering
     lettered: bool  # whether room was kept around the frame
     is_stretched: bool = False  # x and y have different scales
+    measure: GroundMeasure | None = None  # of the ground, where its units are known
+    is_projected_anew: bool = False  # into a projection that the user chose
+
+    def along(self, page_axis: int) -> PageAxis:
+        """0 is across the page, and 1 is up it."""
+        row = self.to_paper[page_axis]
+        data_axis = 0 if row[0] else 1
+        return PageAxis(data_axis, float(row[data_axis]), float(row[2]))
+
+    @property
+    def north_deg(self) -> float | None:
+        """Clockwise from the top of the page, at the centre of a projection. None at a pole."""
+        if self.measure is None or self.measure.north is None:
+            return None
+        return math.degrees(math.atan2(*(self.to_paper[:2, :2] @ self.measure.north)))
 
     @property
     def frame_text(self) -> FrameText:
@@ -64,14 +100,17 @@ def place(
     if options.origin_mm:
         room = _from_origin(room, *options.origin_mm)
 
-    unit_m = ground_unit_m(ground, window)
+    measure = measure_ground(ground, window, keeps_projection=options.crs is not None)
+    unit_m = measure.unit_m if measure else None
     if options.scale and not unit_m:
         report.warn(
             "The data does not state the unit of x and y, so --scale took it as metres (see --coordinates)."
         )
         unit_m = (1.0, 1.0)
-    unit_x, unit_y = unit_m or (1.0, 1.0)
-    size_m = window.width * unit_x, window.height * unit_y
+    turn = _north_up(ground)
+    upright = Box.around(transform_points(window.corners, turn))
+    unit_x, unit_y = (np.abs(turn[:2, :2]) @ (unit_m or (1.0, 1.0))).tolist()
+    size_m = upright.width * unit_x, upright.height * unit_y
     scale = choose_scale(size_m, room.size, options, may_round=unit_m is not None and not options.plain)
     if not (options.plain or options.scale or options.stretch or options.origin_mm):
         _suggest_turning(size_m, room, page, report)
@@ -81,11 +120,11 @@ def place(
     scale_x, scale_y = 1000 * unit_x / scale.x, 1000 * unit_y / scale.y
     if not all(0 < factor < math.inf for factor in (scale_x, scale_y)):
         raise _too_extreme(window)
-    frame = _framed(window.width * scale_x, window.height * scale_y, room, centred=not options.origin_mm)
-    shift_x = frame.left - window.left * scale_x
-    shift_y = frame.bottom - window.bottom * scale_y
+    frame = _framed(upright.width * scale_x, upright.height * scale_y, room, centred=not options.origin_mm)
+    shift_x = frame.left - upright.left * scale_x
+    shift_y = frame.bottom - upright.bottom * scale_y
     return Placement(
-        to_paper=affine(scale_x, scale_y, shift_x, shift_y),
+        to_paper=affine(scale_x, scale_y, shift_x, shift_y) @ turn,
         window=window,
         frame=frame,
         page=page,
@@ -95,12 +134,24 @@ def place(
         text_mm=text_mm,
         lettered=lettered,
         is_stretched=options.has_two_scales,
+        measure=measure,
+        is_projected_anew=options.crs is not None,
     )
+
+
+def _north_up(ground: Ground) -> Floats:
+    """From the data's axes to ones that grow east and north."""
+    turn = np.eye(3)
+    turn[:2, :2] = np.transpose([_ON_PAGE[direction] for direction in ground.axis_directions])
+    return turn
 
 
 def _frame_text(text_mm: float, ground: Ground, is_stretched: bool) -> FrameText:
     usual_names = ("longitude", "latitude") if ground.geographic else ("x", "y")
-    return FrameText(text_mm, (ground.axis_names or usual_names) if is_stretched else None)
+    x_name, y_name = ground.axis_names or usual_names
+    names = (x_name, y_name) if ground.axis_directions[0] in ("east", "west") else (y_name, x_name)
+    has_odd_axes = ground.crs is not None and ground.axis_names is not None
+    return FrameText(text_mm, names if is_stretched or has_odd_axes else None)
 
 
 def _too_extreme(window: Box) -> InputError:
@@ -116,6 +167,8 @@ def _window(extent: Box, options: SheetOptions, report: Report) -> Box:
         raise InputError(f"The data covers no area that can be drawn: it has {_described(extent)}.")
     if options.crop is None:
         return extent
+    if options.crop[0] > options.crop[2]:
+        raise InputError(CROP_ORDER)
     window = extent.intersection(Box(*options.crop))
     if min(window.size) <= 0:
         raise InputError(

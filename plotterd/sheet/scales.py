@@ -3,30 +3,9 @@
 import math
 
 from plotterd.errors import InputError
-from plotterd.heights import Ground
-from plotterd.paths import Box
 from plotterd.sheet.options import Scale, SheetOptions
 
-_WGS84_RADIUS_M = 6_378_137.0
-_WGS84_ECCENTRICITY_SQUARED = 0.00669437999014
 _MOST_SHRINKING = 200.0  # by --scale, from the size that fills the page
-
-
-def ground_unit_m(ground: Ground, window: Box) -> tuple[float, float] | None:
-    """Metres in a unit of x and of y. Degrees are measured at the window's middle latitude."""
-    if ground.geographic:
-        _, latitude = window.centre
-        return degree_lengths_m(latitude)
-    return (ground.unit_m, ground.unit_m) if ground.unit_m else None
-
-
-def degree_lengths_m(latitude_deg: float) -> tuple[float, float]:
-    """Of a degree of longitude and one of latitude, on WGS 84."""
-    latitude = math.radians(min(abs(latitude_deg), 89.9))
-    w_squared = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    normal_radius_m = _WGS84_RADIUS_M / math.sqrt(w_squared)
-    meridian_radius_m = normal_radius_m * (1 - _WGS84_ECCENTRICITY_SQUARED) / w_squared
-    return math.radians(normal_radius_m * math.cos(latitude)), math.radians(meridian_radius_m)
 
 
 def least_scale(ground_m: tuple[float, float], room_mm: tuple[float, float]) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -16,8 +17,8 @@ from plotterd.geometry.clip import clip
 from plotterd.geometry.shapes import enclosed_by, transformed_shape
 from plotterd.heights import Survey
 from plotterd.paths import Box, Floats, Paths, affine, transform_points
+from plotterd.readers.projections.distortion import degree_lengths_m
 from plotterd.sheet.placement import Placement
-from plotterd.sheet.scales import degree_lengths_m
 from plotterd.sheet.stretch import axes_differ, spans_of
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.mesh import Mesh
@@ -87,7 +88,7 @@ class SurveyTerrain(Terrain):
             dots = Paths.from_counts(points, np.ones(len(points)))
             points = clip(dots, Areas.from_shapely(self.space.boundary.region)).points
         spacing = float(np.median(self.space.surface.mesh.side_lengths()))
-        return Samples(transform_points(points, self._to_paper), spacing * self._to_paper[1, 1])
+        return Samples(transform_points(points, self._to_paper), spacing * math.hypot(*self._to_paper[:2, 1]))
 
     def polynomial(self) -> dict[tuple[int, int], float]:
         fit = self.space.surface.curved
@@ -110,8 +111,12 @@ class SurveyTerrain(Terrain):
 
     def _trace(self, levels: Floats, tolerance_mm: float) -> list[Paths]:
         matrix = self._to_paper
-        tolerance = tolerance_mm / max(matrix[0, 0], matrix[1, 1])
+        tolerance = tolerance_mm / np.abs(matrix[:2, :2]).max()
         lines = self.space.surface.contours(levels, tolerance, self.space.window)
+        if np.linalg.det(matrix) < 0:  # the page mirrors the data, and would put higher ground on the right
+            lines = [
+                Paths(paths.points[::-1].copy(), len(paths.points) - paths.offsets[::-1]) for paths in lines
+            ]
         return [paths.transformed(matrix) for paths in lines]
 
 
@@ -221,6 +226,6 @@ def _x_factor(survey: Survey, points: Floats, has_unlike_axes: bool) -> float:
         return height / width
     if survey.ground.geographic:
         _, latitude = Box.around(points).centre
-        longitude_m, latitude_m = degree_lengths_m(latitude)
+        longitude_m, latitude_m = degree_lengths_m(latitude, survey.ground.ellipsoid)
         return longitude_m / latitude_m
     return 1.0

@@ -114,8 +114,9 @@ def _sites(
 
 def _on_guides(stations: Stations, lines: Ints, placement: Placement, options: ContourLayer) -> Ints:
     crosses = np.zeros(len(stations.owner) - 1, np.bool_)
-    for axis, guides in enumerate((options.guides_x, options.guides_y)):
-        guides_mm = np.sort(guides) * placement.to_paper[axis, axis] + placement.to_paper[axis, 2]
+    for axis in (0, 1):
+        along = placement.along(axis)
+        guides_mm = np.sort(along.on_page(np.array((options.guides_x, options.guides_y)[along.data_axis])))
         crosses |= np.diff(np.searchsorted(guides_mm, stations.points[:, axis])) != 0
     crosses[stations.offsets[1:-1] - 1] = False
     sites = np.flatnonzero(crosses & stations.drawn[:-1])

@@ -43,18 +43,18 @@ def axis_ticks(placement: Placement, axis: int) -> list[Tick]:
 
 def _ticks(placement: Placement, axis: int, spacing: _Spacing) -> list[Tick]:
     """At the least round step that gives their lettering room."""
-    low, high = placement.window[axis], placement.window[axis + 2]
-    mm_per_unit = placement.to_paper[axis, axis]
-    shift_mm = placement.to_paper[axis, 2]
+    along = placement.along(axis)
+    low, high = placement.window[along.data_axis], placement.window[along.data_axis + 2]
+    mm_per_unit = abs(along.mm_per_unit)
     least = spacing.heights * placement.text_mm / mm_per_unit
     in_degrees = placement.ground.geographic and _DEGREE_STEPS[0] / 2 < least <= _DEGREE_STEPS[-1]
     steps = [step for step in _DEGREE_STEPS if step >= least] if in_degrees else round_steps(least)
     for step in steps:
-        values = _multiples(step, low, high)
+        values = sorted(_multiples(step, low, high), reverse=along.mm_per_unit < 0)
         texts = _angles(values, axis) if in_degrees else [grouped(text) for text in numerals(values)]
         widest_mm = max((text_width_mm(text, placement.text_mm) for text in texts), default=0.0)
         if spacing.widths * widest_mm < step * mm_per_unit:
-            at_mm = np.multiply(values, mm_per_unit) + shift_mm
+            at_mm = along.on_page(np.array(values))
             at_mm = np.clip(at_mm, placement.frame[axis], placement.frame[axis + 2])
             return [Tick(*tick) for tick in zip(at_mm.tolist(), texts, strict=True)]
     return []

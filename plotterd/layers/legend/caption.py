@@ -8,6 +8,7 @@ from plotterd.sheet.placement import Placement
 
 _MOST_LISTED_LEVELS = 6
 _MOST_DEGREES_AT_ONE_SCALE = 1.5  # of latitude; beyond this the scale from west to east changes noticeably
+_MOST_ERROR_AT_ONE_SCALE = 0.015
 
 
 def caption_for(levels: Levels, placement: Placement) -> str:
@@ -36,7 +37,8 @@ def _about_levels(levels: Levels, unit: str) -> str:
 
 
 def _about_scale(placement: Placement) -> str:
-    if not placement.scale:
+    measure = placement.measure
+    if not placement.scale or (measure and not measure.is_true_at_centre):
         return ""
     x, y = placement.scale
     words = f"Scale {_ratio(x)}"
@@ -45,6 +47,8 @@ def _about_scale(placement: Placement) -> str:
     if placement.ground.geographic and placement.window.height > _MOST_DEGREES_AT_ONE_SCALE:
         _, latitude = placement.window.centre
         words += f" at {_latitude(round(latitude, 1))}"
+    elif measure and measure.error > _MOST_ERROR_AT_ONE_SCALE and not placement.ground.geographic:
+        words += " at the centre"
     return words
 
 

@@ -27,7 +27,7 @@ def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) ->
     top = placement.frame.bottom - canvas.margins_taken.bottom
 
     bar = Paths.empty()
-    if with_bar and placement.scale and not placement.is_stretched:
+    if with_bar and placement.scale and not placement.is_stretched and _one_scale_holds(canvas):
         bar = _scale_bar(placement.scale.x, min(_LONGEST_BAR * text_mm, usable.width / 4), text_mm)
     bar_box = bar.bounds()
     bar_mm = bar_box.width + _BAR_CLEARANCE * text_mm if bar_box else 0.0
@@ -50,6 +50,17 @@ def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) ->
             caption_strokes.transformed(affine(1, 1, left, top - _CAPTION_BASELINE * text_mm)),
         ]
     )
+
+
+def _one_scale_holds(canvas: Canvas) -> bool:
+    measure = canvas.placement.measure
+    if measure is None or measure.holds_throughout:
+        return True
+    canvas.report.warn(
+        f"The map has no scale bar, since its projection puts lengths out by up to {measure.error:.0%}. "
+        "A smaller --crop, or --crs local, distorts less."
+    )
+    return False
 
 
 def _title(title: str, room_mm: float, canvas: Canvas) -> Paths:

@@ -13,7 +13,7 @@ from plotterd.errors import Report
 from plotterd.heights import Ground
 from plotterd.paths import Floats
 from plotterd.readers.boundaries import features, vertices
-from plotterd.readers.ground import WGS84
+from plotterd.readers.projections.points import WGS84
 from plotterd.readers.source import Source, quotable
 from plotterd.readers.surveys.checks import MAX_COORDINATE
 from plotterd.readers.vectors.formats import vector_format

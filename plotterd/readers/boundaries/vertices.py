@@ -6,8 +6,8 @@ import numpy as np
 
 from plotterd.paths import Floats
 from plotterd.readers.boundaries.blanking import blanking_lines
-from plotterd.readers.ground import WGS84
 from plotterd.readers.headings import names_degrees
+from plotterd.readers.projections.points import WGS84
 from plotterd.readers.source import Source
 from plotterd.readers.tables.columns import measured_columns, named_position
 from plotterd.readers.tables.table import read_table

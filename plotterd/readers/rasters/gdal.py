@@ -177,7 +177,7 @@ def _ground(dataset: DatasetReader, axes: tuple[Floats, Floats] | None) -> Groun
     if axes is None:
         return Ground()
     if dataset.crs:
-        return ground.from_crs(dataset.crs, (dataset.bounds.top + dataset.bounds.bottom) / 2)
+        return ground.from_crs(dataset.crs)
     tags = dataset.tags()
     if "degrees_north" in tags.values() or any(key.lower().startswith(("lat#", "latitude#")) for key in tags):
         return Ground(geographic=ground.fits_globe(*axes))

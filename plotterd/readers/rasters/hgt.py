@@ -7,7 +7,7 @@ import numpy as np
 
 from plotterd.files import read_bytes
 from plotterd.heights import Ground
-from plotterd.readers.ground import WGS84
+from plotterd.readers.projections.points import WGS84
 from plotterd.readers.rasters.band import Band
 from plotterd.readers.source import Source
 

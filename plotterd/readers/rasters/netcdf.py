@@ -103,7 +103,7 @@ def _ground(
     xy_unit = ground.unit_in(x_units)
     wkt = _text(mapping, "crs_wkt") or _text(mapping, "spatial_ref")
     if wkt and x_units != "km":
-        known = ground.from_wkt(wkt, float(y.mean()), source)
+        known = ground.from_wkt(wkt, source)
     else:
         in_degrees = y_name in variables and (names_degrees(y_name) or x_units.startswith("degree"))
         known = Ground(in_degrees, ground.UNITS_M.get(xy_unit), xy_unit=xy_unit)

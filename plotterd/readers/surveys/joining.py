@@ -9,7 +9,8 @@ import numpy as np
 from plotterd.errors import InputError, Report, counted
 from plotterd.heights import Grid, Ground, Survey
 from plotterd.paths import Floats, Ints, transform_points
-from plotterd.readers.ground import UNITS_M, WGS84, fits_globe
+from plotterd.readers.ground import UNITS_M, fits_globe
+from plotterd.readers.projections.points import WGS84
 from plotterd.readers.source import quotable
 from plotterd.readers.surveys.checks import in_one_piece
 

@@ -45,7 +45,7 @@ def read(source: Source) -> Survey:
         survey = _loose_data(root, source) if surface is None else _surface(surface, source)
         if not len(survey.z):
             raise source.error("has no surface and no points. Export it again, with its surface.")
-        return replace(survey, ground=_ground(root, float(np.median(survey.y)), source))
+        return replace(survey, ground=_ground(root, source))
 
 
 def read_lines(source: Source) -> Survey:
@@ -53,8 +53,7 @@ def read_lines(source: Source) -> Survey:
     root = read_xml(source, "LandXML")
     with source.parsing("LandXML"):
         survey = assembled(Ground(), lines=_lines(root, source))
-        y_middle = float(np.median(survey.y)) if len(survey.y) else 0.0
-        return replace(survey, ground=_ground(root, y_middle, source))
+        return replace(survey, ground=_ground(root, source))
 
 
 def _chosen_surface(root: Element, source: Source) -> Element | None:
@@ -155,15 +154,15 @@ def _numbers(text: str) -> Floats:
     return np.array(text.replace(",", ".").split(), dtype=np.float64)
 
 
-def _ground(root: Element, y_middle: float, source: Source) -> Ground:
+def _ground(root: Element, source: Source) -> Ground:
     system = root.find("CoordinateSystem")
     named = {} if system is None else system.attrib
     code = named.get("epsgCode", "").upper().removeprefix("EPSG:").strip()
     known = Ground()
     if code.isdecimal():
-        known = declared.from_epsg(int(code), y_middle, source)
+        known = declared.from_epsg(int(code), source)
     elif named.get("ogcWktCode"):
-        known = declared.from_wkt(named["ogcWktCode"], y_middle, source)
+        known = declared.from_wkt(named["ogcWktCode"], source)
 
     units = root.find("Units/*")
     stated = {} if units is None else units.attrib

@@ -78,7 +78,7 @@ def read(source: Source) -> Survey:
     if not len(z):
         raise source.error("has nothing but noise. Give --classes all to map it.")
     _warn_if_out_of_bounds(np.column_stack([x, y, z]), header, source)
-    known = _ground(header, float(np.median(y)), source)
+    known = _ground(header, source)
     return Survey(x, y, z, known, points_read=points_read)
 
 
@@ -159,7 +159,7 @@ def _warn_if_out_of_bounds(points: Floats, header: LasHeader, source: Source) ->
         )
 
 
-def _ground(header: LasHeader, y_middle: float, source: Source) -> Ground:
+def _ground(header: LasHeader, source: Source) -> Ground:
     from laspy.vlrs.known import GeoKeyDirectoryVlr, WktCoordinateSystemVlr
 
     records = [*header.vlrs, *(header.evlrs or ())]
@@ -167,7 +167,7 @@ def _ground(header: LasHeader, y_middle: float, source: Source) -> Ground:
     directories = [record for record in records if isinstance(record, GeoKeyDirectoryVlr)]
     keys = {key.id: key.value_offset for directory in directories for key in directory.geo_keys}
     wkt = next((text for text in wkts if text.strip("\0' ")), None)
-    known = declared.from_wkt(wkt, y_middle, source) if wkt else _from_keys(keys, y_middle, source)
+    known = declared.from_wkt(wkt, source) if wkt else _from_keys(keys, source)
     if vertical_unit_m := _UNITS_M.get(keys.get(_VERTICAL_UNIT_KEY, 0)):
         return replace(known, z_unit=known.z_unit or declared.height_unit_of(vertical_unit_m))
     if known.z_unit or known.xy_unit not in ("m", "ft"):
@@ -177,12 +177,12 @@ def _ground(header: LasHeader, y_middle: float, source: Source) -> Ground:
     return replace(known, z_unit=known.xy_unit)
 
 
-def _from_keys(keys: dict[int, int], y_middle: float, source: Source) -> Ground:
+def _from_keys(keys: dict[int, int], source: Source) -> Ground:
     is_geographic = keys.get(_MODEL_KEY) == _GEOGRAPHIC_MODEL
     code = keys.get(_GEOGRAPHIC_KEY if is_geographic else _PROJECTED_KEY, 0)
     known = Ground(geographic=is_geographic)
     if code in _EPSG_CODES:
-        known = declared.from_epsg(code, y_middle, source)
+        known = declared.from_epsg(code, source)
     unit_m = _UNITS_M.get(keys.get(_LINEAR_UNIT_KEY, 0))
     if unit_m and not known.geographic and declared.in_unit(unit_m).xy_unit != known.xy_unit:
         return declared.in_unit(unit_m)  # as when a system in metres is cited for points in feet

@@ -94,5 +94,5 @@ def _ground(document: _Object, features: list[Feature], source: Source) -> Groun
     x, y = np.nan_to_num(positions[:, :2], posinf=0, neginf=0).T
     name = str(((document.get("crs") or {}).get("properties") or {}).get("name"))
     if code := re.search(r"EPSG\D.*?(\d{1,9})$", name[:200]):
-        return declared.from_epsg(int(code[1]), float(np.median(y)), source)
+        return declared.from_epsg(int(code[1]), source)
     return declared.DEGREES if fits_globe(x, y) else Ground()

@@ -62,7 +62,7 @@ def read(source: Source) -> Features:
             for shape, record in zip(shapes, records, strict=True)
             if shape is not None and record is not None
         ]
-    return Features(features, _ground(files, features, source))
+    return Features(features, _ground(files, source))
 
 
 def _zipped_shapes(source: Source) -> list[str]:
@@ -173,8 +173,7 @@ def _patch(part: Line, form: int) -> list[Line]:
     return [part]
 
 
-def _ground(files: _Files, features: list[Feature], source: Source) -> Ground:
-    first = next((position for feature in features for position in feature.positions()), None)
-    if ".prj" not in files.companions or first is None:
+def _ground(files: _Files, source: Source) -> Ground:
+    if ".prj" not in files.companions:
         return Ground()
-    return declared.from_wkt(files.companions[".prj"].decode("utf-8-sig", "replace"), first[1], source)
+    return declared.from_wkt(files.companions[".prj"].decode("utf-8-sig", "replace"), source)
