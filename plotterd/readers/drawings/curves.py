@@ -39,6 +39,9 @@ def without_repeats(paths: Paths) -> Paths:
     """Without chords of no length, so that a line that goes nowhere becomes a dot."""
     if not len(paths):
         return paths
-    moved = paths.chord_lengths() != 0
+    points = paths.points.view(np.complex128)[:, 0]
+    moved = np.concatenate(([True], points[1:] != points[:-1]))
     moved[paths.offsets[:-1]] = True
+    if moved.all():
+        return paths
     return Paths.from_counts(paths.points[moved], np.add.reduceat(moved, paths.offsets[:-1], dtype=np.int64))

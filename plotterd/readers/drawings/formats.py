@@ -96,7 +96,7 @@ def _read_svg(
         if enlargement <= assumed:
             return drawing
         picture = file.picture(tolerance_mm / (_SPARE_ENLARGEMENT * enlargement))
-    del file  # its elements take more memory than the picture
+    file.close()
     return drawing_of(picture, options, source)
 
 

@@ -73,7 +73,7 @@ class Picture:
         """An area for every shape: its fill, clipped, if `which` picks it, or else one without rings."""
         rings = of_shapes(self.outlines, which & (self.shapes.fill_opacity > 0))
         areas = shape_areas(rings, self.shapes.evenodd)
-        clipped = np.flatnonzero((self.shapes.clip > 0) & (areas.counts > 0))
+        clipped = np.unique(rings.sources[self._may_be_cut(rings)])
         if not len(clipped):
             return areas
         from plotterd.geometry.regions import areas_of, intersections, regions_of
@@ -98,19 +98,25 @@ class Picture:
 
     def clipped(self, lines: Pieces) -> Pieces:
         """Each line within the clip of its shape."""
-        clip = self.shapes.clip[lines.sources]
-        if not clip.any():
-            return lines
-        from plotterd.geometry.regions import areas_of, cover_boxes
-
-        may_cross = clip > 0
-        may_cross[may_cross] = ~cover_boxes(self.clips[clip[may_cross]], path_boxes(lines.paths)[may_cross])
+        may_cross = self._may_be_cut(lines)
         if not may_cross.any():
             return lines
-        used, area = np.unique(clip[may_cross], return_inverse=True)
+        from plotterd.geometry.regions import areas_of
+
         cut = lines.take(may_cross)
+        used, area = np.unique(self.shapes.clip[cut.sources], return_inverse=True)
         inside = Clipper(areas_of(self.clips[used])).inside(cut.paths, first=area, stop=area + 1)
         return in_order(lines.take(~may_cross), Pieces(inside.paths, cut.sources[inside.sources]))
+
+    def _may_be_cut(self, lines: Pieces) -> Bools:
+        """Many programs clip everything to the page, which then needs no clipper."""
+        clip = self.shapes.clip[lines.sources]
+        which = clip > 0
+        if which.any():
+            from plotterd.geometry.regions import cover_boxes
+
+            which[which] = ~cover_boxes(self.clips[clip[which]], path_boxes(lines.paths)[which])
+        return which
 
 
 def shape_areas(outlines: Pieces, evenodd: Bools) -> Areas:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from plotterd.errors import InputError
+from plotterd.readers.drawings.svg.limits import MAX_STYLE_CHARACTERS
 from plotterd.readers.drawings.svg.sheets import StyleSheets, inline_declarations
 from plotterd.readers.drawings.svg.style import INITIAL_STYLE, PRESENTATION_ATTRIBUTES, Style, computed_style
 from plotterd.readers.drawings.svg.tree import Document, Node
@@ -40,6 +42,10 @@ class Cascade:
 
     def _compute(self, styling: tuple[tuple[str, str], ...], rules: tuple[int, ...], parent: Style) -> Style:
         attributes = dict(styling)
+        if len(attributes.get("style", "")) > MAX_STYLE_CHARACTERS:
+            raise InputError(
+                f"A style attribute is longer than the limit of {MAX_STYLE_CHARACTERS:,} characters."
+            )
         blocks = [self._rules[number] for number in rules]
         blocks.append(inline_declarations(attributes.pop("style", "")))
         declarations = list(attributes.items())

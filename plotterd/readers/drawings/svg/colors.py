@@ -20,6 +20,10 @@ _SYSTEM_COLORS = {
     "window": "white",
     "field": "white",
 }
+_PRINT_COLOR = re.compile(r"\s+(icc-color|device-cmyk)\(.*")  # which follows the one for screens
+# Programs write a colour for each shape in these two forms, which need no tokenizer.
+_HEX = re.compile(r"#[0-9a-f]{6}")
+_PLAIN_RGB = re.compile(r"rgba?\(N,N,N(?:,N)?\)".replace("N", r" ?([0-9]*\.?[0-9]+) ?"))
 _LONGEST = 300  # characters, which bounds the nesting of functions
 
 
@@ -55,9 +59,12 @@ def color(text: str) -> Color:
     """Raises ValueError for anything else, "currentColor" included."""
     if len(text) > _LONGEST:
         raise ValueError(text)
-    text = re.sub(r"\s+(icc-color|device-cmyk)\(.*", "", text.strip().lower())
-    if re.fullmatch(r"#[0-9a-f]{6}", text):
+    text = _PRINT_COLOR.sub("", text.strip().lower())
+    if _HEX.fullmatch(text):
         return Color(int(text[1:], 16))
+    if plain := _PLAIN_RGB.fullmatch(text):
+        channels = [min(int(float(channel) + 0.5), 255) for channel in plain.groups()[:3]]
+        return Color(int.from_bytes(channels), min(float(plain[4] or 1), 1.0))
     if text.startswith("light-dark(") and text.endswith(")"):
         return color("".join(lengths.words(text.removeprefix("light-dark(")[:-1])[:1]))
     if text.startswith("color-mix(") and text.endswith(")"):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def flatten(
     shapes = (
         segments.stream,
         segments.offsets,
-        np.array(matrices, np.float64),
+        np.fromiter(chain.from_iterable(matrices), np.float64).reshape(-1, len(Matrix._fields)),
         np.array(tolerances, np.float64),
     )
     nothing = np.empty(0, np.int64)

@@ -16,10 +16,10 @@ from plotterd.units import MM_PER_PX
 Axis: TypeAlias = Literal["x", "y", "diagonal"]  # what a percentage is of
 Terms: TypeAlias = dict[str, float]  # a sum, by unit; a bare number has the unit ""
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 USUAL_FONT_PX = 16.0
 
-_QUANTITY = re.compile(rf"\s*({NUMBER})([a-zA-Z]*|%)\s*")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
+_QUANTITY = re.compile(rf"\s*({_NUMBER.pattern})([a-zA-Z]*|%)\s*")
 _WORD = re.compile(r"(?:[^\s,()]|\((?:[^()]|\([^()]*\))*\))+")
 _MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "q": 0.25, "in": 25.4, "pt": 25.4 / 72, "pc": 25.4 / 6}
 _EMS_IN_A_USUAL_FONT = {"ex": 0.5, "ch": 0.5, "cap": 0.7, "ic": 1.0, "lh": 1.2}
@@ -126,9 +126,10 @@ def number(text: str) -> float:
 
 def numbers(text: str) -> list[float]:
     """A list, in which a sign or a point may also begin the next number."""
-    if re.sub(NUMBER, "", text).strip(", \t\r\n"):
+    values = [float(word) for word in _NUMBER.findall(text)]
+    if _NUMBER.sub("", text).strip(", \t\r\n") or not all(map(math.isfinite, values)):
         raise ValueError(text)
-    return [number(word) for word in re.findall(NUMBER, text)]
+    return values
 
 
 def fraction(text: str) -> float:

@@ -71,6 +71,14 @@ class SvgFile:
         scene.remarks.tell(scene.source)
         return picture
 
+    def close(self) -> None:
+        """Free the elements at once, since they may take more memory than the picture."""
+        document = self._scene.document
+        for parent in {document.root, *document.parents.values()}:
+            parent.children = ()
+        document.by_id.clear()
+        document.parents.clear()
+
     def _walk(self, walker: Walker) -> None:
         """The outer element is transformed and clipped as a box of CSS is: in pixels, about its middle."""
         viewport, root = self._viewport, self._root

@@ -119,9 +119,11 @@ class Recorder:
     def finish(self) -> Recording:
         self._end_batch()
         outlines, dashes = in_order(*self._outlines), in_order(*self._dashes)
-        self._outlines.clear()
-        self._dashes.clear()
-        return Recording(np.concatenate(self._tables), self._nodes, outlines, dashes, self._has_curves)
+        recording = Recording(np.concatenate(self._tables), self._nodes, outlines, dashes, self._has_curves)
+        self._nodes = []
+        for batches in (self._tables, self._outlines, self._dashes):
+            batches.clear()
+        return recording
 
     def _end_batch(self) -> None:
         if not self._texts:

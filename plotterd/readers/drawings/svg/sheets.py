@@ -15,7 +15,7 @@ from plotterd.readers.drawings.svg.remarks import Remarks
 from plotterd.readers.drawings.svg.tree import Document, Node
 from plotterd.readers.source import Source
 
-_NEEDS_TOKENS = re.compile(r"""[\\{}!&]|/\*|[("'][^)"']{0,9999};""")
+_NEEDS_TOKENS = re.compile(r"""[\\{}!&]|/\*|[("'][^()"']*;""")
 _PLAIN_SELECTORS = re.compile(r"\s*[\w.#*-]+(\s*,\s*[\w.#*-]+)*\s*")  # of a tag, classes and an id alone
 _MEDIA_THAT_MATCH = re.compile(r"((only )?(screen|all))?(( and )?\(prefers-color-scheme: ?light\))?")
 _MEDIA_THAT_DIFFER = re.compile(r"(only )?print.*|not (screen|all)|.*prefers-color-scheme: ?dark.*")

@@ -19,7 +19,8 @@ T = TypeVar("T")
 
 GEOMETRY_PROPERTIES = ("x", "y", "width", "height", "cx", "cy", "r", "rx", "ry", "d")
 
-_URL = re.compile(r"""url\(\s*(["']?)(.*?)\1\s*\)\s*(.*)""", re.IGNORECASE | re.DOTALL)
+_URL = re.compile(r"""url\(\s*+("[^"]*"|'[^']*'|[^)]*+)\s*+\)\s*(.*)""", re.IGNORECASE | re.DOTALL)
+_ROUND_A_LINK = "\"' \t\n"
 _VARIABLE = re.compile(r"var\(\s*(--[\w-]+)\s*(?:,((?:[^()]|\([^()]*\))*))?\)")
 _VARIABLE_DEPTH = 8
 _LONGEST_SUBSTITUTION = 10_000
@@ -46,7 +47,8 @@ class Paint(NamedTuple):
 
 def _paint(text: str) -> Paint:
     if match := _URL.fullmatch(text):
-        return Paint(_paint(match[3][:300] or "none").source, match[2].strip())
+        fallback = "none" if _URL.match(match[2]) else match[2] or "none"
+        return Paint(_paint(fallback).source, match[1].strip(_ROUND_A_LINK))
     match text.lower():
         case ("none" | "currentcolor" | "context-fill" | "context-stroke") as word:
             return Paint(word)
@@ -58,7 +60,7 @@ def _link(text: str) -> str:
     if text.lower() == "none":
         return ""
     if match := _URL.fullmatch(text):
-        return match[2].strip()
+        return match[1].strip(_ROUND_A_LINK)
     raise ValueError(text)
 
 

@@ -12,6 +12,7 @@ from plotterd.readers.drawings.svg.scene import NO_CLIP, Scene
 
 PAGE_SLACK_MM = 0.14  # half a pixel, by which a background may fall short
 
+_BATCH_POINTS = 500_000  # which bounds the memory for arithmetic on them
 _FLAT = 1e-9  # an area, as a share of the square of the outline's size
 _NOTICED_GAP_MM = 0.1
 _UPRIGHT_MM = 0.003
@@ -31,7 +32,9 @@ def seen_outlines(recording: Recording, is_background: Bools, scene: Scene) -> P
     is_flat = np.zeros(len(outlines.paths), np.bool_)
     unstroked = ~is_stroked[outlines.sources]
     if unstroked.any():
-        is_flat[unstroked] = _are_flat(of_shapes(outlines, ~is_stroked).paths)
+        batches = np.flatnonzero(np.diff(outlines.paths.offsets[:-1][unstroked] // _BATCH_POINTS)) + 1
+        for batch in np.split(np.flatnonzero(unstroked), batches):
+            is_flat[batch] = _are_flat(outlines.paths.take(batch))
     if not rows["states_paint"][in_picture & ~is_background].any():
         lines = outlines.sources[(is_flat | ~outlines.paths.closed) & ~is_background[outlines.sources]]
         rows["stroke_opacity"][lines] = rows["fill_opacity"][lines]
@@ -45,13 +48,21 @@ def seen_outlines(recording: Recording, is_background: Bools, scene: Scene) -> P
         is_lost = _has_any(outlines, is_flat, len(rows)) & ~_has_any(outlines, ~is_flat, len(rows))
         remark_on(remarks.UNPAINTED, is_lost, recording, scene)
         outlines = outlines.take(~is_flat)
-    gaps_mm = np.abs(outlines.paths.starts - outlines.paths.ends).max(axis=1, initial=0.0)
-    is_open = _has_any(outlines, gaps_mm > _NOTICED_GAP_MM, len(rows))
-    remark_on(remarks.CLOSED, is_open & (rows["stroke_opacity"] == 0), recording, scene)
+    _remark_on_odd_outlines(recording, outlines, scene)
+    return outlines
+
+
+def _remark_on_odd_outlines(recording: Recording, outlines: Pieces, scene: Scene) -> None:
+    """Where ink is added to what the file wrote, or may be more than a browser shows."""
+    rows = recording.rows
+    paths = outlines.paths
+    edges = np.flatnonzero((rows["stroke_opacity"] == 0)[outlines.sources])
+    gaps_mm = np.abs(paths.points[paths.offsets[edges]] - paths.points[paths.offsets[edges + 1] - 1])
+    is_open = (gaps_mm > _NOTICED_GAP_MM).any(axis=1)
+    remark_on(remarks.CLOSED, np.bincount(outlines.sources[edges[is_open]]) > 0, recording, scene)
     has_length = _has_any(outlines, _have_length(outlines.paths), len(rows))
     has_points = _has_any(outlines, np.ones(len(outlines.paths), np.bool_), len(rows))
     remark_on(remarks.DOT, has_points & ~has_length & ~rows["has_caps"], recording, scene)
-    return outlines
 
 
 def backgrounds(recording: Recording, page: Box) -> Bools:
@@ -114,8 +125,10 @@ def _are_flat(paths: Paths) -> Bools:
 
 
 def _have_length(paths: Paths) -> Bools:
-    boxes = path_boxes(paths)
-    return np.asarray((boxes[:, :2] < boxes[:, 2:]).any(axis=1))
+    points = paths.points.view(np.complex128)[:, 0]
+    moves = np.concatenate(([False], points[1:] != points[:-1]))
+    moves[paths.offsets[:-1]] = False
+    return np.asarray(np.logical_or.reduceat(moves, paths.offsets[:-1]))
 
 
 def _has_any(outlines: Pieces, which: Bools, count: int) -> Bools:
