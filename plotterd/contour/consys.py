@@ -72,6 +72,7 @@ def cell_fragments(lattice: Lattice, levels: Floats) -> list[Paths]:
 def _cut_cells(grid: _Grid, levels: Floats, cell: Floats, slots: Ints, fragments: _Fragments) -> None:
     """Write each level's points from its place in `slots` onward, and move that place on."""
     z = grid.z
+    points, is_first = fragments
     lowest = total = int64(0)
     for j in range(z.shape[0] - 1):
         for i in range(z.shape[1] - 1):
@@ -85,7 +86,7 @@ def _cut_cells(grid: _Grid, levels: Floats, cell: Floats, slots: Ints, fragments
                 if levels[k] > high:
                     break
                 _load_cell(grid, i, j, mean, cell)
-                stop = _cut_cell(cell, levels[k], fragments.points, fragments.is_first, slots[k])
+                stop = _cut_cell(cell, levels[k], points, is_first, slots[k])
                 total += stop - slots[k]
                 slots[k] = stop
             if total > MAX_POINTS:
