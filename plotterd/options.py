@@ -18,6 +18,8 @@ class Options(Protocol):
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
 
+MOST_PENS = 99
+
 T = TypeVar("T")
 SomeOptions = TypeVar("SomeOptions", bound=Options)
 
@@ -71,6 +73,11 @@ def either_way(help: str) -> bool | None:
     """A field for a switch whose default depends on the data. A form offers it as "yes" or "no"."""
     spec = Spec("", help, "yes".__eq__, None, ("yes", "no"), names_file=False, repeats=False, either_way=True)
     return field(default=None, metadata={"spec": spec})
+
+
+def pen_option(help: str) -> int | None:
+    """A field for the pen that is to draw something, which is None until the user chooses one."""
+    return option(None, help, parse=pen_number, metavar="PEN")
 
 
 def specs(options: type[Options]) -> Iterator[Declared]:
@@ -127,6 +134,13 @@ def whole_number(text: str) -> int:
     if not value.is_integer():
         raise InputError(f'"{text}" is not a whole number.')
     return int(value)
+
+
+def pen_number(text: str) -> int:
+    pen = whole_number(text)
+    if not 1 <= pen <= MOST_PENS:
+        raise InputError(f"a pen's number must be from 1 to {MOST_PENS}, not {pen}.")
+    return pen
 
 
 def list_of(parse: Callable[[str], T]) -> Callable[[str], tuple[T, ...]]:

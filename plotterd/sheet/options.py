@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from plotterd.errors import InputError
-from plotterd.options import either_way, list_of, number, option, require_within, whole_number
+from plotterd.options import either_way, list_of, number, option, pen_option, require_within
 from plotterd.readers.projections.names import projection_name
 from plotterd.units import length_mm
 
-MOST_PENS = 99
 CROP_ORDER = "--crop takes four numbers: least x, least y, greatest x, greatest y."
 
 
@@ -86,9 +85,7 @@ class SheetOptions:
     pen_width_mm: float = option(
         0.3, "The pen's line width, for clean-up and previews.", parse=length_mm, metavar="LENGTH"
     )
-    text_pen: int | None = option(
-        None, "Pen for labels, frame and title. Default: 3.", parse=whole_number, metavar="PEN"
-    )
+    text_pen: int | None = pen_option("Pen for labels, frame and title. Default: 3.")
 
     def __post_init__(self) -> None:
         require_within("margin", self.margin_mm, 0, 10_000, " mm")
@@ -99,7 +96,6 @@ class SheetOptions:
         if self.origin_mm is not None and len(self.origin_mm) != 2:
             raise InputError("--origin takes two lengths, across and up the page, like 20mm,35mm.")
         require_within("pen-width", self.pen_width_mm, 0.01, 10, " mm")
-        require_within("text-pen", self.text_pen, 1, MOST_PENS)
         if self.crop is not None and not _is_window(self.crop):
             raise InputError(CROP_ORDER)
 

@@ -8,10 +8,11 @@ import pytest
 import shapely
 from click.testing import CliRunner
 
+from plotterd.errors import InputError
 from plotterd.flags import flags, given
 from plotterd.geometry.areas import Areas
 from plotterd.layers.layer import MapLayer
-from plotterd.options import from_flags, option
+from plotterd.options import from_flags, option, pen_option
 from plotterd.paths import Box, Paths
 from plotterd.sheet.marks import AtLabels, Hatching, Marks, Role
 from tests.layers.maps import cone, least_distance, make_sheet, shapes, surface
@@ -84,3 +85,14 @@ def test_an_option_may_repeat():
     assert CliRunner().invoke(command, ["--track", "a,b", "--track", "c"]).output == "('a,b', 'c')"
     assert CliRunner().invoke(command, []).output == "()"
     assert from_flags(Options, {"track": "ab"}).track == ("ab",)
+
+
+@pytest.mark.parametrize("pen", ["0", "-3", "100"])
+def test_a_layer_s_pen_option_needs_no_check_of_its_own(pen):
+    @dataclass(frozen=True)
+    class Inked(Given):
+        water_pen: int | None = pen_option("Pen for water.")
+
+    assert from_flags(Inked, {"water-pen": "4"}).water_pen == 4
+    with pytest.raises(InputError, match=r"--water-pen.*from 1 to 99"):
+        from_flags(Inked, {"water-pen": pen})

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from plotterd.errors import InputError
 from plotterd.layers.layer import Canvas, MapLayer
-from plotterd.options import list_of, number, option, require_within, whole_number
+from plotterd.options import list_of, number, option, pen_option, require_within, whole_number
 from plotterd.sheet.marks import AtLabels, Marks, Role, lettering
-from plotterd.sheet.options import MOST_PENS, SheetOptions
+from plotterd.sheet.options import SheetOptions
 from plotterd.units import length_mm
 
 if TYPE_CHECKING:
@@ -36,11 +36,9 @@ class ContourLayer(MapLayer):
     index_every: int = option(
         5, "Make every Nth level an index contour; 0 for none.", parse=whole_number, metavar="N"
     )
-    index_pen: int | None = option(
-        None, "Pen for index contours; 1 doubles their stroke. Default: 2.", parse=whole_number, metavar="PEN"
-    )
-    coast_pen: int | None = option(None, "A pen for the level 0.", parse=whole_number, metavar="PEN")
-    depth_pen: int | None = option(None, "A pen for levels below 0.", parse=whole_number, metavar="PEN")
+    index_pen: int | None = pen_option("Pen for index contours; 1 doubles their stroke. Default: 2.")
+    coast_pen: int | None = pen_option("A pen for the level 0.")
+    depth_pen: int | None = pen_option("A pen for levels below 0.")
 
     labels: str = option(
         "auto",
@@ -79,9 +77,6 @@ class ContourLayer(MapLayer):
         require_within("index-every", self.index_every, 0, 1000)
         require_within("label-height", self.label_height_mm, 0.5, 100, " mm")
         require_within("label-spacing", self.label_spacing_mm, 0, 100_000, " mm")
-        require_within("index-pen", self.index_pen, 1, MOST_PENS)
-        require_within("coast-pen", self.coast_pen, 1, MOST_PENS)
-        require_within("depth-pen", self.depth_pen, 1, MOST_PENS)
 
     @property
     def has_guides(self) -> bool:
