@@ -10,6 +10,7 @@ _DEGREE = "[°\u00ba\u02da]"
 _MINUTE = "['\u2032\u2019\u00b4]"
 _SECOND = f'(?:["\u2033\u201d]|{_MINUTE}{{2}})'
 _LETTERED = re.compile(r"([NSEW])?\s*([-+\u2212])?\s*(\d.*?)([NSEW])?", re.IGNORECASE)
+_HEMISPHERE_NAME = re.compile(r"(?i)(?=north|south|east|west)([nsew])(?:orth|outh|ast|est)")
 _FORMS = (
     re.compile(rf"({_NUMBER})\s*{_DEGREE}\s*(?:({_NUMBER})\s*{_MINUTE}?\s*(?:({_NUMBER})\s*{_SECOND}?)?)?"),
     re.compile(rf"(\d{{1,3}})d\s*({_NUMBER})(?:m|{_MINUTE})\s*(?:({_NUMBER})(?:s|{_SECOND})?)?"),
@@ -24,6 +25,7 @@ _ONLY_WITH_LETTER = (
     re.compile(r"(\d+[.,]\d+)"),
 )
 _WHOLE = re.compile(r"(\d+)")
+_ONLY_NUMERALS = re.compile(r"[-+\d.,;\s]*")
 _LONGEST = 40  # characters
 
 
@@ -38,8 +40,9 @@ def angle_of(cell: str, *, is_expected: bool = False) -> Angle | None:
     "47:18:10" could be a time and "N47" a point's name, so they count only where an angle `is_expected`.
     """
     text = cell.strip()
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or (not is_expected and _ONLY_NUMERALS.fullmatch(text)):
         return None
+    text = _HEMISPHERE_NAME.sub(r"\1", text)
     if re.fullmatch(r".*\dm\s*[\d.,]+s", text):  # this "s" is for seconds
         text = text.removesuffix("s")
     parts = _LETTERED.fullmatch(text)

@@ -20,7 +20,7 @@ UNIT_SPELLINGS = {
 }
 
 _GROUPING_SPACES = " \u00a0\u202f\u2009'\u2019"
-_UNIT = re.compile(rf"(?<=\d)\s?({'|'.join(map(re.escape, UNIT_SPELLINGS))}|Ft|FT)$")
+_UNIT = re.compile(rf"(?<=\d)\s?({'|'.join(map(re.escape, UNIT_SPELLINGS))})$", re.IGNORECASE | re.ASCII)
 _SPREADSHEET_QUOTES = re.compile(r"""^=?["']|"$""")
 _TO_ASCII = str.maketrans({"\u2212": "-", "\u2013": "-", "d": "e", "D": "e"})  # Fortran's exponent is a D
 
@@ -59,7 +59,7 @@ def value_of(cell: str, decimal: str) -> float | None:
 def unit_of(cell: str) -> str | None:
     """The unit of length that closes a number, in its one spelling."""
     unit = _UNIT.search(_unquoted(cell.strip()))
-    return UNIT_SPELLINGS[unit[1].lower()] if unit else None
+    return UNIT_SPELLINGS[unit[1].casefold()] if unit else None
 
 
 def is_plain(cell: str, decimal: str) -> bool:

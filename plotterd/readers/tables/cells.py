@@ -1,5 +1,6 @@
 """The cells of a text table, as numbers. Clean runs of lines go through NumPy, and the rest by columns."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -177,7 +178,7 @@ class _Parser:
         """A row may run on in a remark, but not in one more number."""
         width = self._dialect.width
         last, extra = (value_of(cell, self._dialect.decimals[-1]) for cell in row[width - 1 : width + 1])
-        if last is not None and extra is not None and not np.isnan(extra):
+        if last is not None and extra is not None and not math.isnan(extra):
             problem = f"has {len(row)} values where other lines have {width}. Correct it."
             raise self._source.error(problem, line_number)
 
@@ -197,7 +198,7 @@ class _Parser:
                 plain = text.replace(",", ".").split("\0") if decimal == "," else cells
                 return np.array(plain, dtype=np.float64).reshape(len(cells))
         known = {cell: value_of(cell, decimal) for cell in set(cells)}
-        numbers = (cell for cell, value in known.items() if value is not None and not np.isnan(value))
+        numbers = (cell for cell, value in known.items() if value is not None and not math.isnan(value))
         if column not in self._annotated and not all(is_plain(cell, decimal) for cell in numbers):
             self._annotated.add(column)
         values = [known[cell] for cell in cells]

@@ -72,8 +72,15 @@ def _ground(
     if known.axis_names and are_different_quantities(*known.axis_names):
         return known
     may_be_swapped = not axis_order.is_stated(table, columns)
-    in_degrees = ground.looks_like_degrees(x, y, z) or (may_be_swapped and ground.looks_like_degrees(y, x, z))
+    in_degrees = _look_like_degrees(x, y, z) or (may_be_swapped and _look_like_degrees(y, x, z))
     return replace(known, geographic=in_degrees and xy_unit is None)
+
+
+def _look_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:
+    """Also if the points lie on both sides of 180 degrees."""
+    if not ground.fits_globe(x, y):
+        return False
+    return ground.looks_like_degrees(checks.in_one_piece(x, Ground(geographic=True)), y, z)
 
 
 def _is_north_first(table: Table, columns: list[int], points: Floats, known: Ground, source: Source) -> bool:

@@ -9,20 +9,22 @@ import re
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers.angles import NEGATIVE_HEMISPHERES, angle_of
+from plotterd.readers.angles import NEGATIVE_HEMISPHERES, Angle, angle_of
 from plotterd.readers.headings import Role, names_degrees, role_of, words_of
 from plotterd.readers.numerals import MISSING
 from plotterd.readers.source import Source
 from plotterd.readers.tables.rows import Table
 
-_ROLES: dict[str, Role] = {"N": "y", "S": "y", "E": "x", "W": "x"}
+_ROLES: dict[str, Role] = {"N": "y", "S": "y", "E": "x", "W": "x", "O": "x"}
 _SPELLED = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 _MOST_DEGREES: dict[Role, float] = {"x": 360.0, "y": 90.0}
 _IN_DEGREES: dict[Role, str] = {"x": "longitude", "y": "latitude"}
 _ON_A_GRID: dict[Role, str] = {"x": "easting", "y": "northing"}
 _BACKWARDS: dict[Role, set[str]] = {"x": {"w", "west", "westing"}, "y": {"s", "south", "southing"}}
 _FORWARDS = {"e", "east", "n", "north"}
-_HEMISPHERE_WORD = re.compile(r"[nsew]|ns|ew|we|sn|(?:lat|long?)?(?:hem\w*|dir\w*|ref|sign)|north|east")
+_HEMISPHERE_WORD = re.compile(
+    r"[nsew]|ns|ew|we|sn|ow|eo|quadrant|(?:lat|long?)?(?:hem\w*|dir\w*|ref|sign)|north|east"
+)
 _MINUTES_WORD = re.compile(r"(?:lat|long?)?(?:m|min|mins|minutes?)")
 _SECONDS_WORD = re.compile(r"(?:lat|long?)?(?:s|sec|secs|seconds?)")
 _MOST_COLUMNS = 50  # a wider table is a matrix
@@ -32,8 +34,7 @@ def with_positions(table: Table, source: Source) -> Table:
     if table.values.shape[1] > _MOST_COLUMNS:
         return table
     letters = _hemisphere_columns(table)
-    for column in _angle_columns(table, source):
-        table = _with_angles(table, column)
+    table = _with_angle_cells(table, source)
     table = _with_minutes_added(table, letters, source)
     table = _with_hemispheres(table, letters, source)
     return _with_signs_of_headings(table, source)
@@ -58,24 +59,39 @@ def _are_asked(columns: list[int], source: Source) -> bool:
     return {str(k + 1) for k in columns} >= set((source.options.columns or ("",))[:2])
 
 
-def _with_angles(table: Table, column: int) -> Table:
-    texts = table.texts(column)
-    angles = [angle_of(text, is_expected=True) for text in texts]
-    values = table.values[:, column].copy()
-    for row, angle in enumerate(angles):
-        if angle is not None:
-            values[row] = angle.degrees
+def _with_angle_cells(table: Table, source: Source) -> Table:
+    """With each column of angles read as such, and named for the axis that its letters show."""
+    columns = _angle_columns(table, source)
+    angles = {k: [angle_of(text, is_expected=True) for text in table.texts(k)] for k in columns}
+    roles = {k: _role_by_letters(angles[k]) for k in columns if role_of(table.name(k)) not in ("z", "id")}
+    has_both_axes = {"x", "y"} <= set(roles.values())
+    for column in columns:
+        role = roles.get(column)
+        name = table.name(column)
+        if role and not (has_both_axes or role_of(name) or source.options.columns):
+            table = table.without_column(column)  # the names of points, like N1.2
+            continue
+        degrees = np.array([math.nan if angle is None else angle.degrees for angle in angles[column]])
+        values = np.where(np.isnan(degrees), table.values[:, column], degrees)
+        if role and names_degrees(name):
+            values = _from_nmea(values, role, table.label(column), source)
+        if role is None:
+            meaning = f"{name} (°)".strip()
+        elif _fit_degrees(role, values) or names_degrees(name):
+            meaning = _IN_DEGREES[role]
+        else:
+            meaning = _ON_A_GRID[role]
+        texts = table.texts(column)
+        faulty = [
+            row for row in np.flatnonzero(np.isnan(values)).tolist() if texts[row].lower() not in MISSING
+        ]
+        table = table.with_column(column, values, meaning, faulty_rows=faulty)
+    return table
+
+
+def _role_by_letters(angles: list[Angle | None]) -> Role | None:
     roles = {_ROLES[angle.hemisphere] for angle in angles if angle and angle.hemisphere}
-    if len(roles) == 1 and role_of(table.name(column)) not in ("z", "id"):
-        meaning = _meaning(roles.pop(), values)
-    else:
-        meaning = f"{table.name(column)} (°)".strip()
-    faulty = [row for row in np.flatnonzero(np.isnan(values)).tolist() if texts[row].lower() not in MISSING]
-    return table.with_column(column, values, meaning, faulty_rows=faulty)
-
-
-def _meaning(role: Role, values: Floats) -> str:
-    return _IN_DEGREES[role] if _fit_degrees(role, values) else _ON_A_GRID[role]
+    return roles.pop() if len(roles) == 1 else None
 
 
 def _fit_degrees(role: Role, values: Floats) -> bool:
@@ -83,22 +99,27 @@ def _fit_degrees(role: Role, values: Floats) -> bool:
 
 
 def _hemisphere_columns(table: Table) -> dict[Role, int]:
-    """For x and for y, the column that holds nothing but the letters of its hemispheres."""
+    """For x and for y, the column that holds nothing but the letters of its hemispheres; it may be one."""
     found: dict[Role, int] = {}
     for column, faults in sorted(table.faults.items()):
-        if not faults or _letter(faults[0].text) not in _ROLES:
+        first = _letters(faults[0].text) if faults else {}
+        if not first:
             continue
-        letters = {_letter(text) for text in set(table.texts(column)) if text.lower() not in MISSING}
-        role = _ROLES[_letter(faults[0].text)]
-        if all(_ROLES.get(letter) == role for letter in letters):
-            found.setdefault(role, column)
-    if len(found) == 2:
+        texts = {text for text in set(table.texts(column)) if text.lower() not in MISSING}
+        if all(_letters(text).keys() == first.keys() for text in texts):
+            for role in first:
+                found.setdefault(role, column)
+    if len(set(found.values())) == 2:
         return found
     return {role: k for role, k in found.items() if _may_head_hemispheres(table.name(k))}  # or a point's code
 
 
-def _letter(text: str) -> str:
-    return _SPELLED.get(text.upper(), text.upper())
+def _letters(text: str) -> dict[Role, str]:
+    """The hemispheres that a cell like "W", "south" or "S/W" names, by their axes."""
+    spelled = _SPELLED.get(text.upper(), text.upper())
+    if not re.fullmatch(r"[NS]?[/ -]?[EWO]?", spelled):
+        return {}
+    return {_ROLES[letter]: letter for letter in spelled if letter in _ROLES}
 
 
 def _may_head_hemispheres(heading: str) -> bool:
@@ -130,11 +151,13 @@ def _sexagesimal_columns(table: Table, column: int, letters: dict[Role, int]) ->
 
     names_axis = role_of(table.name(column)) in ("x", "y") and names_degrees(table.name(column))
     for count in (3, 2):
-        parts = table.values[:, column : column + count]
-        parts = parts[~np.isnan(parts).any(axis=1)]
         is_named = names_axis and is_headed(1, _MINUTES_WORD) and (count == 2 or is_headed(2, _SECONDS_WORD))
         is_lettered = not table.names and len(letters) == 2 and column + count in letters.values()
-        if not (is_named or is_lettered) or parts.shape[1] < count or not len(parts):
+        if not (is_named or is_lettered):
+            continue
+        parts = table.values[:, column : column + count]
+        parts = parts[~np.isnan(parts).any(axis=1)]
+        if parts.shape[1] < count or not len(parts):
             continue
         counts_rows = len(parts) > 1 and (np.diff(parts[:, 0]) == 1).all()
         in_range = (parts[:, 1:] >= 0).all() and (parts[:, 1:] <= 60).all()
@@ -144,25 +167,27 @@ def _sexagesimal_columns(table: Table, column: int, letters: dict[Role, int]) ->
 
 
 def _with_hemispheres(table: Table, letters: dict[Role, int], source: Source) -> Table:
-    signs = {role: _signs(table.texts(column)) for role, column in letters.items()}
+    texts = {role: table.texts(column) for role, column in letters.items()}
     for column in letters.values():
         table = table.without_column(column)
     for role, column in _lettered_columns(table, letters).items():
-        values = table.values[:, column]
-        if not _fit_degrees(role, values) and _are_nmea(role, values):
-            source.report.note(f"Read {table.label(column)} as degrees and minutes, written ddmm.mm.")
-            values = np.abs(values) // 100 + np.abs(values) % 100 / 60
+        values = _from_nmea(table.values[:, column], role, table.label(column), source)
         if _fit_degrees(role, values):  # beside a UTM northing, "S" is no sign
             source.report.note(f"The hemisphere of {table.label(column)} is in column {letters[role] + 1}.")
-            signed = np.where(signs[role] < 0, -np.abs(values), values * signs[role])
+            signs = _signs([_letters(text).get(role) for text in texts[role]], source)
+            signed = np.where(signs < 0, -np.abs(values), values * signs)
             table = table.with_column(column, signed, _IN_DEGREES[role])
     return table
 
 
-def _signs(texts: list[str]) -> Floats:
+def _signs(letters: list[str | None], source: Source) -> Floats:
     """1 or -1 for each row; NaN for one that names no hemisphere."""
     signs = {letter: -1.0 if letter in NEGATIVE_HEMISPHERES else 1.0 for letter in _ROLES}
-    return np.array([signs.get(_letter(text), math.nan) for text in texts])
+    if "E" in letters:  # then "O" is "oeste" or "ouest", and not "Ost"
+        signs["O"] = -1.0
+    elif "O" in letters and "W" not in letters:
+        source.report.warn('The hemisphere "O" was taken as east ("Ost"). If it is west ("oeste"), write W.')
+    return np.array([math.nan if letter is None else signs[letter] for letter in letters])
 
 
 def _lettered_columns(table: Table, letters: dict[Role, int]) -> dict[Role, int]:
@@ -191,9 +216,13 @@ def _lettered_columns(table: Table, letters: dict[Role, int]) -> dict[Role, int]
     return min((side for side in sides if len(set(side.values())) == 2), key=spread, default={})
 
 
-def _are_nmea(role: Role, values: Floats) -> bool:
-    """Whether the values can be degrees and minutes run together, as satellite receivers send them."""
-    return _fit_degrees(role, values / 100) and not (np.abs(values) % 100 >= 60).any()
+def _from_nmea(values: Floats, role: Role, label: str, source: Source) -> Floats:
+    """In degrees, if they can only be degrees and minutes run together, as satellite receivers send them."""
+    degrees, minutes = np.divmod(np.abs(values), 100)
+    if _fit_degrees(role, values) or not _fit_degrees(role, degrees) or (minutes >= 60).any():
+        return values
+    source.report.note(f"Read {label} as degrees and minutes, written ddmm.mm.")
+    return np.copysign(degrees + minutes / 60, values)
 
 
 def _with_signs_of_headings(table: Table, source: Source) -> Table:
@@ -203,9 +232,11 @@ def _with_signs_of_headings(table: Table, source: Source) -> Table:
         if role is None or role not in _BACKWARDS:
             continue
         words = set(words_of(table.meaning(column)))
+        if words & _FORWARDS or not words & _BACKWARDS[role]:
+            continue
         values = table.values[:, column]
         is_signed_already = names_degrees(table.meaning(column)) and np.nanmedian(values) < 0
-        if words & _BACKWARDS[role] and not words & _FORWARDS and not is_signed_already:
+        if not is_signed_already:
             direction = "west" if role == "x" else "south"
             source.report.note(f"The values of {table.label(column)} count to the {direction}.")
             table = table.with_column(column, -values, table.meaning(column))

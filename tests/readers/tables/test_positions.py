@@ -79,6 +79,9 @@ def test_a_position_with_its_hemisphere_needs_no_heading(tmp_path, heading, form
         ("", "{k} {lat} {lon} {z}", "{d} {m} {s} {H}"),
         ("", "{k} {lat} {lon} {z}", "{H} {dd}"),
         ("", "{lat},{lon},S,W,{z}", "{dd}"),
+        ("lat,lon,hemisphere,depth", "{lat},{lon},SW,{z}", "{dd}"),
+        ("lat,lon,depth", "{lat} South,{lon} west,{z}", "{dd}"),
+        ("lat,lon,depth", "{lat},{lon},{z}", "{d}{mm}{H}"),
         ("X,Y,Z", "{lat},{lon},{z}", "{dd}{H}"),
         ("Latitude (S),Longitude (°W),depth", "{lat},{lon},{z}", "{dd}"),
         ("lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,depth", "{lat},{lon},{z}", "-{d},{m},{s}"),
@@ -113,6 +116,23 @@ def test_points_across_the_end_of_the_longitudes_stay_together(tmp_path, middle,
     rows = "".join(f"{(middle + x - start) % 360 + start},{y},{100 * x}\n" for x, y in offsets)
     data, _ = read(tmp_path, "a.csv", "lon,lat,z\n" + rows)
     np.testing.assert_allclose(data.z, np.broadcast_to(100 * (data.x - middle), data.z.shape), atol=1e-9)
+
+
+def test_unnamed_degrees_across_180_are_recognised(tmp_path):
+    rows = "".join(f"{(359 + x / 251) % 360 - 180},{y / 499 - 17},{z}\n" for x, y, z in OFFSETS)
+    survey, _ = read(tmp_path, "a.csv", "x,y,z\n" + rows)
+    assert survey.ground.geographic and 179 < survey.x.min() < survey.x.max() < 181
+
+
+@pytest.mark.parametrize(("other", "sign"), [("E", -1), ("W", 1)])
+def test_the_letter_o_is_whichever_hemisphere_is_left(tmp_path, other, sign):
+    text = f"lat,NS,lon,EW,z\n45.1,N,0.2,O,1\n45.2,N,0.1,{other},2\n45.4,N,0.3,O,3\n"
+    assert (read(tmp_path, "a.csv", text)[0].x * sign).tolist() == [0.2, -0.1, 0.3]
+
+
+def test_a_points_name_is_no_latitude(tmp_path):
+    points, text = site(*SITES["UTM in Berlin"], "", "N{k}.1,{e},{n},{z}")
+    assert np.array_equal(xyz(read(tmp_path, "a.csv", text)[0]), points)
 
 
 def test_points_right_round_the_globe_are_left_as_they_are(tmp_path):

@@ -22,10 +22,12 @@ def table(heading, row, remarks=("kerb",)):
 @pytest.mark.parametrize(
     "row", ["{k},{x},{y},{z},{remark}", "{remark},{x},{y},{z}", "{remark},{x},{y},{z},{remark}"]
 )
-@pytest.mark.parametrize("odd", ['"', '""', '12"pipe', '"old', "#4rebar", "%fall", ">1m", "!"])
+@pytest.mark.parametrize("odd", ['"', '"old', "#4rebar"])
 def test_no_mark_in_a_description_costs_a_row(tmp_path, separator, row, odd):
     heading = row.format(k="id", x="east", y="north", z="z", remark="remark")
-    text = table(heading, row, (odd, "kerb", "tree", odd, odd, "wall", "gate")).replace(",", separator)
+    text = table(heading, row, (odd, "kerb", '12"pipe', odd, odd, "%fall", '""', ">1m")).replace(
+        ",", separator
+    )
     survey, report = read(tmp_path, "a.csv", text)
     assert np.array_equal(xyz(survey), POINTS) and "Read 400 points from 400 rows." in report.notes
     assert np.array_equal(survey.line_numbers, np.arange(400) + 2)
