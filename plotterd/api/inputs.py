@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from plotterd.contour.grid_arguments import GridLike
     from plotterd.heights import Heights
+    from plotterd.surface.given_lines import GivenLines
 
 
 def make_map(
@@ -31,6 +32,7 @@ def make_map(
     device: FileName | None = None,
     port: FileName | None = None,
     boundary: FileName | Polygon | MultiPolygon | None = None,
+    breaklines: FileName | GivenLines | None = None,
     **options: object,
 ) -> Sheet:
     """A finished contour map, as `plotterd contour` draws it.
@@ -47,6 +49,11 @@ def make_map(
             options["boundary"] = boundary
         else:
             region = boundary
+        lines = None
+        if breaklines is None or isinstance(breaklines, str | os.PathLike):
+            options["breaklines"] = breaklines
+        else:
+            lines = breaklines
         request = request_from(options, "data")
         report = Report()
         destination = _destination(device, port, request, report)
@@ -55,7 +62,7 @@ def make_map(
         elif more:
             raise InputError("make_map takes a file, or z with x= and y=, or x, y and z. Name other options.")
         heights, title = _heights(data, x, y, destination.target, request, report)
-        drawn = draw_map(heights, title, destination.target, request, report, region=region)
+        drawn = draw_map(heights, title, destination.target, request, report, region=region, breaklines=lines)
         prepared = prepare_map(drawn, destination.target, request, report)
         source = Path(data) if isinstance(data, str | os.PathLike) else None
         return Sheet(replace(prepared, title=title or "Map"), destination, report, source, port)

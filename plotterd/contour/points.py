@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -14,7 +15,9 @@ from plotterd.geometry.plane import span
 from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Paths
 from plotterd.surface.boundary import Boundary
-from plotterd.surface.mesh import Mesh, as_column, known_points
+from plotterd.surface.breaklines import NO_SEGMENTS, with_line_heights
+from plotterd.surface.given_lines import GivenLines, with_given_lines
+from plotterd.surface.mesh import Mesh, first_occurrences, known_points
 from plotterd.surface.options import SurveyOptions, degree_pair
 
 if TYPE_CHECKING:
@@ -32,6 +35,7 @@ def contour_points(
     *,
     method: str = "linear",
     boundary: shapely.Polygon | shapely.MultiPolygon | None = None,
+    breaklines: GivenLines | None = None,
     tolerance: float | None = None,
     triangulation: str = "delaunay",
     mesh: Mesh | ArrayLike | None = None,
@@ -47,7 +51,8 @@ def contour_points(
 
     `method` is "linear", "akima" or "poly", and curves are followed to within `tolerance`, in x, y units.
     `boundary` is a shapely polygon or multipolygon. `mesh` is a `Mesh` of the same points, as `triangulate`
-    makes, or rows of three point numbers. The other keywords are the command line's options.
+    makes, or rows of three point numbers. `breaklines` are shapely lines, or arrays of x, y, z rows, that no
+    triangle may cross. The other keywords are the command line's options.
 
     Points without a height are left out, and heights at one position are averaged.
     """
@@ -71,8 +76,14 @@ def contour_points(
         mesh = mesh if isinstance(mesh, Mesh) else Mesh.from_triangles(x, y, mesh)
         mesh.require_points(x, y)
         points = mesh.points
-        heights = as_column(z)
+        heights = mesh.heights(z)
+    segments = NO_SEGMENTS
+    if breaklines is not None:
+        points, heights, segments = with_given_lines(points, heights, breaklines)
+    if len(segments):
+        heights = with_line_heights(points, heights, segments)
+        mesh = replace(mesh, points=points, first=first_occurrences(points)) if mesh else None
     limits = None if boundary is None else Boundary(boundary, curved)
-    surface = triangulated_surface(points, heights, method, options, limits, mesh)
+    surface = triangulated_surface(points, heights, method, options, limits, mesh, segments)
     lines = surface.contours(values, tolerance or DEFAULT_TOLERANCE * span(points))
     return dict(zip(values.tolist(), lines, strict=True))

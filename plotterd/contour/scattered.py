@@ -16,15 +16,16 @@ from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import Clipper
 from plotterd.options import changed_flags
-from plotterd.paths import Box, Floats, Paths
+from plotterd.paths import Box, Floats, Ints, Paths
 from plotterd.surface.akima import Akima
 from plotterd.surface.boundary import Boundary
+from plotterd.surface.breaklines import NO_SEGMENTS, cut_into, joined, with_breaklines_kept
 from plotterd.surface.locate import Locator
 from plotterd.surface.mesh import Mesh, first_occurrences, mean_heights
 from plotterd.surface.options import METHODS, SurveyOptions
 from plotterd.surface.patches import Patches, near_extremes
 from plotterd.surface.polyfit import PolyFit
-from plotterd.surface.triangulate import build_mesh, point_numbers, require_area
+from plotterd.surface.triangulate import build_mesh, point_numbers, require_area, ring_segments
 from plotterd.surface.trim import without_bays, without_long_edges
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class TriangulatedSurface:
     cut_at: Boundary | None  # a boundary that is not built into the mesh
     extrapolates: bool  # the curved surface goes on beyond the mesh, as far as `cut_at`
     bay_triangles: int  # how many were left out, as spanning bays in the edge of the data
+    breaklines: Ints  # pairs of the mesh's points; where there are triangles, these are their sides
 
     def contours(self, levels: Floats, tolerance: float, window: Box = EVERYWHERE) -> list[Paths]:
         """The lines of each of the ascending `levels`. They may stop anywhere outside the `window`."""
@@ -62,7 +64,7 @@ class TriangulatedSurface:
             mesh = mesh.subset(wanted)
             lines = trace_mesh(mesh, self.z, levels)
         if self.smooth:
-            lines = smoothed(lines, mesh, tolerance)
+            lines = smoothed(lines, mesh, tolerance, self.breaklines)
         return [self.clipped(paths) for paths in lines]
 
     @property
@@ -156,6 +158,7 @@ class _Triangles(NamedTuple):
     z: Floats
     cut_at: Boundary | None
     extrapolates: bool
+    breaklines: Ints
     bay_triangles: int = 0
 
 
@@ -166,19 +169,26 @@ def triangulated_surface(
     options: SurveyOptions,
     boundary: Boundary | None = None,
     mesh: Mesh | None = None,
+    breaklines: Ints = NO_SEGMENTS,
 ) -> TriangulatedSurface:
     """The surface of one of `METHODS`, on the points' own `mesh` if they have one.
 
     A boundary whose vertices are all data points is built into the mesh. Any other has no heights of its own,
     so the points on both sides of it are triangulated, and the contours are cut at it.
+    `breaklines` are pairs of point numbers, and are built into either mesh.
     """
     _check_method(method, options, boundary)
+    if len(breaklines) and method != "linear":
+        raise breaklines_need_linear(method, "leave them out")
     if options.extrapolate and not boundary:
         boundary = _bounding_box(points)
     if mesh is None:
-        made = _triangles(points, z, method, options, boundary)
+        made = _triangles(points, z, method, options, boundary, breaklines)
+    elif len(breaklines):
+        mesh, network = cut_into(mesh, z, breaklines)
+        made = _Triangles(mesh, network.z, boundary, False, network.breaklines)
     else:
-        made = _Triangles(mesh, z, boundary, options.extrapolate)
+        made = _Triangles(mesh, z, boundary, options.extrapolate, breaklines)
     heights = made.mesh.heights(made.z)
     mesh = made.mesh.with_heights(heights)
     if options.max_edge is not None:
@@ -193,24 +203,56 @@ def triangulated_surface(
             x, y, heights, options.neighbours, slopes=options.slopes, mesh=mesh, extrapolate=made.extrapolates
         )
     return TriangulatedSurface(
-        mesh, heights, curved, options.smooth, made.cut_at, made.extrapolates, made.bay_triangles
+        mesh,
+        heights,
+        curved,
+        options.smooth,
+        made.cut_at,
+        made.extrapolates,
+        made.bay_triangles,
+        made.breaklines,
+    )
+
+
+def breaklines_need_linear(method: str, way_out: str) -> InputError:
+    return InputError(
+        f"--method {method} makes one smooth surface, which would round off the breaklines. "
+        f"Use --method linear, with or without --smooth, or {way_out}."
     )
 
 
 def _triangles(
-    points: Floats, z: Floats, method: str, options: SurveyOptions, boundary: Boundary | None
+    points: Floats,
+    z: Floats,
+    method: str,
+    options: SurveyOptions,
+    boundary: Boundary | None,
+    breaklines: Ints,
 ) -> _Triangles:
     extrapolates = options.extrapolate
     if boundary and not extrapolates and (point_numbers(points, boundary.corners.points) >= 0).all():
         if not (method == "akima" and boundary.is_curved):
             points, z = _with_curves(points, z, boundary)
-            return _Triangles(build_mesh(points, options.triangulation, boundary), z, None, False)
+            mesh, z, breaklines = _new_mesh(points, z, options.rule, boundary, breaklines)
+            return _Triangles(mesh, z, None, False, breaklines)
         extrapolates = options.max_edge is None  # the quintics reach out from the hull to the curves
-    mesh = build_mesh(points, options.triangulation)
+    mesh, z, breaklines = _new_mesh(points, z, options.rule, None, breaklines)
     if boundary or options.whole_hull or options.keep_strays or options.max_edge:
-        return _Triangles(mesh, z, boundary, extrapolates)
+        return _Triangles(mesh, z, boundary, extrapolates, breaklines)
     trimmed = without_bays(mesh)
-    return _Triangles(trimmed, z, None, False, len(mesh.triangles) - len(trimmed.triangles))
+    if len(breaklines):
+        trimmed = with_breaklines_kept(mesh, trimmed, breaklines)
+    return _Triangles(trimmed, z, None, False, breaklines, len(mesh.triangles) - len(trimmed.triangles))
+
+
+def _new_mesh(
+    points: Floats, z: Floats, rule: str, boundary: Boundary | None, breaklines: Ints
+) -> tuple[Mesh, Floats, Ints]:
+    """With the heights and the breaklines, which gain a point wherever they cross."""
+    if not len(breaklines):
+        return build_mesh(points, rule, boundary), z, breaklines
+    network = joined(points, z, breaklines, ring_segments(points, boundary) if boundary else NO_SEGMENTS)
+    return build_mesh(network.points, rule, boundary, network.edges), network.z, network.breaklines
 
 
 def _with_curves(points: Floats, z: Floats, boundary: Boundary) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """Davidson's smooth contours, kept true to the data.
 
-A span that would cross a line, leave the mesh or pass the wrong side of a data point is drawn tighter. If
-that does not help, it stays a chord.
+A span that would cross a line or a breakline, leave the mesh or pass the wrong side of a data point is drawn
+tighter. If that does not help, it stays a chord. Where a line meets a breakline, it keeps its corner.
 """
 
 from itertools import pairwise
@@ -10,21 +10,25 @@ import numpy as np
 
 from plotterd.geometry.plane import cross, norm, resolution
 from plotterd.paths import Bools, Floats, Ints, Paths, ranks
+from plotterd.surface.breaklines import NO_SEGMENTS
 from plotterd.surface.curve import Curve
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.overlaps import BoxIndex
+from plotterd.surface.segments import stops_on
 
 TIGHTENINGS = (0.5, 0.4)  # the shares of their length that a blocked span's tangents keep, try by try
-OUTLINE = -1  # the span of a side of the outline, which indexes an extra entry at the end
+WALL = -1  # the span of a breakline or a side of the outline, which indexes an extra entry at the end
 
 
-def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]:
+def smoothed(
+    contours: list[Paths], mesh: Mesh, tolerance: float, breaklines: Ints = NO_SEGMENTS
+) -> list[Paths]:
     """Akima's curve through the vertices of the lines traced on `mesh`, by chords within `tolerance`."""
     lines = Paths.concatenate(contours)
     if not len(lines):
         return contours
-    curve = Curve(lines)
-    obstacles = _Obstacles(lines, mesh)
+    curve = Curve(lines, _corners(lines, mesh, breaklines) if len(breaklines) else None)
+    obstacles = _Obstacles(lines, mesh, breaklines)
     steps = curve.steps(tolerance)
     blocked = obstacles.blocked(curve, steps)
     for share in TIGHTENINGS:
@@ -39,29 +43,39 @@ def smoothed(contours: list[Paths], mesh: Mesh, tolerance: float) -> list[Paths]
     return [Paths(points[group[0] : group[-1]], group - group[0]) for group in groups]
 
 
-class _Obstacles:
-    """What a curve must keep clear of: the data points, the chords and the outline of the mesh."""
+def _corners(lines: Paths, mesh: Mesh, breaklines: Ints) -> Bools:
+    on_breaklines = stops_on(mesh.points, breaklines, lines.points, 2 * resolution(mesh.points)).place
+    return np.bincount(on_breaklines, minlength=len(lines.points)) > 0
 
-    def __init__(self, lines: Paths, mesh: Mesh) -> None:
+
+class _Obstacles:
+    """What a curve must keep clear of: the data points, the chords, the outline and the breaklines."""
+
+    def __init__(self, lines: Paths, mesh: Mesh, breaklines: Ints) -> None:
         chords = np.delete(np.arange(len(lines.points)), lines.offsets[1:] - 1)
-        walls = mesh.points[mesh.outline()]
+        outline = mesh.outline()
+        walls = mesh.points[np.concatenate([outline, breaklines])]
         self._starts = np.concatenate([lines.points[chords], walls[:, 0]])
         self._ends = np.concatenate([lines.points[chords + 1], walls[:, 1]])
-        self._spans = np.append(chords, np.full(len(walls), OUTLINE))
+        self._spans = np.append(chords, np.full(len(walls), WALL))
         self._sites = mesh.points.compress(mesh.used(), axis=0)
         self._width = resolution(mesh.points)
+        # A piece may end on a wall. It may set out from a breakline to either side, but not from the outline.
+        reaches = [(0.0, 0.0), (-self._width, -self._width), (-self._width, self._width)]
+        self._reaches = np.repeat(reaches, [len(chords), len(outline), len(breaklines)], axis=0)
 
     def blocked(self, curve: Curve, steps: Ints) -> Bools:
         """The spans that cannot be curves. One that falls back to its chord may make others do so."""
         fine = curve.sample(steps)
-        bent = np.append(steps > 1, False)  # the outline is never bent
+        bent = np.append(steps > 1, False)  # a wall is never bent
         bent[self._passing_points(fine, steps)] = False
         owners = np.repeat(np.arange(len(steps)), steps)
         pieces = np.flatnonzero(bent[owners])
         starts = np.vstack([fine[pieces], self._starts])
         ends = np.vstack([fine[pieces + 1], self._ends])
         spans = np.append(owners[pieces], self._spans)
-        pairs = _crossings(starts, ends, np.where(spans == OUTLINE, self._width, 0.0), len(pieces))
+        reaches = np.vstack([np.zeros((len(pieces), 2)), self._reaches])
+        pairs = _crossings(starts, ends, reaches, len(pieces))
         is_piece = pairs < len(pieces)
         spans = spans[pairs]
         # A crossing counts while both its segments are drawn: a piece if its span is bent, a chord if not.
@@ -98,10 +112,11 @@ def _is_inside(places: Floats, corners: Floats, firsts: Ints, counts: Ints) -> B
     return np.bincount(owner[meets_ray], minlength=len(places)) % 2 == 1
 
 
-def _crossings(starts: Floats, ends: Floats, widths: Floats, count: int) -> Ints:
+def _crossings(starts: Floats, ends: Floats, reaches: Floats, count: int) -> Ints:
     """The pairs in which one of the first `count` segments crosses a later one.
 
-    The sides of the outline have a width: to end within it is no crossing, but to go out from it is.
+    Each has two `reaches`, as distances to its left. To cross it is to run from below the first to above the
+    second.
     """
     found = []
     for one, other in BoxIndex(starts, ends).batches(starts[:count], ends[:count]):
@@ -109,9 +124,9 @@ def _crossings(starts: Floats, ends: Floats, widths: Floats, count: int) -> Ints
         one, other = one[later], other[later]
         a, b = starts.take(one, axis=0), ends.take(one, axis=0)
         c, d = starts.take(other, axis=0), ends.take(other, axis=0)
-        slack = widths[other] * norm(d - c)
+        right, left = reaches[other].T * norm(d - c)
         from_a, from_b = cross(d - c, a - c), cross(d - c, b - c)
-        crossing = (np.minimum(from_a, from_b) < -slack) & (np.maximum(from_a, from_b) > -slack)
+        crossing = (np.minimum(from_a, from_b) < right) & (np.maximum(from_a, from_b) > left)
         crossing &= np.sign(cross(b - a, c - a)) != np.sign(cross(b - a, d - a))
         found.append(np.column_stack([one[crossing], other[crossing]]))
     return np.concatenate(found)

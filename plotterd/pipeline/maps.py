@@ -21,11 +21,13 @@ from plotterd.pipeline.unused import warn_for_map
 from plotterd.readers.source import PointBudget
 from plotterd.sheet.placement import Placement, place
 from plotterd.sheet.stretch import axes_differ
-from plotterd.terrain.sources import View, as_survey, flags_for_points, source_for
+from plotterd.terrain.sources import View, as_survey, flags_for_points, source_for, with_given_breaklines
 from plotterd.terrain.terrain import Detail, HeightSource, Terrain
 
 if TYPE_CHECKING:
     from shapely import Geometry
+
+    from plotterd.surface.given_lines import GivenLines
 
 _TALL_RATIO = 0.9  # a map this near to square is better on an upright page, with its title below
 _POINT_SPACING_MM = 0.8  # on paper; a point cloud is thinned to this, as a pen shows nothing finer
@@ -75,15 +77,19 @@ def draw_map(
     report: Report,
     *,
     region: Geometry | None = None,
+    breaklines: GivenLines | None = None,
     untrusted: bool = False,
 ) -> Map:
-    """`region` stands in for a boundary file. With `untrusted`, such a file cannot lead to any other."""
+    """`region` and `breaklines` stand in for files. With `untrusted`, such files cannot lead to any other."""
     request = _with_stretch_decided(asked.with_implications(), heights, report)
     data_points = points_read(heights)
     of_layers = [flag for layer in request.layers if layer.needs_points for flag in changed_flags(layer)]
-    point_flags = flags_for_points(request.method, request.survey, of_layers)
+    of_lines = [] if breaklines is None else ["breaklines"]
+    point_flags = flags_for_points(request.method, request.survey, of_layers + of_lines)
     if point_flags and not isinstance(heights, Survey):
         heights = as_survey(heights, point_flags[0], report)
+    if isinstance(heights, Survey):
+        heights = _with_breaklines(heights, breaklines, request, report, untrusted)
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
     if request.read.boundary:
@@ -109,6 +115,16 @@ def _with_stretch_decided(request: Request, heights: Heights, report: Report) ->
         "--no-stretch gives both one scale."
     )
     return replace(request, sheet=replace(sheet, stretch=True))
+
+
+def _with_breaklines(
+    survey: Survey, lines: GivenLines | None, request: Request, report: Report, untrusted: bool
+) -> Survey:
+    if request.survey.breaklines:
+        from plotterd.readers.breaklines import with_breaklines
+
+        return with_breaklines(survey, Path(request.survey.breaklines), report, untrusted=untrusted)
+    return survey if lines is None else with_given_breaklines(survey, lines)
 
 
 def _boundary_region(

@@ -9,17 +9,20 @@ MAX_STEPS = 1000
 
 
 class Curve:
-    """Span k runs from `paths.points[k]` to the next point. The span at the end of a path has no length."""
+    """Span k runs from `paths.points[k]` to the next point. The span at the end of a path has no length.
 
-    def __init__(self, paths: Paths) -> None:
+    At the vertices marked as `corners`, one curve ends and another begins.
+    """
+
+    def __init__(self, paths: Paths, corners: Bools | None = None) -> None:
         self._starts = paths.points
         self._chords = np.diff(paths.points, axis=0, append=paths.points[-1:])
         self._chords[paths.offsets[1:] - 1] = 0.0
-        tangents = _tangents(paths, self._chords)
+        arriving, leaving = _tangents(paths, self._chords, corners)
         lengths = norm(self._chords)[:, None]
         # The cubic is the chord plus t (1 - t) ((1 - t) leaving - t arriving).
-        self._leaving = tangents * lengths - self._chords
-        self._arriving = np.roll(tangents, -1, axis=0) * lengths - self._chords
+        self._leaving = leaving * lengths - self._chords
+        self._arriving = np.roll(arriving, -1, axis=0) * lengths - self._chords
 
     def tighten(self, spans: Bools, share: float) -> None:
         """Draw these spans towards their chords, by cutting their end tangents to a share of the length."""
@@ -44,10 +47,39 @@ class Curve:
         return starts + t * (chords + (1 - t) * ((1 - t) * leaving - t * arriving))
 
 
-def _tangents(paths: Paths, chords: Floats) -> Floats:
-    """At each vertex, a mean of the chords on either side, each weighted by the bend beyond the other."""
+def _tangents(paths: Paths, chords: Floats, corners: Bools | None) -> tuple[Floats, Floats]:
+    """The directions in which the curve arrives at each vertex, and leaves it."""
     padded, slots = _padded_chords(paths, chords)
     a, b, c, d = (padded.take(slots + k, axis=0) for k in (-2, -1, 0, 1))
+    if corners is None:
+        tangents = _mean_direction(a, b, c, d)
+        return tangents, tangents
+    # Beyond a corner, each side goes on as it would beyond the end of an open line.
+    follows, precedes = (corners[numbers, None] for numbers in _either_side(paths))
+    tangents = _mean_direction(np.where(follows, 2 * b - c, a), b, c, np.where(precedes, 2 * c - b, d))
+    arriving = -_from_an_end(-b, -np.where(follows, b, a))
+    leaving = _from_an_end(c, np.where(precedes, c, d))
+    return np.where(corners[:, None], arriving, tangents), np.where(corners[:, None], leaving, tangents)
+
+
+def _either_side(paths: Paths) -> tuple[Ints, Ints]:
+    """The vertex before each, and the one after. The end of an open line stands for what it lacks."""
+    before = np.arange(len(paths.points)) - 1
+    after = before + 2
+    first = paths.offsets[:-1]
+    last = paths.offsets[1:] - 1
+    before[first] = np.where(paths.closed, last - 1, first)
+    after[last] = np.where(paths.closed, first + 1, last)
+    return before, after
+
+
+def _from_an_end(first: Floats, second: Floats) -> Floats:
+    """The direction in which a line with these chords sets out."""
+    return _mean_direction(3 * first - 2 * second, 2 * first - second, first, second)
+
+
+def _mean_direction(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """Between the chords b and c: their mean, with each weighted by the bend beyond the other."""
     floor = 1e-9 * (dot(b, b) + dot(c, c))  # equal weights where both sides run straight
     tangents = (np.abs(cross(c, d)) + floor)[:, None] * b + (np.abs(cross(a, b)) + floor)[:, None] * c
     return tangents / np.maximum(norm(tangents), np.finfo(float).tiny)[:, None]

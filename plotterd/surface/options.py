@@ -58,14 +58,23 @@ def check_degree(degree: tuple[int, ...]) -> None:
 
 @dataclass(frozen=True)
 class SurveyOptions:
-    triangulation: str = option(
-        "delaunay",
-        "How points are joined: Delaunay, shortest edge first, or an advancing front.",
+    triangulation: str | None = option(
+        None,
+        "How points are joined: Delaunay, shortest edge first, or an advancing front. Default: by the file's "
+        "own faces, or else delaunay.",
         choices=TRIANGULATIONS,
     )
     triangles: str | None = option(
         None, "Your own triangles: a table with three point numbers a row.", metavar="FILE", names_file=True
     )
+    breaklines: str | None = option(
+        None,
+        "Lines with heights, such as banks and ditches, that no triangle may cross: DXF, LandXML, GeoJSON, "
+        "a Shapefile or a table.",
+        metavar="FILE",
+        names_file=True,
+    )
+    ignore_breaklines: bool = option(False, "Take the vertices of breaklines as ordinary points.")
     max_edge: float | None = option(
         None,
         "Leave triangles with a longer side blank (in the data's units).",
@@ -111,11 +120,11 @@ class SurveyOptions:
     def __post_init__(self) -> None:
         check_slopes(self.slopes, self.neighbours)
         check_degree(self.degree)
-        if self.triangulation not in TRIANGULATIONS:
+        if self.rule not in TRIANGULATIONS:
             raise InputError(
                 f'Unknown triangulation "{self.triangulation}". Use {", ".join(TRIANGULATIONS)}.'
             )
-        if self.triangles is not None and self.triangulation != "delaunay":
+        if self.triangles is not None and self.rule != "delaunay":
             raise InputError("Give --triangles or --triangulation, not both.")
         if self.max_edge is not None and not self.max_edge > 0:
             raise InputError("--max-edge must be greater than 0.")
@@ -127,3 +136,8 @@ class SurveyOptions:
             raise InputError("Give --drop-strays or --keep-strays, not both.")
         if self.boundary_points is not None and self.boundary_points < 3:
             raise InputError("--boundary-points must be at least 3.")
+
+    @property
+    def rule(self) -> str:
+        """The triangulation, for points that are to be given one."""
+        return "delaunay" if self.triangulation is None else self.triangulation

@@ -23,6 +23,7 @@ from plotterd.surface.flips import (
     turn,
 )
 from plotterd.surface.mesh import NO_TRIANGLE, Mesh
+from plotterd.surface.segments import keys_of
 
 GROWTH = 1.4  # of the longest pair, from one round of the greedy rule to the next
 MAX_PAIRS = 20_000_000
@@ -37,9 +38,14 @@ class _Front(NamedTuple):
     edges: Ints  # a queue of the ends of the edges to build on
 
 
-def rearranged(framed: Mesh, inside: Bools, rule: str, numbers: Ints) -> Mesh:
-    """With the triangles `inside` made over by `rule`. `numbers` gives each point's place in the data."""
+def rearranged(framed: Mesh, inside: Bools, rule: str, numbers: Ints, fixed: Ints) -> Mesh:
+    """With the triangles `inside` made over by `rule`, but for the `fixed` edges.
+
+    `numbers` gives each point's place in the data.
+    """
     net = half_edges(framed, inside)
+    if len(fixed):
+        net.fixed[np.isin(keys_of(np.column_stack([net.tail, net.tail[net.twin]])), keys_of(fixed))] = True
     if rule == "greedy":
         _shortest_first(net, numbers, framed.side_lengths()[inside].min())
     else:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from plotterd.errors import Report
-from plotterd.paths import Bools, Floats
+from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.boundary import Boundary
+from plotterd.surface.breaklines import meetings, with_line_heights
 from plotterd.surface.mesh import first_occurrences
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.strays import Strays, find_strays
@@ -12,13 +13,20 @@ from plotterd.surface.triangulate import NO_POINT, point_numbers
 from plotterd.surface.twins import first_twins
 
 SPECK_RATIO = 10.0  # strays this many survey radii away are left out unasked
+_SAME_HEIGHT = 1e-3  # of the relief: a step that no map would show
 
 
-def without_strays(points: Floats, options: SurveyOptions, report: Report, is_framed: bool) -> Bools:
-    """Which points to keep. Strays cannot shrink a map that is framed by a boundary or by given triangles."""
+def without_strays(
+    points: Floats, options: SurveyOptions, report: Report, is_framed: bool, breaklines: Ints
+) -> Bools:
+    """Which points to keep. Strays cannot shrink a map that is framed by a boundary or by given triangles.
+
+    The vertices of breaklines are never left out unasked.
+    """
     keep = np.ones(len(points), bool)
     undecided = not (options.drop_strays or options.keep_strays or is_framed)
-    if undecided and (far := find_strays(points, SPECK_RATIO)):
+    far = find_strays(points, SPECK_RATIO) if undecided else None
+    if far and not np.isin(far.numbers, breaklines).any():
         keep[far.numbers] = False
         report.warn(
             f"Left out {_strays_text(points, far)}, which would shrink the map to a speck. "
@@ -49,6 +57,29 @@ def with_twins_joined(points: Floats, z: Floats, boundary: Boundary | None, repo
             "near one: the step between them would raise waves in Akima's surface."
         )
     return joined
+
+
+def obeying_breaklines(points: Floats, z: Floats, breaklines: Ints, report: Report) -> Floats:
+    """The heights once the breaklines have had their way, with a warning wherever two disagree."""
+    heights = with_line_heights(points, z, breaklines)
+    least = _SAME_HEIGHT * (np.nanmax(z) - np.nanmin(z))
+    changes = np.abs(heights - z)
+    if count := int(np.count_nonzero(changes > least)):
+        worst = np.nanargmax(changes)
+        report.warn(
+            f"Gave {some(count, 'point')} on breaklines the line's height. The greatest change is at "
+            f"{place(points[worst])}: from {z[worst]:.10g} to {heights[worst]:.10g}."
+        )
+    met = meetings(points, heights, breaklines)
+    steps = met.high - met.low
+    if count := int(np.count_nonzero(steps > least)):
+        worst = steps.argmax()
+        report.warn(
+            f"Breaklines meet at different heights at {some(count, 'place')}, most at "
+            f"{place(met.places[worst])}: from {met.low[worst]:.10g} to {met.high[worst]:.10g}. "
+            "A crossing was given the mean height, and a vertex kept its own."
+        )
+    return heights
 
 
 def report_repeats(points: Floats, z: Floats, report: Report) -> None:

@@ -12,7 +12,7 @@ from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.boundary import Boundary, Region
 from plotterd.surface.mesh import Mesh, as_points, first_occurrences
 from plotterd.surface.options import SurveyOptions
-from plotterd.surface.overlaps import BoxIndex
+from plotterd.surface.segments import through_points
 from plotterd.surface.trim import without_flat_slivers
 
 MAX_POINTS = {"delaunay": 20_000_000, "greedy": 100_000, "front": 100_000}
@@ -30,7 +30,7 @@ def triangulate(
     The mesh fills the points' convex hull, or else `boundary`: a shapely polygon or multipolygon, each of
     whose vertices is one of the points.
     """
-    rule = SurveyOptions(triangulation=triangulation).triangulation
+    rule = SurveyOptions(triangulation=triangulation).rule
     points = as_points(x, y)
     edge = None if boundary is None else Boundary(boundary)
     if edge and (point_numbers(points, edge.corners.points) == NO_POINT).any():
@@ -38,8 +38,14 @@ def triangulate(
     return build_mesh(points, rule, edge)
 
 
-def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None = None) -> Mesh:
-    """As `triangulate`. Every point of the boundary's rings must be among `points`."""
+def build_mesh(
+    points: Floats, rule: str = "delaunay", boundary: Boundary | None = None, edges: Ints | None = None
+) -> Mesh:
+    """As `triangulate`. Every point of the boundary's rings must be among `points`.
+
+    `edges` are pairs of point numbers that the mesh must join, the boundary's among them. They meet only at
+    their ends.
+    """
     if len(points) > MAX_POINTS[rule]:
         advice = "Thin them out first." if rule == "delaunay" else "Use --triangulation delaunay."
         raise InputError(
@@ -49,12 +55,20 @@ def build_mesh(points: Floats, rule: str = "delaunay", boundary: Boundary | None
     sites = _in_strips(points, np.flatnonzero(first == np.arange(len(points))))
     distinct = points.take(sites, axis=0)
     require_area(distinct)
-    framed = _framed_delaunay(distinct, _walls(distinct, boundary) if boundary else None)
+    if edges is None and boundary:
+        edges = through_points(points, ring_segments(points, boundary), sites, resolution(distinct))
+    walls = None
+    if edges is not None and len(edges):
+        site_numbers = np.zeros(len(points), np.int64)
+        site_numbers[sites] = np.arange(len(sites))
+        walls = site_numbers[first[edges]]
+    framed = _framed_delaunay(distinct, walls)
     inside = _inside(framed, boundary)
     if rule != "delaunay":
         from plotterd.surface.rules import rearranged
 
-        framed = rearranged(framed, inside, rule, np.append(np.full(FRAME, NO_POINT), sites))
+        fixed = np.empty((0, 2), np.int64) if walls is None else FRAME + walls
+        framed = rearranged(framed, inside, rule, np.append(np.full(FRAME, NO_POINT), sites), fixed)
     mesh = framed.subset(inside)
     numbers = np.append(np.zeros(FRAME), sites).astype(np.int32)
     mesh = replace(mesh, points=points, triangles=numbers[mesh.triangles], first=first)
@@ -102,7 +116,9 @@ def _framed_delaunay(points: Floats, walls: Ints | None) -> Mesh:
         try:
             builder.insert_edges(np.ascontiguousarray(walls, np.uint32))  # type: ignore[call-overload]
         except RuntimeError:
-            raise InputError("The boundary touches itself between two vertices. Part it there.") from None
+            raise InputError(
+                "A boundary or a breakline touches itself between two vertices. Part it there."
+            ) from None
     table = builder.triangles_array(copy=False)
     vertices = builder.vertices_array().view(np.float64).reshape(-1, 2)
     triangles, neighbours = (table[field].astype(np.int32) for field in ("vertices", "neighbors"))
@@ -122,21 +138,10 @@ def _inside(framed: Mesh, boundary: Boundary | None) -> Bools:
     return inside
 
 
-def _walls(points: Floats, boundary: Boundary) -> Ints:
-    """The boundary as pairs of point numbers, passing through every point that lies on it."""
+def ring_segments(points: Floats, boundary: Boundary) -> Ints:
+    """The boundary as pairs of point numbers. Every point of its rings must be among `points`."""
     rings = boundary.rings
-    width = resolution(points)
-    starts = np.delete(rings.points, rings.offsets[1:] - 1, axis=0)
-    ends = np.delete(rings.points, rings.offsets[:-1], axis=0)
-    stops = []
-    for point, segment in BoxIndex(starts, ends, width).batches(points, points):
-        chords = ends[segment] - starts[segment]
-        offsets = points[point] - starts[segment]
-        along = dot(chords, offsets)
-        on = (np.abs(cross(chords, offsets)) <= width * norm(chords)) & (along >= 0)
-        on &= (along <= dot(chords, chords)) & chords.any(axis=1)
-        stops.append((segment[on], along[on], point[on]))
-    segment, along, point = map(np.concatenate, zip(*stops, strict=True))
-    order = np.lexsort((along, segment))
-    segment, point = segment[order], point[order]
-    return np.column_stack([point[:-1], point[1:]])[segment[:-1] == segment[1:]]
+    numbers = point_numbers(points, rings.points)
+    return np.column_stack(
+        [np.delete(numbers, rings.offsets[1:] - 1), np.delete(numbers, rings.offsets[:-1])]
+    )

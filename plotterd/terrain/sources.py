@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plotterd.errors import InputError, Report
+from plotterd.errors import InputError, Report, counted
 from plotterd.heights import Grid, Heights, Survey, WindowedGrid
 from plotterd.options import changed_flags
 from plotterd.paths import Box, transform_points
@@ -20,11 +20,13 @@ from plotterd.terrain.terrain import HeightSource
 if TYPE_CHECKING:
     from shapely import Geometry
 
+    from plotterd.surface.given_lines import GivenLines
     from plotterd.surface.mesh import Mesh
 
 MOST_NODES_AS_POINTS = 4_000_000
 
-_ALSO_FOR_GRIDS = ("curved", "undrawn")  # of the survey's options: they shape any boundary
+# Of the survey's options: two shape any boundary, and the last asks nothing of a grid.
+_ALSO_FOR_GRIDS = ("curved", "undrawn", "ignore-breaklines")
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class View:
 def flags_for_points(terrain: TerrainOptions, survey: SurveyOptions, of_layers: list[str]) -> list[str]:
     """Those of the given options that only scattered points can obey, as they were typed."""
     flags = [flag for flag in changed_flags(survey) if flag not in _ALSO_FOR_GRIDS] + of_layers
+    if survey.triangulation == "delaunay":  # which a grid's nodes would get, were they taken as points
+        flags.remove("triangulation")
     if flags and terrain.method in GRID_METHODS:
         raise InputError(f"--method {terrain.method} cannot go with options for scattered points.")
     return [f"method {terrain.method}"] if terrain.method in METHODS else flags
@@ -75,7 +79,7 @@ def source_for(
         report,
         method=terrain.method,
         boundary=boundary,
-        mesh=_own_mesh(heights, Path(survey.triangles)) if survey.triangles else None,
+        mesh=_own_mesh(heights, survey, report),
         crop=view.crop,
         shows_every_point=view.shows_every_point,
         is_stretched=view.is_stretched,
@@ -95,7 +99,37 @@ def _boundary(heights: Heights, region: Geometry | None, options: SurveyOptions)
     return None if region is None else Boundary(region, options.curved, options.undrawn)
 
 
-def _own_mesh(survey: Survey, file: Path) -> Mesh:
+def with_given_breaklines(survey: Survey, lines: GivenLines) -> Survey:
+    """With a Python caller's lines among its breaklines."""
+    from plotterd.surface.given_lines import with_given_lines
+
+    points, z, segments = with_given_lines(np.column_stack([survey.x, survey.y]), survey.z, lines)
+    if survey.breaklines is not None:
+        segments = np.concatenate([survey.breaklines, segments])
+    x, y = np.ascontiguousarray(points.T)
+    breaklines = segments if len(segments) else None
+    return Survey(x, y, z, survey.ground, survey.faces, breaklines, points_read=survey.data_points)
+
+
+def _own_mesh(survey: Survey, options: SurveyOptions, report: Report) -> Mesh | None:
+    """The user's triangles, or else the file's, unless a triangulation is asked for."""
+    from plotterd.surface.mesh import Mesh
+
+    if options.triangles:
+        return _mesh_from_file(survey, Path(options.triangles))
+    if survey.faces is None or options.triangulation:
+        return None
+    try:
+        mesh = Mesh.from_triangles(survey.x, survey.y, survey.faces)
+    except InputError as error:
+        reason = str(error).partition(". ")[0]
+        report.warn(f"The points were triangulated afresh, since the file's faces cannot be used. {reason}.")
+        return None
+    report.note(f"Used the file's own {counted(len(mesh.triangles), 'face')}. --triangulation replaces them.")
+    return mesh
+
+
+def _mesh_from_file(survey: Survey, file: Path) -> Mesh:
     from plotterd.readers.tables.triangles import read_triangles
     from plotterd.surface.mesh import Mesh
 

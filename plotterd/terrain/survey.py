@@ -10,21 +10,27 @@ import numpy as np
 
 from plotterd.contour.levels import HeightRange
 from plotterd.contour.options import LevelOptions
-from plotterd.contour.scattered import EVERYWHERE, TriangulatedSurface, triangulated_surface
+from plotterd.contour.scattered import (
+    EVERYWHERE,
+    TriangulatedSurface,
+    breaklines_need_linear,
+    triangulated_surface,
+)
 from plotterd.errors import Report
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import clip
 from plotterd.geometry.shapes import enclosed_by, transformed_shape
 from plotterd.heights import Survey
-from plotterd.paths import Box, Floats, Paths, affine, transform_points
+from plotterd.paths import Box, Floats, Ints, Paths, affine, transform_points
 from plotterd.readers.projections.distortion import degree_lengths_m
 from plotterd.sheet.placement import Placement
 from plotterd.sheet.stretch import axes_differ, spans_of
 from plotterd.surface.boundary import Boundary
+from plotterd.surface.breaklines import NO_SEGMENTS
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.polyfit import PolyFit
-from plotterd.surface.screening import report_repeats, with_twins_joined, without_strays
+from plotterd.surface.screening import obeying_breaklines, report_repeats, with_twins_joined, without_strays
 from plotterd.terrain.survey_remarks import (
     credible_range,
     holds_no_data,
@@ -79,7 +85,9 @@ class SurveyTerrain(Terrain):
     def mesh_edges(self) -> Paths:
         """Those between data points, and not those to the points added along a boundary's curves."""
         surface = self.space.surface
-        joins_data = (surface.mesh.edges() < len(self.space.points)).all(axis=1)
+        is_data = np.arange(len(surface.mesh.points)) < len(self.space.points)
+        is_data[surface.breaklines] = True
+        joins_data = is_data[surface.mesh.edges()].all(axis=1)
         return surface.clipped(surface.mesh.lines().take(joins_data)).transformed(self._to_paper)
 
     def samples(self) -> Samples:
@@ -139,10 +147,14 @@ class SurveySource(HeightSource):
         self.ground = survey.ground
         has_unlike_axes = is_stretched and axes_differ(survey, is_hinted=True)
         joins_twins = method == "akima" and not has_unlike_axes  # where nearness means nothing
-        points, z = _screened(survey, options, joins_twins, boundary, mesh, report)
+        points, z, breaklines = _screened(survey, options, joins_twins, boundary, mesh, report)
+        if len(breaklines) and method and method != "linear":
+            raise breaklines_need_linear(method, "give --ignore-breaklines")
         x_factor = _x_factor(survey, points, has_unlike_axes)
         options = options if method else replace(options, smooth=True)
-        self._space = _mesh_space(points, z, x_factor, method or "linear", options, boundary, mesh, crop)
+        self._space = _mesh_space(
+            points, z, x_factor, method or "linear", options, boundary, mesh, breaklines, crop
+        )
 
         surface = self._space.surface
         heights = surface.sampled_heights(self._space.window)
@@ -184,20 +196,25 @@ def _screened(
     boundary: Boundary | None,
     mesh: Mesh | None,
     report: Report,
-) -> tuple[Floats, Floats]:
-    """The points and heights to map. A given mesh numbers them, so there a stray loses only its height."""
+) -> tuple[Floats, Floats, Ints]:
+    """The points, heights and breaklines to map. In a given mesh, a stray loses only its height."""
     points = np.column_stack([survey.x, survey.y])
-    keep = without_strays(points, options, report, is_framed=bool(boundary or mesh))
+    breaklines = NO_SEGMENTS if survey.breaklines is None or options.ignore_breaklines else survey.breaklines
+    keep = without_strays(points, options, report, bool(boundary or mesh), breaklines)
     if options.boundary_points:
         keep[: options.boundary_points] = True
+    breaklines = breaklines[keep[breaklines].all(axis=1)]
     if mesh:
         z = np.where(keep, survey.z, np.nan)
     else:
         points, z = points[keep], survey.z[keep]
+        breaklines = (np.cumsum(keep) - 1)[breaklines]
         if joins_twins:
             points = with_twins_joined(points, z, boundary, report)
+    if len(breaklines):
+        z = obeying_breaklines(points, z, breaklines, report)
     report_repeats(points, z, report)
-    return points, z
+    return points, z, breaklines
 
 
 def _mesh_space(
@@ -208,6 +225,7 @@ def _mesh_space(
     options: SurveyOptions,
     boundary: Boundary | None,
     mesh: Mesh | None,
+    breaklines: Ints,
     crop: Box | None,
 ) -> MeshSpace:
     points = points * (x_factor, 1.0)
@@ -215,7 +233,7 @@ def _mesh_space(
     mesh = replace(mesh, points=points) if mesh else None
     west, south, east, north = crop or EVERYWHERE
     window = Box(west * x_factor, south, east * x_factor, north)
-    surface = triangulated_surface(points, z, method, options, boundary, mesh)
+    surface = triangulated_surface(points, z, method, options, boundary, mesh, breaklines)
     return MeshSpace(x_factor, points, boundary, window, surface)
 
 

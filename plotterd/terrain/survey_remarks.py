@@ -9,6 +9,7 @@ from plotterd.paths import Box, Floats
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.screening import place
+from plotterd.surface.segments import keys_of
 
 _LEAST_COVER = 0.9  # of a boundary's area, below which the blank part is remarked on
 _MOST_SWING = 0.25  # of the measured relief, by which Akima's surface may pass the data unremarked
@@ -20,6 +21,8 @@ def report_surface(surface: TriangulatedSurface, x_factor: float, report: Report
         if left_out := len(np.unique(surface.mesh.first)) - int(np.count_nonzero(surface.mesh.used())):
             message += f", and with them {counted(left_out, 'outlying point')}"
         report.note(f"{message}. --whole-hull keeps them.")
+    if len(surface.breaklines):
+        _report_breaklines(surface, report)
     if (share := surface.covered_share()) < _LEAST_COVER:
         report.note(
             f"The points span {share:.0%} of the region inside the boundary, and the rest is blank. "
@@ -31,6 +34,14 @@ def report_surface(surface: TriangulatedSurface, x_factor: float, report: Report
             f"Johnson and Silva's error {fit.error:.4g}."
         )
         report.note(f"In the data's units, z = {_formula(polynomial_in_data_units(fit, x_factor))}")
+
+
+def _report_breaklines(surface: TriangulatedSurface, report: Report) -> None:
+    built = int(np.count_nonzero(np.isin(keys_of(surface.breaklines), keys_of(surface.mesh.edges()))))
+    message = f"Built {counted(built, 'breakline segment')} into the mesh"
+    if outside := len(surface.breaklines) - built:
+        message += f", and left out {outside:,} beyond its edge"
+    report.note(f"{message}.")
 
 
 def polynomial_in_data_units(fit: PolyFit, x_factor: float) -> dict[tuple[int, int], float]:

@@ -119,7 +119,7 @@ def test_mesh_fills_a_boundary_with_a_hole_and_two_parts(rule):
 def test_rule_takes_twenty_thousand_points_and_refuses_past_its_limit(rule):
     mesh = triangulate(*scatter(20_000).T, rule)
     assert len(mesh.triangles) == 2 * 20_000 - len(mesh.outline()) - 2
-    with pytest.raises(InputError, match=r"up to 100,000 points.*--triangulation delaunay"):
+    with pytest.raises(InputError, match=r'up to 100,000 points.*triangulation="delaunay"'):
         triangulate(*scatter(MAX_POINTS[rule] + 1).T, rule)
 
 
