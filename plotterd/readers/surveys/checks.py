@@ -51,7 +51,8 @@ def settled(survey: Survey, source: Source) -> Survey:
     if np.abs(survey.z).max() > MAX_HEIGHT:
         raise source.error(f"has values past {MAX_HEIGHT:g}. If they mark voids, name them with --nodata.")
     known = ground.settled(survey.ground, survey.x, survey.y, source)
-    if known.geographic != survey.ground.geographic:  # the user knows better than the file's own system
+    if known.geographic != survey.ground.geographic and known.crs == survey.ground.crs:
+        # --coordinates has overruled the file's own system
         known = replace(known, crs=None)
     survey = replace(survey, x=in_one_piece(survey.x, known), ground=known)
     _point_out_spikes(survey, source)

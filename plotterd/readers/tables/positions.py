@@ -8,7 +8,9 @@ import re
 
 import numpy as np
 
+from plotterd.heights import EAST_NORTH
 from plotterd.paths import Floats
+from plotterd.readers import ground
 from plotterd.readers.angles import NEGATIVE_HEMISPHERES, Angle, angle_of
 from plotterd.readers.headings import Role, names_degrees, role_of, words_of
 from plotterd.readers.numerals import MISSING
@@ -227,6 +229,9 @@ def _from_nmea(values: Floats, role: Role, label: str, source: Source) -> Floats
 
 def _with_signs_of_headings(table: Table, source: Source) -> Table:
     """With the values under "Longitude (W)" or "Southing" turned to run east and north."""
+    stated = source.options.data_crs
+    if stated and ground.from_name(stated, "--data-crs").axis_directions != EAST_NORTH:
+        return table  # that system counts to the west or the south itself
     for column in table.numeric_columns():
         role = role_of(table.meaning(column))
         if role is None or role not in _BACKWARDS:

@@ -186,6 +186,13 @@ def test_east_is_east_where_nothing_speaks_against_it(tmp_path, place, heading, 
 def test_westings_and_southings_are_turned_to_east_and_north(tmp_path):
     points, text = site(2053, 29.1, -26.0, "Southing,Westing,Height", "{n},{e},{z}")
     assert np.array_equal(xyz(read(tmp_path, "a.csv", text)[0]), points * (-1, -1, 1))
+    survey, _ = read(tmp_path, "a.csv", text, data_crs="EPSG:2053")
+    assert np.array_equal(xyz(survey), points) and survey.ground.axis_directions == ("west", "south")
+
+
+def test_a_stated_system_in_degrees_is_kept(tmp_path):
+    survey, _ = read(tmp_path, "a.csv", "x,y,z\n1,40,1\n5,42,2\n3,47,3\n", data_crs="EPSG:4258")
+    assert survey.ground.geographic and survey.ground.crs == "EPSG:4258"
 
 
 def test_a_utm_hemisphere_is_no_sign(tmp_path):
