@@ -127,3 +127,21 @@ def test_real_hpgl_keeps_its_ink(real_data):
     assert (
         hausdorff(svg_lines("before.svg"), svg_lines("after.svg")) <= summary["tolerance_mm"] + 0.025 / 2**0.5
     )
+
+
+@pytest.mark.parametrize(("flags", "ink_mm"), [((), 150), (("--dedupe",), 50), (("--scale", "1:2"), 75)])
+def test_a_stroke_that_is_drawn_over_again_stays_so(flags, ink_mm):
+    retraced = save_svg('<polyline points="10,10 60,10 10,10 60,10"/>')
+    summary = facts("export", retraced, "-d", "axidraw-v3", "-o", "a.svg", *flags)
+    assert summary["pen_down_mm"] == pytest.approx(ink_mm, abs=0.05)
+
+
+def test_a_curve_keeps_the_tolerance_when_it_is_fitted():
+    summary = facts(
+        "export", save_svg('<circle cx="9" cy="9" r=".5"/>'), "--fit", "--paper", "a4", "-o", "a.svg"
+    )
+    angles = np.linspace(0, 2 * np.pi, 3000)
+    circle = (148.5, 105) + 95 * np.column_stack([np.cos(angles), np.sin(angles)])
+    assert (
+        hausdorff(svg_lines("a.svg"), [circle]) < summary["tolerance_mm"] + 0.018
+    )  # and half a step's diagonal

@@ -14,6 +14,8 @@ from plotterd.readers.drawings.svg.scene import NO_CLIP, Scene
 from plotterd.readers.drawings.svg.transforms import Rectangle
 from plotterd.readers.drawings.svg.walk import Walker
 
+_LEAST_PAGE_MM = 1e-9  # a drawing that is 0 wide has no page
+
 
 def compose(
     walker: Walker, scene: Scene, viewport: Viewport, pages: list[Rectangle], page_index: int
@@ -61,8 +63,8 @@ def compose(
         of_shapes(recording.dashes, is_shown),
         clips,
         tuple(walker.groups.entered),
-        round(page.width, 9),
-        round(page.height, 9),
+        max(round(page.width, 9), _LEAST_PAGE_MM),
+        max(round(page.height, 9), _LEAST_PAGE_MM),
         recording.has_curves,
     )
 

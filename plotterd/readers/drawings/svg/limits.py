@@ -6,7 +6,7 @@ MAX_DEPTH = 1_000  # of elements in elements, counting through each <use>
 MAX_REFERENCE_DEPTH = 16  # of clipping paths and masks that have their own
 MAX_MARKER_DEPTH = 3  # of markers that have markers
 MAX_STYLE_CHARACTERS = 10_000_000  # in all style sheets together, or in one attribute
-MAX_SELECTOR_STEPS = 5_000_000  # beyond `SELECTOR_STEPS_PER_ELEMENT`, in matching selectors to elements
+MAX_SELECTOR_STEPS = 1_000_000  # beyond `SELECTOR_STEPS_PER_ELEMENT`, in matching selectors to elements
 SELECTOR_STEPS_PER_ELEMENT = 200
 
 CHARACTERS_PER_ELEMENT = 200  # a long element counts as several, when it is drawn again and again

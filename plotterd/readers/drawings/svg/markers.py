@@ -50,6 +50,7 @@ class Markers:
         self._clips = clips
         self._painter = painter
         self._open: list[Node] = []
+        self._repeats = 1  # how often what is being drawn is yet to be, at the vertices of outer markers
 
     def draw(self, element: Element, outline: Outline, place: Place) -> None:
         style = element.style
@@ -111,7 +112,9 @@ class Markers:
             style=marker.style, ruler=marker.ruler, opacity=place.opacity * marker.style.opacity
         )
 
+        outer_repeats = self._repeats
         for index, vertex in enumerate(vertices):
+            repeats = self._repeats = outer_repeats * (len(vertices) - index)
             before = self._scene.elements_drawn
             at_vertex = translation(vertex.point.real, vertex.point.imag) @ rotation(
                 _degrees(orient, vertex, is_start)
@@ -122,7 +125,8 @@ class Markers:
                 clip = self._clips.to_outline(viewport, here, marker.node)
             self._scene.count(1)
             self._painter.draw(marker.node.children, here._replace(matrix=here.matrix @ view, clip=clip))
-            self._scene.require_room((self._scene.elements_drawn - before) * (len(vertices) - index - 1))
+            self._scene.require_room((self._scene.elements_drawn - before) * (repeats - 1))
+        self._repeats = outer_repeats
 
 
 def _degrees(orient: str, vertex: _Vertex, is_start: bool) -> float:

@@ -44,7 +44,7 @@ class SvgFile:
         self._pages = inkscape_pages(document, self._viewport)
         self._page_index = self._chosen_page(options.page)
         for node in document.tagged(*_ANIMATIONS):
-            found.add(remarks.ANIMATED, document.parents.get(node, node))
+            found.add(remarks.ANIMATION, node)
         for node in document.tagged("script"):
             found.add(remarks.SCRIPT, node)
 

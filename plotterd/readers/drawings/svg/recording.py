@@ -98,7 +98,7 @@ class Recorder:
                 look.evenodd,
                 look.stroke.rgb,
                 look.stroke.alpha * place.opacity,
-                look.stroke_width * math.sqrt(abs(stroke_matrix.determinant)),
+                min(look.stroke_width * math.sqrt(abs(stroke_matrix.determinant)), MAX_COORDINATE_MM),
                 look.states_width,
                 look.states_paint,
                 look.has_caps,

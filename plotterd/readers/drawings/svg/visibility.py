@@ -36,7 +36,9 @@ def seen_outlines(recording: Recording, is_background: Bools, scene: Scene) -> P
         for batch in np.split(np.flatnonzero(unstroked), batches):
             is_flat[batch] = _are_flat(outlines.paths.take(batch))
     if not rows["states_paint"][in_picture & ~is_background].any():
-        lines = outlines.sources[(is_flat | ~outlines.paths.closed) & ~is_background[outlines.sources]]
+        lines = outlines.sources[
+            (is_flat | ~outlines.paths.closed) & unstroked & ~is_background[outlines.sources]
+        ]
         rows["stroke_opacity"][lines] = rows["fill_opacity"][lines]
         rows["fill_opacity"][lines] = 0.0
         is_flat[:] = False

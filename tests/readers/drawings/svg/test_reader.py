@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 import vpype
@@ -145,3 +147,15 @@ def test_any_encoding_gives_the_same_layer_name(tmp_path, encoding):
 def test_a_bad_drawing_gets_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("name", ["art.svgz", "art.svg", "art"])
+def test_a_compressed_file_is_read(tmp_path, name):
+    path = saved(tmp_path / name, gzip.compress(svg(LINE).encode("utf-16")))
+    assert is_drawing(path)
+    assert drawing(path)[0].paths().points == pytest.approx(np.array([[10, 90], [20, 70]]))
+
+
+def test_entities_are_expanded_as_illustrator_needs(tmp_path):
+    text = '<!DOCTYPE svg [<!ENTITY st0 "stroke:blue">]>' + svg('<path d="M0 0h5" style="&st0;"/>')
+    assert read(tmp_path, text)[0].layers[0].color == "#0000ff"
