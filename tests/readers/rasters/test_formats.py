@@ -223,7 +223,7 @@ def test_the_commonest_formats_import_little(tmp_path, name, needed):
         "read_data(pathlib.Path(sys.argv[1]), ReadOptions(), Report()); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, tmp_path / name], text=True).split()
-    heavy = {"numba", "scipy", "shapely", "PIL", "vpype", "svgelements", "openpyxl", "rasterio"}
+    heavy = {"numba", "scipy", "shapely", "PIL", "vpype", "tinycss2", "openpyxl", "rasterio"}
     assert (heavy | {"plotterd.readers.tables.cells", "plotterd.readers.drawings.formats"}) & set(
         loaded
     ) == needed
