@@ -46,7 +46,7 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
     """Contour DATA: an elevation raster, a matrix, or a table of x, y, z points.
 
     Without -o or --port, the map goes to an SVG file named after the data, in the current folder.
-    -o also writes the contours as .geojson, and the surface on a grid as .asc or .tif.
+    -o also writes the contours as .geojson or .dxf, and the surface on a grid as .asc or .tif.
 
     \b
       plotterd contour dem.tif --interval 20 -o map.png
@@ -57,7 +57,8 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
     delivery = Delivery.taken_from(values)
     request = Request.from_flags(given(values), "data")
     voice = delivery.voice()
-    delivery.refuse_to_replace(data)
+    for file in (data, *request.files):
+        delivery.refuse_to_replace(file)
 
     from plotterd.pipeline.prepare import prepare_data
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 from plotterd.contour.options import LevelOptions
@@ -78,6 +79,17 @@ class Request:
         stages = {group.name: from_flags(group.options, values_for(group.inputs)) for group in _STAGE_GROUPS}
         layers = tuple(from_flags(layer, values_for(DATA)) for layer in LAYERS)
         return cls(layers=layers, **stages)  # type: ignore[arg-type]
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that its options name, such as a boundary."""
+        groups = [*(getattr(self, group.name) for group in _STAGE_GROUPS), *self.layers]
+        values = [
+            getattr(each, name) for each in groups for name, _, spec in specs(type(each)) if spec.names_file
+        ]
+        return [
+            Path(name) for value in values if value for name in ([value] if isinstance(value, str) else value)
+        ]
 
     def with_implications(self) -> Request:
         """With what some of a map's options mean for the others."""

@@ -36,6 +36,18 @@ def _geojson(prepared: Prepared) -> bytes:
     return geojson_bytes(terrain.data_lines(), terrain.placement.ground.crs)
 
 
+def _dxf(prepared: Prepared) -> bytes:
+    from plotterd.layers.contours import ContourLayer
+    from plotterd.layers.contours.table import levels_from_index
+    from plotterd.writers.dxf import dxf_bytes
+
+    assert prepared.map
+    terrain = prepared.map.terrain
+    (contours,) = (layer for layer in prepared.request.layers if isinstance(layer, ContourLayer))
+    is_index = levels_from_index(terrain.levels, contours.index_every) == 0
+    return dxf_bytes(terrain.data_lines(), set(terrain.levels.values[is_index]), terrain.placement.ground)
+
+
 def _asc(prepared: Prepared) -> bytes:
     from plotterd.writers.rasters import asc_bytes
 
@@ -59,7 +71,7 @@ Writer = Callable[["Prepared"], bytes]
 
 PICTURES: dict[str, Writer] = {"svg": _svg, "png": _png}
 # In the data's coordinates, so not for drawings.
-MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson, "asc": _asc, "tif": _tif}
+MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson, "dxf": _dxf, "asc": _asc, "tif": _tif}
 
 _OTHER_SPELLINGS = {"tiff": "tif"}
 

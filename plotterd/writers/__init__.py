@@ -1,1 +1,1 @@
-"""Files out that are not a plotter's language: SVG, PNG and GeoJSON."""
+"""Files that are not in a plotter's language: pictures, and contours and surfaces as data."""
