@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,35 +18,44 @@ from plotterd.readers.drawings.svg.scene import NO_CLIP
 _NOTHING = shapely.Polygon()
 
 
+class _Coat(NamedTuple):
+    """A fill or a stroke in a clipping path or a mask."""
+
+    region: shapely.Geometry
+    is_black: bool
+    opacity: float
+    own_clip: int
+
+
 def clip_regions(clips: Sequence[Clip], unknown: Collection[int], recording: Recording) -> Regions:
     """By the clips' numbers. None stands for no limit."""
-    rows = recording.rows
-    members = np.flatnonzero(rows["outlined_clip"] != NO_CLIP)
-    painted = {"fill": _fills(recording, members), "stroke": _strokes(recording, members)}
-    content: dict[int, list[int]] = {}
-    for place, number in enumerate(rows["outlined_clip"][members].tolist()):
-        content.setdefault(number, []).append(place)
-    own_clips = rows["clip"][members].tolist()
-    is_black = {
-        part: (
-            (rows[f"{part}_rgb"][members] == BLACK.rgb).tolist(),
-            rows[f"{part}_opacity"][members].tolist(),
-        )
-        for part in painted
-    }
-
+    content = _coats(recording)
     regions = np.full(len(clips) + 1, None, dtype=object)
     for clip in clips:
         coats = []
-        for place in content.get(clip.number, ()):
-            for part, areas in painted.items():
-                blacks, opacities = is_black[part]
-                hides = clip.black_hides and blacks[place]
-                if opacities[place] == 1 or (opacities[place] > 0 and not hides):
-                    coats.append((hides, _within(areas[place], regions[own_clips[place]])))
+        for coat in content.get(clip.number, ()):
+            hides = clip.black_hides and coat.is_black
+            if coat.opacity == 1 or not hides:
+                coats.append((hides, _within(coat.region, regions[coat.own_clip])))
         outer = regions[clip.parent]
         regions[clip.number] = outer if clip.number in unknown else _within(_coated(coats), outer)
     return regions
+
+
+def _coats(recording: Recording) -> dict[int, list[_Coat]]:
+    """Those of each clip, in painting order."""
+    members = np.flatnonzero(recording.rows["outlined_clip"] != NO_CLIP)
+    columns = ["outlined_clip", "clip", "fill_rgb", "fill_opacity", "stroke_rgb", "stroke_opacity"]
+    rows = recording.rows[columns][members].tolist()
+    content: dict[int, list[_Coat]] = {}
+    for row, fill, stroke in zip(rows, _fills(recording, members), _strokes(recording, members), strict=True):
+        number, own_clip, fill_rgb, fill_opacity, stroke_rgb, stroke_opacity = row
+        coats = content.setdefault(number, [])
+        if fill_opacity > 0:
+            coats.append(_Coat(fill, fill_rgb == BLACK.rgb, fill_opacity, own_clip))
+        if stroke_opacity > 0:
+            coats.append(_Coat(stroke, stroke_rgb == BLACK.rgb, stroke_opacity, own_clip))
+    return content
 
 
 def _coated(coats: list[tuple[bool, shapely.Geometry]]) -> shapely.Geometry:

@@ -170,7 +170,8 @@ def _directions(verb: int, start: complex, points: list[complex]) -> tuple[compl
         return near - start or far - start or end - start, end - far or end - near or end - start
     if verb == ARC:
         _, u, v, angles, _ = points
-        first, sweep = angles.real, angles.imag
+        first = angles.real
+        sweep = angles.imag
         begins, ends = (sweep * (v * math.cos(t) - u * math.sin(t)) for t in (first, first + sweep))
         return begins, ends
     return end - start, end - start

@@ -91,7 +91,7 @@ class Paints:
         tags = {server.tag for server in servers if server}
         remark = remarks.PATTERN if has_pattern else None
         if "stroke" in style.unreadable and not stroke.alpha:
-            stroke = BLACK
+            stroke = fill if fill.alpha else BLACK
             remark = remarks.BAD_PAINT
         elif "fill" in style.unreadable and not fill.alpha and not stroke.alpha:
             fill = BLACK

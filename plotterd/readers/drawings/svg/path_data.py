@@ -77,7 +77,9 @@ def _parse_one(
 ) -> tuple[int, bool]:
     """Returns the stream's new end, and whether all of the text was read."""
     first = end
-    x = y = start_x = start_y = control_x = control_y = 0.0
+    x = y = 0.0
+    start_x = start_y = 0.0  # of the subpath
+    control_x = control_y = 0.0  # the last curve's last control, which S and T mirror
     command = previous = _Z if syntax == PATH else _M
     is_relative = False
     at = _past_blanks(text, at)
@@ -286,7 +288,8 @@ def _put_arc(stream: Floats, end: int, x: float, y: float, given: Floats) -> int
         rx, ry = rx * half_chord, ry * half_chord
         half_x, half_y = half_x / half_chord, half_y / half_chord
         half_chord = 1.0
-    is_large, is_forward = given[3] != 0, given[4] != 0
+    is_large = given[3] != 0
+    is_forward = given[4] != 0
     offset = math.sqrt(1 - half_chord * half_chord) / half_chord
     if is_large == is_forward:
         offset = -offset

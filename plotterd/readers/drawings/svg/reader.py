@@ -81,7 +81,8 @@ class SvgFile:
 
     def _walk(self, walker: Walker) -> None:
         """The outer element is transformed and clipped as a box of CSS is: in pixels, about its middle."""
-        viewport, root = self._viewport, self._root
+        viewport = self._viewport
+        root = self._root
         if root.style.display == "none":
             self._scene.remarks.add(remarks.HIDDEN, root.node)
             return

@@ -118,7 +118,8 @@ class Recorder:
 
     def finish(self) -> Recording:
         self._end_batch()
-        outlines, dashes = in_order(*self._outlines), in_order(*self._dashes)
+        outlines = in_order(*self._outlines)
+        dashes = in_order(*self._dashes)
         recording = Recording(np.concatenate(self._tables), self._nodes, outlines, dashes, self._has_curves)
         self._nodes = []
         for batches in (self._tables, self._outlines, self._dashes):

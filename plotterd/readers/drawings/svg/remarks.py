@@ -30,7 +30,7 @@ ODD_CHOICE = Remark("passed over {} that cannot be drawn, in a <switch>; a brows
 BAD_DATA = Remark("a path or a list of points is malformed in {}, and is drawn only up to the fault.")
 BAD_LENGTH = Remark("a length is malformed or negative in {}, and is ignored.")
 BAD_TRANSFORM = Remark("the transform of {} cannot be read, and is ignored.")
-BAD_PAINT = Remark("the colour of {} cannot be read, so black is used.")
+BAD_PAINT = Remark("the colour of {} cannot be read, so its fill's or black is used.")
 TOO_FAR = Remark("skipped {} with coordinates past any plotter's range.")
 VAGUE_UNIT = Remark("the size of {} depends on a font or a window, and is estimated. Give it in px or mm.")
 PATTERN = Remark("the pattern that paints {} is not drawn, but only its outline. Convert it to paths.")
@@ -40,7 +40,7 @@ SOFT_MASK = Remark("a pen cannot fade, so what is masked by the gradient of {} i
 UNKNOWN_CLIP = Remark("a clipping path or a mask is not applied, as it holds {} without an outline.")
 ANIMATION = Remark("the picture is drawn at rest, without {}.", "animation")
 ANIMATED = Remark("the picture is drawn at rest, without the animation of {}.")
-SCRIPT = Remark("the picture is drawn without running {}.", "script")
+SCRIPT = Remark("the picture is drawn without running {}.", "script", is_warning=False)
 OUTSIDE_STYLE = Remark("a style sheet in another file is not read, for {}. Copy its rules into this one.")
 CONDITIONAL_STYLE = Remark(
     "rules that depend on the screen, or are nested, are ignored in {}.", "style sheet"

@@ -96,7 +96,8 @@ def _position(letters: list[Letter], span: Element) -> None:
 
 
 def _rise(span: Element) -> float:
-    shift, em = span.style.baseline_shift, span.style.font_px
+    shift = span.style.baseline_shift
+    em = span.style.font_px
     if shift in _RISES_EM:
         return _RISES_EM[shift] * em
     try:

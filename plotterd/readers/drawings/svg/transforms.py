@@ -124,7 +124,7 @@ def transform_attribute(text: str) -> Matrix:
 
 
 def transform_property(text: str) -> Transform:
-    """CSS's syntax, in which lengths and angles need units."""
+    """CSS's syntax, in which angles need units."""
     return tuple(_css_step(name.lower(), lengths.words(arguments)) for name, arguments in _functions(text))
 
 
@@ -149,11 +149,11 @@ def _css_step(name: str, arguments: list[str]) -> Matrix | Offset:
         case "matrix", [_, _, _, _, _, _]:
             return Matrix(*map(lengths.number, arguments))
         case "translate" | "translatex", [x]:
-            return Offset(_css_length(x), _NO_LENGTH)
+            return Offset(lengths.length(x), _NO_LENGTH)
         case "translatey", [y]:
-            return Offset(_NO_LENGTH, _css_length(y))
+            return Offset(_NO_LENGTH, lengths.length(y))
         case ("translate", [x, y]) | ("translate3d", [x, y, _]):
-            return Offset(_css_length(x), _css_length(y))
+            return Offset(lengths.length(x), lengths.length(y))
         case "translatez" | "scalez", [_]:
             return IDENTITY
         case "scale", [factor]:
@@ -177,11 +177,6 @@ def _css_step(name: str, arguments: list[str]) -> Matrix | Offset:
         case "skew", [x, y]:
             return _skew(_css_degrees(x), _css_degrees(y))
     raise ValueError(name)
-
-
-def _css_length(text: str) -> Length:
-    """Browsers let a bare number pass for pixels in SVG."""
-    return lengths.length(text)
 
 
 def _css_degrees(text: str) -> float:

@@ -163,7 +163,8 @@ class Walker:
         return None
 
     def _shape(self, element: Element, place: Place) -> None:
-        node, style = element.node, element.style
+        node = element.node
+        style = element.style
         outline = OUTLINES[node.tag](element)
         if outline is None or not (style.visibility == "visible" or self._measures):
             return
