@@ -11,7 +11,7 @@ from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.halfplanes import inside_box
 from plotterd.geometry.pieces import Pieces
-from plotterd.paths import Box, Ints, Paths, index_runs
+from plotterd.paths import Bools, Box, Ints, Paths, index_runs
 
 if TYPE_CHECKING:
     from plotterd.geometry.cover import Cover, Spans
@@ -31,10 +31,19 @@ class Clipper:
 
     `first` and `stop` give each path its own range of the areas: `first=k, stop=k + 1` clips it to area
     `k` alone, and `outside(paths, first=k + 1)` hides it under all the areas after `k`.
+
+    `holds_edge` says for each area whether its edge is inside it.
     """
 
-    def __init__(self, region: Box | Areas) -> None:
+    def __init__(self, region: Box | Areas, holds_edge: Bools | None = None) -> None:
         self._region = region
+        self._holds_edge = holds_edge
+
+    def holding_edges(self) -> Clipper:
+        """With every edge inside its area, and the same index."""
+        clipper = Clipper(self._region)
+        clipper._cover = self._cover
+        return clipper
 
     def inside(self, paths: Paths, *, first: Ints | None = None, stop: Ints | None = None) -> Pieces:
         if isinstance(self._region, Box) and first is None and stop is None:
@@ -58,8 +67,8 @@ class Clipper:
         count = self._cover.area_count
         firsts = _area_numbers(first, 0, len(paths), count)
         stops = _area_numbers(stop, count, len(paths), count)
-        pieces = _cut_out(paths, self._cover.spans(paths, firsts, stops, keep_inside))
-        return _joined_at_seams(_without_touches(pieces, paths), paths)
+        cover = self._cover if self._holds_edge is None else self._cover._replace(holds_edge=self._holds_edge)
+        return _joined_at_seams(cut_out(paths, cover.spans(paths, firsts, stops, keep_inside)), paths)
 
 
 def _area_numbers(given: Ints | None, default: int, path_count: int, area_count: int) -> Ints:
@@ -70,7 +79,8 @@ def _area_numbers(given: Ints | None, default: int, path_count: int, area_count:
     return np.clip(given, 0, area_count).astype(np.int64)
 
 
-def _cut_out(paths: Paths, spans: Spans) -> Pieces:
+def cut_out(paths: Paths, spans: Spans) -> Pieces:
+    """The spans of the paths, as paths of their own."""
     counts = spans.last - spans.first + 1
     pieces = Paths.from_counts(paths.points.take(index_runs(spans.first, counts), axis=0), counts)
     for ends, chords, shares, is_cut in (
@@ -80,7 +90,7 @@ def _cut_out(paths: Paths, spans: Spans) -> Pieces:
         before = paths.points[chords[is_cut]]
         after = paths.points[chords[is_cut] + 1]
         pieces.points[ends[is_cut]] = before + shares[is_cut, None] * (after - before)
-    return Pieces(pieces, np.searchsorted(paths.offsets, spans.first, "right") - 1)
+    return _without_touches(Pieces(pieces, np.searchsorted(paths.offsets, spans.first, "right") - 1), paths)
 
 
 def _without_touches(pieces: Pieces, paths: Paths) -> Pieces:

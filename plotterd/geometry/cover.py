@@ -40,6 +40,7 @@ class Cover(NamedTuple):
     edge_offsets: Ints  # where each area's edges begin
     rights: Floats  # each area's greatest x
     evenodd: Bools
+    holds_edge: Bools  # for each area: its edge belongs to it
     area_nodes: Floats
     area_of_leaf: Ints
     rounding: float  # a point this near an edge is on it
@@ -67,6 +68,7 @@ class Cover(NamedTuple):
             edge_offsets=offsets,
             rights=area_boxes[:, RIGHT].copy(),
             evenodd=np.array(areas.evenodd, np.bool_),
+            holds_edge=np.ones(len(areas), np.bool_),
             area_nodes=tree.nodes,
             area_of_leaf=tree.items,
             rounding=rounding,
@@ -272,7 +274,7 @@ def _meeting(chord: _Chord, start: complex, end: complex, rounding: float) -> tu
 
 @inline
 def _holds(cover: Cover, area: int, point: complex) -> bool:
-    """Whether the point is in the area or on its edge: by the winding number, along a ray to the right."""
+    """Whether the point is in the area, or on an edge that it holds: by winding, along a ray to the right."""
     if point.real > cover.rights[area]:
         return False
     far = complex(cover.rights[area], point.imag)
@@ -284,7 +286,7 @@ def _holds(cover: Cover, area: int, point: complex) -> bool:
         leftness = cross(end - start, point - start)
         is_abreast = point.real >= min(start.real, end.real) - cover.rounding
         if is_abreast and abs(leftness) <= cover.rounding * length(end - start):
-            return True
+            return cover.holds_edge[area]
         if start.imag <= point.imag < end.imag and leftness > 0:
             winding += 1
         elif end.imag <= point.imag < start.imag and leftness < 0:

@@ -20,3 +20,13 @@ class Pieces(NamedTuple):
 
     def take(self, which: Bools | Ints) -> "Pieces":
         return Pieces(self.paths.take(which), self.sources[which])
+
+
+def in_order(*parts: Pieces) -> Pieces:
+    """Together, in the order of their sources. Each part is in that order already."""
+    filled = [part for part in parts if len(part.paths)]
+    if len(filled) <= 1:
+        return filled[0] if filled else Pieces.whole(Paths.empty())
+    sources = np.concatenate([part.sources for part in filled])
+    together = Pieces(Paths.concatenate(part.paths for part in filled), sources)
+    return together if (np.diff(sources) >= 0).all() else together.take(np.argsort(sources, kind="stable"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plotterd.paths import Floats
+from plotterd.paths import Floats, Paths
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -25,3 +25,11 @@ def span(points: Floats) -> float:
 def resolution(points: Floats) -> float:
     """A distance that rounding could account for, among these points."""
     return 1e-11 * span(points) + 8 * float(np.spacing(max(points.max(), -points.min())))
+
+
+def path_boxes(paths: Paths) -> Floats:
+    """A row of least x and y and greatest x and y for each."""
+    if not len(paths):
+        return np.empty((0, 4))
+    firsts = paths.offsets[:-1]
+    return np.hstack([np.minimum.reduceat(paths.points, firsts), np.maximum.reduceat(paths.points, firsts)])

@@ -24,12 +24,17 @@ class SearchTree(NamedTuple):
 
     @classmethod
     def of(cls, boxes: Floats, groups: Ints) -> "SearchTree":
+        tree = cls.with_room_for(boxes, groups)
+        width = len(tree.nodes) // 2
+        tree.nodes[width : width + len(boxes)] = boxes[tree.items]
+        fit_parents(tree.nodes)
+        return tree
+
+    @classmethod
+    def with_room_for(cls, boxes: Floats, groups: Ints) -> "SearchTree":
+        """Each box has its leaf, but is not found until `insert_leaf` puts it there."""
         items = np.argsort(groups << 2 * _CURVE_BITS | _z_order(boxes), kind="stable")
-        width = 1 << len(boxes).bit_length()
-        nodes = np.full((2 * width, 4), NO_BOX)
-        nodes[width : width + len(boxes)] = boxes[items]
-        fit_parents(nodes)
-        return cls(nodes, items)
+        return cls(np.full((2 << len(boxes).bit_length(), 4), NO_BOX), items)
 
 
 def fit_parents(nodes: Floats) -> None:
@@ -53,6 +58,17 @@ def _z_order(boxes: Floats) -> Ints:
             bits = (bits | bits << shift) & mask
         codes[by_place] |= bits << axis
     return codes
+
+
+@inner
+def insert_leaf(nodes: Floats, leaf: int, boxes: Floats, item: int) -> None:
+    """Put `boxes[item]` in its leaf, and widen the nodes above it."""
+    node = len(nodes) // 2 + leaf
+    while node:
+        for side in range(RIGHT):
+            nodes[node, side] = min(nodes[node, side], boxes[item, side])
+            nodes[node, RIGHT + side] = max(nodes[node, RIGHT + side], boxes[item, RIGHT + side])
+        node //= 2
 
 
 @inner

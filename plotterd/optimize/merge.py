@@ -29,12 +29,22 @@ _CHOICES = 7  # how many others an end is offered in a round
 _MAX_ROUNDS = 40  # a round joins a good share of the ends that can be joined
 
 
-def merge(paths: Lines, tolerance: float, *, keep_direction: bool = False, dedupe: bool = False) -> Paths:
+def merge(
+    paths: Lines,
+    tolerance: float,
+    *,
+    keep_direction: bool = False,
+    dedupe: bool = False,
+    dedupe_within: float | None = None,
+) -> Paths:
     """Join ends that lie within `tolerance` of each other, reversing strokes and closing rings.
 
-    `keep_direction` joins only a last point to a first. `dedupe` removes segments that are drawn twice.
+    `keep_direction` joins only a last point to a first. `dedupe` removes whatever is drawn twice, in whole
+    or in part: what runs along an earlier segment, no farther off than `dedupe_within` or else `tolerance`.
     """
     require_amount(tolerance, "merge tolerance")
+    dedupe_within = tolerance if dedupe_within is None else dedupe_within
+    require_amount(dedupe_within, "distance for dedupe")
     paths = as_paths(paths)
     scale = working_scale(paths)
     if not len(paths):
@@ -42,7 +52,10 @@ def merge(paths: Lines, tolerance: float, *, keep_direction: bool = False, dedup
     extent = float(paths.points.max()) - float(paths.points.min())
     grain = min(tolerance, extent) * SAME_POINT / 2
     if dedupe:
-        paths = without_repeats(paths, grain)
+        from plotterd.optimize.overlaps import without_overlaps  # few need to wait for its kernel
+
+        distinct = scaled(without_repeats(paths, grain), scale)
+        paths = scaled(without_overlaps(distinct, min(dedupe_within * scale, FAR)), 1 / scale)
     joiner = _Joiner(scaled(paths, scale), min(tolerance * scale, FAR), grain * scale, keep_direction)
     spare = [*joiner.join_coincident(), *joiner.join_across_gaps()]
     joiner.splice_rings(spare)

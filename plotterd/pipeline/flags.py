@@ -11,7 +11,7 @@ from plotterd.pipeline.options import DATA, DRAWINGS, OPTION_GROUPS
 from plotterd.writers.options import PreviewOptions, RasterOptions
 
 # Contours come merged, and with nothing drawn twice.
-NOT_FOR_MAPS = ("merge", "dedupe")
+NOT_FOR_MAPS = ("merge", "dedupe", "min-length")
 
 
 def map_flags(command: F) -> F:

@@ -75,7 +75,7 @@ def prepare_heights(
 
 def prepare_map(drawn: "Map", target: Target, request: Request, report: Report) -> Prepared:
     """A map comes simplified, and joined wherever its layers allow, so it is only put in order."""
-    ordering = replace(request.optimize, merge_mm=None, dedupe=False)
+    ordering = replace(request.optimize, merge_mm=None, dedupe=False, min_length_mm=None)
     drawing = _optimized(with_chosen_pens(drawn.drawing, request.device.pens), drawn.bed, ordering, 0.0)
     plan = plan_for(drawing, drawn.bed, target, report)
     return Prepared(drawn.title, drawing, plan, target.tolerance_mm, figures(plan), request, map=drawn)

@@ -33,7 +33,7 @@ def warn_for_drawing(request: Request, report: Report, *, has_page: bool) -> Non
 
 def _warn_for_optimizer(request: Request, report: Report) -> None:
     if not request.optimize.optimize:
-        others = [flag for flag in _given(request.optimize) if flag != "no-optimize"]
+        others = [flag for flag in _given(request.optimize) if flag not in ("no-optimize", "min-length")]
         _warn(others, "with --no-optimize", report)
 
 

@@ -8,7 +8,7 @@ import vpype
 import vpype_cli
 
 from plotterd.flags import F, flags
-from plotterd.optimize.options import OptimizeOptions
+from plotterd.optimize.options import SAME_LINE_MM, OptimizeOptions
 from plotterd.options import from_flags
 from plotterd.units import MM_PER_PX
 from plotterd.vpype_plugin.command import chosen, command, reporting
@@ -31,7 +31,13 @@ def pdmerge(
     from plotterd.writers.vpype_document import lines_of
 
     with reporting():
-        merged = merge(Paths.from_lines(lines), tolerance, keep_direction=keep_direction, dedupe=dedupe)
+        merged = merge(
+            Paths.from_lines(lines),
+            tolerance,
+            keep_direction=keep_direction,
+            dedupe=dedupe,
+            dedupe_within=min(tolerance, SAME_LINE_MM / MM_PER_PX),
+        )
     return lines.clone(lines_of(merged))
 
 

@@ -2,6 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -148,9 +149,10 @@ def test_a_tiling_dedupes_into_the_fewest_strokes():
 
 @settings(max_examples=150)
 @given(tangles)
-def test_dedupe_draws_every_segment_exactly_once(paths):
+def test_dedupe_draws_every_stretch_exactly_once(paths):
     result = merge(paths, 0.1, dedupe=True)
-    assert chords(result) == Counter(set(chords(paths)))
+    union = shapely.union_all([shapely.LineString(chord) for chord in chords(paths)])
+    assert result.lengths().sum() == pytest.approx(union.length)
     assert farthest(paths, result) < 1e-12
 
 

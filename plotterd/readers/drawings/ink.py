@@ -3,10 +3,11 @@
 import numpy as np
 
 from plotterd.drawing import Drawing
+from plotterd.geometry.pieces import in_order
 from plotterd.readers.drawings.curves import without_repeats
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.drawings.pens import Ink, layers_of
-from plotterd.readers.drawings.picture import Picture, in_order
+from plotterd.readers.drawings.picture import Picture
 from plotterd.readers.source import Source
 
 

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from plotterd.drawing import LayerCodes
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import Clipper
-from plotterd.geometry.pieces import Pieces
-from plotterd.paths import Bools, Floats, Ints, Paths
+from plotterd.geometry.pieces import Pieces, in_order
+from plotterd.geometry.plane import path_boxes
+from plotterd.paths import Bools, Floats, Ints
 
 WHITE = 0xFFFFFF
 
@@ -39,6 +40,7 @@ class Shapes(NamedTuple):
     stroke_width_mm: Floats
     states_width: Bools  # otherwise the width is SVG's default, which says nothing of the pen
     is_dashed: Bools
+    is_patterned: Bools  # its fill is a pattern, of which nothing is known
     is_paper: Bools  # a background, or white on nothing: it covers, but is not inked
     is_in_window: Bools  # all that clips it is a viewport or a page
     clip: Ints  # an index into the picture's `clips`
@@ -125,25 +127,7 @@ def shape_areas(outlines: Pieces, evenodd: Bools) -> Areas:
     return Areas(closed.rings, closed.offsets, evenodd)
 
 
-def path_boxes(paths: Paths) -> Floats:
-    """A row of least x and y and greatest x and y for each."""
-    if not len(paths):
-        return np.empty((0, 4))
-    firsts = paths.offsets[:-1]
-    return np.hstack([np.minimum.reduceat(paths.points, firsts), np.maximum.reduceat(paths.points, firsts)])
-
-
 def of_shapes(pieces: Pieces, which: Bools) -> Pieces:
     """The pieces of the shapes that `which` picks."""
     picked = which[pieces.sources]
     return pieces if picked.all() else pieces.take(picked)
-
-
-def in_order(*parts: Pieces) -> Pieces:
-    """Together, in the order of their shapes. Each part is in that order already."""
-    filled = [part for part in parts if len(part.paths)]
-    if len(filled) <= 1:
-        return filled[0] if filled else Pieces.whole(Paths.empty())
-    sources = np.concatenate([part.sources for part in filled])
-    together = Pieces(Paths.concatenate(part.paths for part in filled), sources)
-    return together if (np.diff(sources) >= 0).all() else together.take(np.argsort(sources, kind="stable"))

@@ -7,7 +7,7 @@ const USUAL = {
   data: ["paper", "interval", "title", "index-pen", "text-pen", "portrait"],
   drawing: ["paper", "margin", "fit", "portrait"],
 };
-const NOT_OFFERED = { data: ["pens", "merge", "dedupe"], drawing: ["pens"] };
+const NOT_OFFERED = { data: ["pens", "merge", "dedupe", "min-length"], drawing: ["pens"] };
 const LABELS = { fit: "Fit to the page", "text-pen": "Lettering pen", "index-pen": "Index contour pen" };
 const OTHER_PAPER = "other";
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from plotterd.geometry.pieces import in_order
 from plotterd.geometry.regions import Regions, polygons_in, regions_of
 from plotterd.paths import Ints
-from plotterd.readers.drawings.picture import in_order, of_shapes, shape_areas
+from plotterd.readers.drawings.picture import of_shapes, shape_areas
 from plotterd.readers.drawings.svg.clips import Clip
 from plotterd.readers.drawings.svg.colors import BLACK
 from plotterd.readers.drawings.svg.recording import Recording

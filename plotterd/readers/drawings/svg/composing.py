@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.geometry.pieces import Pieces
+from plotterd.geometry.plane import path_boxes
 from plotterd.paths import Bools, Box
-from plotterd.readers.drawings.picture import Picture, Shapes, of_shapes, path_boxes
+from plotterd.readers.drawings.picture import Picture, Shapes, of_shapes
 from plotterd.readers.drawings.svg import remarks, visibility
 from plotterd.readers.drawings.svg.clips import Clip
 from plotterd.readers.drawings.svg.page import Viewport
@@ -110,6 +111,7 @@ def _shapes(rows: NDArray[np.void], is_paper: Bools, is_in_window: Bools) -> Sha
         stroke_width_mm=rows["stroke_width_mm"].astype(np.float64),
         states_width=rows["states_width"].copy(),
         is_dashed=rows["is_dashed"].copy(),
+        is_patterned=rows["is_patterned"].copy(),
         is_paper=is_paper,
         is_in_window=is_in_window,
         clip=rows["clip"].astype(np.int64),

@@ -44,6 +44,7 @@ class Look(NamedTuple):
     scales_stroke: bool = True
     dashes: DashPattern | None = None
     is_graded: bool = False
+    is_patterned: bool = False  # its fill
     stroke_without_box: Color | None = (
         None  # for a level or upright line, if the stroke's gradient needs a box
     )
@@ -108,6 +109,7 @@ class Paints:
             scales_stroke=style.vector_effect != "non-scaling-stroke",
             dashes=_dash_pattern(style, ruler),
             is_graded=not tags.isdisjoint(_GRADIENTS),
+            is_patterned=style.fill is not None and self._is_pattern(style.fill, context),
             stroke_without_box=self._stroke_without_box(style, context),
             remark=remark,
         )

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plotterd.geometry.pieces import Pieces
+from plotterd.geometry.pieces import Pieces, in_order
 from plotterd.paths import Bools, Floats, Ints, Paths
 from plotterd.readers.drawings.curves import MAX_COORDINATE_MM, MAX_POINTS
 from plotterd.readers.drawings.dashes import MAX_DASHES, Dashing, DashPattern
-from plotterd.readers.drawings.picture import in_order
 from plotterd.readers.drawings.svg import remarks
 from plotterd.readers.drawings.svg.basic_shapes import Outline
 from plotterd.readers.drawings.svg.flattening import flatten, parsed
@@ -39,6 +38,7 @@ _ROW = np.dtype(
         ("states_paint", np.bool_),
         ("has_caps", np.bool_),
         ("is_dashed", np.bool_),
+        ("is_patterned", np.bool_),
         ("clip", np.int32),
         ("group", np.int32),
         ("outlined_clip", np.int32),
@@ -103,6 +103,7 @@ class Recorder:
                 look.states_paint,
                 look.has_caps,
                 is_dashed,
+                look.is_patterned,
                 place.clip,
                 place.group,
                 place.outlined_clip,

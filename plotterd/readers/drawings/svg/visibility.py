@@ -3,8 +3,9 @@
 import numpy as np
 
 from plotterd.geometry.pieces import Pieces
+from plotterd.geometry.plane import path_boxes
 from plotterd.paths import Bools, Box, Floats, Paths
-from plotterd.readers.drawings.picture import WHITE, of_shapes, path_boxes
+from plotterd.readers.drawings.picture import WHITE, of_shapes
 from plotterd.readers.drawings.svg import remarks
 from plotterd.readers.drawings.svg.recording import Recording
 from plotterd.readers.drawings.svg.remarks import Remark
