@@ -33,6 +33,9 @@ class LayerCodes:
     pen_down_percent: int | None = None  # "+H": the lowered pen's height, from 0 to 100
 
 
+NO_CODES = LayerCodes()
+
+
 @dataclass(frozen=True)
 class Layer:
     """What one pen draws in one go. Pens count from 1, and layers may share one; `color` is "#rrggbb"."""
@@ -42,7 +45,7 @@ class Layer:
     name: str = ""
     color: str = "#1a1a1a"
     width_mm: float = 0.3
-    codes: LayerCodes = LayerCodes()
+    codes: LayerCodes = NO_CODES
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,28 @@ class Drawing:
     def paths(self) -> Paths:
         """Every layer's paths as one."""
         return Paths.concatenate(layer.paths for layer in self.layers)
+
+    @property
+    def has_codes(self) -> bool:
+        """Whether layers that share a pen must be kept apart, and all of them in order."""
+        return any(layer.codes != NO_CODES for layer in self.layers)
+
+    def without_empty_layers(self) -> Drawing:
+        """The pause and the delay of an empty layer pass to the next one."""
+        layers = []
+        owed = NO_CODES
+        for layer in self.layers:
+            codes = replace(
+                layer.codes,
+                pause=owed.pause or layer.codes.pause,
+                delay_ms=owed.delay_ms + layer.codes.delay_ms,
+            )
+            if len(layer.paths):
+                layers.append(replace(layer, codes=codes))
+                owed = NO_CODES
+            else:
+                owed = codes
+        return replace(self, layers=tuple(layers))
 
     def map(self, change: Callable[[Paths], Paths]) -> Drawing:
         """With `change` applied to each layer's paths."""

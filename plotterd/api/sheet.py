@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack, overload
+from warnings import warn
 
 from plotterd.api.requests import reworded
 from plotterd.drawing import Layer
@@ -14,7 +15,7 @@ from plotterd.keywords import faults_in_keywords
 from plotterd.paths import Paths
 from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import OPTION_CLASSES
-from plotterd.pipeline.outputs import checked_format, render
+from plotterd.pipeline.outputs import checked_format, format_warnings, render
 from plotterd.pipeline.prepare import Prepared
 from plotterd.pipeline.summary import Summary
 from plotterd.pipeline.wording import summary_lines
@@ -80,6 +81,7 @@ class Sheet:
         with faults_in_keywords(*OPTION_CLASSES):
             profile = self._prepared.plan.profile
             name = checked_format(str(format).removeprefix("."), profile, is_map=self._is_map)
+            self._warn_of_format(name)
             return render(self._prepared, name)
 
     def save(self, path: FileName, format: str | None = None) -> None:
@@ -89,7 +91,9 @@ class Sheet:
                 raise InputError("save takes the name of a file. For an open file, write to_bytes(format).")
             if self._source:
                 refuse_to_replace(self._source, Path(path))
-            self._destination.with_files([Path(path)], format, is_map=self._is_map).deliver(self._prepared)
+            destination = self._destination.with_files([Path(path)], format, is_map=self._is_map)
+            self._warn_of_format(destination.outputs[0].format)
+            destination.deliver(self._prepared)
 
     def to_vpype(self) -> vpype.Document:
         """A document with this page, and a layer for each pen with its name, colour and width."""
@@ -146,6 +150,11 @@ class Sheet:
     @property
     def _is_map(self) -> bool:
         return self._prepared.map is not None
+
+    def _warn_of_format(self, name: str) -> None:
+        """As Python's own warnings, since they concern a file and not the sheet."""
+        for warning in reworded(format_warnings(self._prepared, name)):
+            warn(warning, stacklevel=3)
 
     def _repr_svg_(self) -> str:
         """So that a notebook shows it, as ink on white paper."""

@@ -63,6 +63,7 @@ class Delivery:
             raise
         if note := destination.file_note:
             voice.report.note(note)
+        destination.warn_of_files(prepared, voice.report)
         voice.summarize(prepared.title, prepared.summary(voice.report))
         plotter = None
         if self.port:

@@ -12,7 +12,14 @@ from plotterd.errors import InputError
 from plotterd.files import read_bytes
 from plotterd.flags import Sections, given
 from plotterd.options import FlagValues, specs
-from plotterd.pipeline.flags import device_flags, drawing_flags, live_flags, optimizer_flags, preview_flags
+from plotterd.pipeline.flags import (
+    device_flags,
+    drawing_flags,
+    live_flags,
+    optimizer_flags,
+    pause_flags,
+    preview_flags,
+)
 from plotterd.pipeline.options import Request
 from plotterd.terminal.remote import server_flags, submit_to
 
@@ -28,6 +35,7 @@ LIMIT_BYTES = 1_000_000_000  # of a file that is sent on unread
 @preview_flags
 @drawing_flags
 @device_flags
+@pause_flags
 @optimizer_flags
 def export(drawing: Path, **values: Any) -> None:
     """Optimize an SVG or HP-GL drawing, and write it for a plotter.

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from plotterd.devices.bed import Bed
+from plotterd.devices.codes import top_speed_mm_s, warn_of_unobeyed_codes
 from plotterd.devices.options import EVERY_PEN
 from plotterd.devices.plan import Plan, make_plan
 from plotterd.devices.profile import Profile
@@ -13,7 +14,7 @@ from plotterd.errors import InputError, Report
 
 def with_chosen_pens(drawing: Drawing, wanted: tuple[int, ...]) -> Drawing:
     """Only the layers that draw something, and only those of the `wanted` pens if any are named."""
-    drawn = [layer for layer in drawing.layers if len(layer.paths)]
+    drawn = drawing.without_empty_layers().layers
     if not drawn:
         raise InputError("Nothing is left to draw.")
     layers = [layer for layer in drawn if not wanted or layer.pen in wanted]
@@ -25,6 +26,8 @@ def with_chosen_pens(drawing: Drawing, wanted: tuple[int, ...]) -> Drawing:
 
 def plan_for(drawing: Drawing, bed: Bed, target: Target, report: Report) -> Plan:
     plan = make_plan(drawing, target.profile, bed, _speeds(drawing, target, report))
+    for layer in drawing.layers:
+        warn_of_unobeyed_codes(layer, target.profile, report)
     legs = (replace(leg, pen=_stall(leg.pen, target.profile, report)) for leg in plan.legs)
     return replace(plan, legs=tuple(legs))
 
@@ -44,10 +47,12 @@ def _speeds(drawing: Drawing, target: Target, report: Report) -> dict[int, float
     if asked and not profile.settings.sets_speed:
         report.warn(f"--pen-speed was not used: no command sets the speed of the {profile.name}.")
         return {}
-    top_mm_s = max(profile.motion.draw_mm_s, profile.motion.travel_mm_s)
+    top_mm_s = top_speed_mm_s(profile)
     if any(speed > top_mm_s for speed in asked.values()):
         raise InputError(f"--pen-speed is above the {top_mm_s:g} mm/s at which the {profile.name} can move.")
     if idle := sorted(set(asked) - {EVERY_PEN, *(layer.pen for layer in drawing.layers)}):
         report.warn(f"--pen-speed names pen {idle[0]}, which draws nothing.")
+    if asked and any(layer.codes.speed_percent for layer in drawing.layers):
+        report.note("A layer with +S in its name is drawn at that speed, not at --pen-speed.")
     usual_mm_s = asked.get(EVERY_PEN, profile.motion.draw_mm_s)
     return {layer.pen: asked.get(layer.pen, usual_mm_s) for layer in drawing.layers}

@@ -10,9 +10,10 @@ import msgspec
 import numpy as np
 
 from plotterd.devices.bed import Bed
+from plotterd.devices.codes import coded_speed_mm_s, require_finite_delay
 from plotterd.devices.lattice import snapped
 from plotterd.devices.profile import Motion, Profile, S_co
-from plotterd.drawing import Drawing
+from plotterd.drawing import NO_CODES, Drawing, Layer, LayerCodes
 from plotterd.errors import InputError
 from plotterd.motion.vectors import rest_to_rest_s
 from plotterd.paths import Floats, Paths, Point
@@ -20,11 +21,21 @@ from plotterd.paths import Floats, Paths, Point
 
 @dataclass(frozen=True)
 class Leg:
-    """Strokes that one pen draws at one setting, in machine coordinates. A leg is never empty."""
+    """Strokes that one pen draws at one setting, in machine coordinates. A leg is never empty.
+
+    `codes` are as its layer gave them. The speed that came of them is in `motion` already.
+    """
 
     pen: int
     paths: Paths
     motion: Motion
+    name: str = ""
+    color: str = Layer.color
+    codes: LayerCodes = NO_CODES
+
+    @property
+    def delay_s(self) -> float:
+        return self.codes.delay_ms / 1000
 
     def part(self, start: int, stop: int | None = None) -> Leg:
         """What is left once the first `start` points are on paper, up to point `stop`.
@@ -79,15 +90,17 @@ class Plan(Generic[S_co]):
 def make_plan(
     drawing: Drawing, profile: Profile, bed: Bed, speeds_mm_s: Mapping[int, float] | None = None
 ) -> Plan:
-    """Round a drawing to the machine's steps. `speeds_mm_s` sets drawing speeds by pen."""
+    """Round a drawing to the machine's steps. `speeds_mm_s` sets speeds by pen, for layers without a "+S"."""
     legs = []
-    for layer in drawing.layers:
-        if len(layer.paths):
-            speed = (speeds_mm_s or {}).get(layer.pen, profile.motion.draw_mm_s)
-            paths = layer.paths.transformed(bed.to_machine)
-            check_bounds(paths, profile, bed)
-            motion = msgspec.structs.replace(profile.motion, draw_mm_s=speed)
-            legs.append(Leg(layer.pen, snapped(paths, profile, bed.limits), motion))
+    for layer in drawing.without_empty_layers().layers:
+        require_finite_delay(layer)
+        pen_mm_s = (speeds_mm_s or {}).get(layer.pen, profile.motion.draw_mm_s)
+        speed_mm_s = coded_speed_mm_s(layer, profile) or pen_mm_s
+        motion = msgspec.structs.replace(profile.motion, draw_mm_s=speed_mm_s)
+        paths = layer.paths.transformed(bed.to_machine)
+        check_bounds(paths, profile, bed)
+        on_lattice = snapped(paths, profile, bed.limits)
+        legs.append(Leg(layer.pen, on_lattice, motion, layer.name, layer.color, layer.codes))
     return Plan(profile, bed, tuple(legs))
 
 

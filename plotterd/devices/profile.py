@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Generic, Literal, TypeVar
 from msgspec import Meta, Struct
 
 VERSION = 1
+AXIDRAW_PERCENT_MM_S = 8.6979 * 25.4 / 110  # its software takes 110% for 8.6979 inches a second
 
 Speed = Annotated[float, Meta(ge=0.1, le=5000)]
 Acceleration = Annotated[float, Meta(ge=1, le=1e6)]
@@ -28,6 +29,21 @@ class ProtocolSettings(Table, frozen=True):
 
     sets_speed: ClassVar[bool] = True  # a command sets the drawing speed
     sets_delays: ClassVar[bool] = True  # the driver can wait for the pen to rise or fall
+    file_can_wait: ClassVar[bool] = False  # a command in a file makes it stand still for a given time
+
+    @property
+    def file_can_pause(self) -> bool:
+        """Whether a command in a file makes it stand still until the operator lets it go on."""
+        return False
+
+    @property
+    def speed_percent_mm_s(self) -> float:
+        """What one percent of a layer's "+S" is."""
+        return AXIDRAW_PERCENT_MM_S
+
+    def height_hindrance(self, percent: int) -> str | None:
+        """Why the pen cannot draw at the height of a layer's "+H", if it cannot."""
+        return "no command sets the height of its pen"
 
     @property
     def measures_paper(self) -> bool:

@@ -11,10 +11,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal, TypedDict, Unpack, overload
 
-from plotterd.devices.backlash import compensated
 from plotterd.devices.driver import Stop
+from plotterd.devices.estimate import estimate_s
 from plotterd.devices.plan import Plan
-from plotterd.devices.protocols import protocol_of
 from plotterd.errors import DeviceError, InputError, Report
 from plotterd.jobs.callbacks import WAIT_STEP_S, CallbackOperator, Callbacks
 from plotterd.jobs.connection import SIM
@@ -186,7 +185,7 @@ def plot(
     operator = CallbackOperator(Callbacks(**attendance), is_emulated=port == SIM, can_wait=background)
     remarks = Report(list(report.notes), list(report.warnings)) if report else Report()
     if seconds is None:
-        seconds = protocol_of(plan.profile).estimate_s(compensated(plan))
+        seconds = estimate_s(plan)
     work = partial(
         plot_plan, plan, port, operator, remarks, title=title, seconds=seconds, pause_after_m=pause_after_m
     )

@@ -12,7 +12,7 @@ import tokenize
 import zipfile
 import zlib
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -22,15 +22,17 @@ import numpy as np
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.catalog import profile_from_tables, profile_tables
+from plotterd.devices.codes import LONGEST_DELAY_MS
 from plotterd.devices.driver import Memo
 from plotterd.devices.plan import Leg, Plan, check_bounds
 from plotterd.devices.profile import Motion
-from plotterd.drawing import Page
+from plotterd.drawing import Layer, LayerCodes, Page
 from plotterd.errors import InputError
 from plotterd.files import home, locked, read_bytes, subfolder, write_atomically
 from plotterd.paths import Box, Paths
 
-VERSION = 1
+TICKET_VERSION = 2  # in version 1 a leg has no name, colour or codes, and their defaults mean the same
+STANDING_VERSION = 1
 KEPT_FINISHED = 5
 LIMIT_BYTES = 4_000_000_000
 JSON_LIMIT_BYTES = 100_000_000
@@ -45,10 +47,31 @@ Count = Annotated[int, msgspec.Meta(ge=0, le=2**40)]
 Row = tuple[float, float, float]
 
 
+class StoredCodes(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """`LayerCodes`, with the range of each."""
+
+    pause: bool = False
+    delay_ms: Annotated[int, msgspec.Meta(ge=0, le=LONGEST_DELAY_MS)] = 0
+    speed_percent: Annotated[int, msgspec.Meta(ge=1, le=110)] | None = None
+    pen_down_percent: Annotated[int, msgspec.Meta(ge=0, le=100)] | None = None
+
+
 class StoredLeg(msgspec.Struct, frozen=True):
     pen: Annotated[int, msgspec.Meta(ge=1, le=10**6)]
     strokes: Annotated[int, msgspec.Meta(ge=1, le=2**40)]
     motion: Motion
+    name: str = ""
+    color: str = Layer.color
+    codes: StoredCodes = StoredCodes()
+
+    @classmethod
+    def of(cls, leg: Leg) -> "StoredLeg":
+        codes = StoredCodes(**asdict(leg.codes))
+        return cls(leg.pen, len(leg.paths), leg.motion, _encodable(leg.name), leg.color, codes)
+
+    def with_paths(self, paths: Paths) -> Leg:
+        codes = LayerCodes(**msgspec.structs.asdict(self.codes))
+        return Leg(self.pen, paths, self.motion, self.name, self.color, codes)
 
 
 class Ticket(msgspec.Struct, frozen=True):
@@ -71,7 +94,7 @@ class Ticket(msgspec.Struct, frozen=True):
 class Standing(msgspec.Struct, frozen=True):
     """`progress.json`: how far the job has come."""
 
-    version: int = VERSION
+    version: int = STANDING_VERSION
     points: Count = 0
     share: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0  # of the plotting time
     port: str | None = None  # None until the job first meets a machine
@@ -92,15 +115,15 @@ class Job:
         arrays = io.BytesIO()
         np.savez(arrays, points=paths.points, offsets=paths.offsets)
         ticket = Ticket(
-            version=VERSION,
-            title=title.encode(errors="replace").decode(),
+            version=TICKET_VERSION,
+            title=_encodable(title),
             profile=profile_tables(plan.profile),
             paper=plan.bed.paper,
             page=plan.bed.page,
             limits=plan.bed.limits,
             to_sheet=plan.bed.to_sheet.tolist(),
             to_machine=plan.bed.to_machine.tolist(),
-            legs=[StoredLeg(leg.pen, len(leg.paths), leg.motion) for leg in plan.legs],
+            legs=[StoredLeg.of(leg) for leg in plan.legs],
             points=len(paths.points),
             seconds=seconds,
             pause_after_m=pause_after_m,
@@ -119,7 +142,7 @@ class Job:
     @classmethod
     def open(cls, name: str) -> "Job":
         folder = _folder_of(name)
-        job = cls(folder, _read(folder / TICKET_FILE, Ticket), read_standing(folder))
+        job = cls(folder, _read(folder / TICKET_FILE, Ticket, TICKET_VERSION), read_standing(folder))
         if job.standing.points > job.ticket.points:
             raise _damaged(folder, "it has more points done than planned")
         return job
@@ -157,8 +180,7 @@ class Job:
         if (cuts[-1], ticket.points) != (len(paths), len(paths.points)):
             raise _damaged(self.folder, "its files disagree about the size of the drawing")
         legs = [
-            Leg(leg.pen, paths.take(np.arange(cuts[k], cuts[k + 1])), leg.motion)
-            for k, leg in enumerate(ticket.legs)
+            leg.with_paths(paths.take(np.arange(cuts[k], cuts[k + 1]))) for k, leg in enumerate(ticket.legs)
         ]
         return Plan(profile, bed, tuple(legs))
 
@@ -200,7 +222,7 @@ def job_folders() -> list[Path]:
 def read_standing(folder: Path) -> Standing:
     """Every key must be there, since the defaults would pass a damaged job off as one not yet begun."""
     path = folder / PROGRESS_FILE
-    return _read(path, Standing, required=Standing.__struct_fields__)
+    return _read(path, Standing, STANDING_VERSION, required=Standing.__struct_fields__)
 
 
 def all_jobs() -> tuple[list[Job], list[str]]:
@@ -225,6 +247,11 @@ def prune() -> None:
     finished = [job for job in jobs if job.standing.finished]
     for job in finished[KEPT_FINISHED:]:
         shutil.rmtree(job.folder, ignore_errors=True)
+
+
+def _encodable(text: str) -> str:
+    """A file's name may hold surrogates, which JSON cannot."""
+    return text.encode(errors="replace").decode()
 
 
 def _folder_of(name: str) -> Path:
@@ -256,19 +283,19 @@ class _Versioned(msgspec.Struct):
     version: int
 
 
-def _read(path: Path, kind: type[T], required: tuple[str, ...] = ()) -> T:
+def _read(path: Path, kind: type[T], newest: int, required: tuple[str, ...] = ()) -> T:
     if not path.is_file():
         raise _damaged(path.parent, f"it has no {path.name}")
     text = read_bytes(path, JSON_LIMIT_BYTES)
     try:
         version = msgspec.json.decode(text, type=_Versioned).version
-        if version == VERSION:
+        if 1 <= version <= newest:
             if missing := set(required) - msgspec.json.decode(text).keys():
                 raise _damaged(path, f"it has no `{min(missing)}`")
             return msgspec.json.decode(text, type=kind)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise _damaged(path, str(error)) from None
-    raise InputError(f"{path} has format version {version}; this plotterd reads version {VERSION}.")
+    raise InputError(f"{path} has format version {version}; this plotterd reads up to version {newest}.")
 
 
 def _damaged(path: Path, why: str) -> InputError:

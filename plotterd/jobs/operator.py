@@ -14,7 +14,8 @@ from plotterd.units import duration
 class Prompt:
     """Why a plot stands still, with the pen up, and what the person at the plotter is to do."""
 
-    reason: Literal["paused", "pen", "ink", "origin", "file"]  # "file": a raw file stops of its own accord
+    # "layer": its name begins with "!". "file": a raw file stops of its own accord.
+    reason: Literal["paused", "pen", "ink", "layer", "origin", "file"]
     message: str
     needs_person: bool = False  # going on unattended would spoil the plot, so `--yes` does not answer it
 

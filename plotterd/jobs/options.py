@@ -1,4 +1,4 @@
-"""What the user can choose about a live plot."""
+"""What the user can choose about a plot's pauses."""
 
 from dataclasses import dataclass
 

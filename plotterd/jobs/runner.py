@@ -9,6 +9,7 @@ import numpy as np
 
 from plotterd.devices.backlash import taken_up
 from plotterd.devices.driver import Stop
+from plotterd.devices.pauses import refill_points
 from plotterd.devices.plan import Leg, Plan
 from plotterd.errors import InputError
 from plotterd.jobs.connection import Connection
@@ -16,9 +17,11 @@ from plotterd.jobs.journal import Job, Standing, prune
 from plotterd.jobs.journal_writer import JournalWriter
 from plotterd.jobs.operator import PAUSED, Operator, Progress, Prompt
 from plotterd.paths import Box, Floats, Point
+from plotterd.readers.source import quotable
 
 USUAL_PEN_S = 0.35  # to lift and drop, where the profile gives no times
 SWITCH_INTERVAL_S = 0.001  # the longest that another thread may keep the interpreter during a plot
+DELAY_STEP_S = 0.2  # during a layer's delay, how soon a pause or a cancel is noticed
 ORIGIN_PROMPT = Prompt(
     "origin",
     "The plotter cannot tell where its carriage is. Put it at the origin, and leave the paper as it lies.",
@@ -100,6 +103,8 @@ class _Run:
         self._leg_starts = np.cumsum([0, *(len(leg.paths.points) for leg in plan.legs)])
         self._total = int(self._leg_starts[-1])
         self._pen = plan.legs[self._leg_index(max(self.done - 1, 0))].pen  # the one last used
+        self._refills = refill_points(plan, job.ticket.pause_after_m)
+        self._begun_leg: int | None = None  # this sitting has seen to its pen change, pause and delay
         # A driver's count of n points means `_first + _inked[n]` of the plan's.
         self._first = 0
         self._inked = np.zeros(1, np.int64)
@@ -149,13 +154,16 @@ class _Run:
         index = self._leg_index(self.done)
         leg = self.plan.legs[index]
         leg_start = int(self._leg_starts[index])
+        if self.done == leg_start and index != self._begun_leg:
+            self._begun_leg = index
+            if not self._begin(leg):
+                return
         if self.plan.profile.pens > 1:
             self.driver.select_pen(leg.pen)
-        elif leg.pen != self._pen and not self._attend(Prompt("pen", f"Put in pen {leg.pen}.")):
-            return
         self._pen = leg.pen
+        refill = self._next_refill()
         start = self.done - leg_start
-        stop = self._next_refill(leg, start)
+        stop = min(refill - leg_start, len(leg.paths.points))
         assert self.driver.position is not None
         part, self._inked = taken_up(leg.part(start, stop), self.driver.position, self.plan)
         self._first = leg_start + leg.restart(start)
@@ -164,9 +172,35 @@ class _Run:
             return
         if self.done < leg_start + stop or self.operator.stop:
             self._attend(PAUSED)
-        elif stop < len(leg.paths.points):
+        elif self.done == refill:
             metres = self.job.ticket.pause_after_m
             self._attend(Prompt("ink", f"Pen {leg.pen} has drawn another {metres:g} m."))
+
+    def _begin(self, leg: Leg) -> bool:
+        """Do what comes before a leg's first stroke, and return whether to go on.
+
+        A job resumed with none of the leg on paper does it all again, since it may not have been done.
+        """
+        remarks = []
+        if leg.codes.pause:
+            layer = f'layer "{quotable(leg.name)}"' if leg.name else "the next layer"
+            remarks.append(f"Paused before {layer}.")
+        changes_pen = self.plan.profile.pens == 1 and leg.pen != self._pen
+        if changes_pen:
+            remarks.append(f"Put in pen {leg.pen}.")
+        if remarks and not self._attend(Prompt("pen" if changes_pen else "layer", " ".join(remarks))):
+            return False
+        return self._wait(leg.delay_s)
+
+    def _wait(self, seconds: float) -> bool:
+        """Stand still with the pen up, and return whether to go on. Time spent paused counts too."""
+        link = self.driver.link
+        end_s = link.now_s() + seconds
+        while (left_s := end_s - link.now_s()) > 0:
+            if self.operator.stop and not self._attend(PAUSED):
+                return False
+            link.sleep(min(left_s, DELAY_STEP_S))
+        return True
 
     def _attend(self, prompt: Prompt) -> bool:
         """Whether to go on."""
@@ -176,15 +210,10 @@ class _Run:
             _prompt(prompt, self.connection, operator)
         return not operator.cancelled and find_origin(self.connection, operator, must_ask=True)
 
-    def _next_refill(self, leg: Leg, start: int) -> int:
-        """The end of the stroke in which the leg's ink passes the next multiple of the pause length."""
-        count = len(leg.paths.points)
-        pause_m = self.job.ticket.pause_after_m
-        if pause_m is None:
-            return count
-        fills_used = leg.paths.chord_lengths().cumsum() // (1000 * pause_m)
-        first_dry = int(fills_used.searchsorted(fills_used[max(start - 1, 0)], "right"))
-        return leg.stroke_end(min(first_dry + 1, count))
+    def _next_refill(self) -> int:
+        """The count of points at which the pen is next refilled; if never, that of the whole plan."""
+        later = self._refills[self._refills.searchsorted(self.done, "right") :]
+        return int(later[0]) if len(later) else self._total
 
     def _leg_index(self, point: int) -> int:
         return int(self._leg_starts.searchsorted(point, "right")) - 1
@@ -223,7 +252,7 @@ def _undisturbed() -> Iterator[None]:
 def _time_shares(plan: Plan, total_s: float) -> Floats:
     """For each count of points, roughly the share of the plotting time that they take.
 
-    What speeds and lifts do not account for is braking and wire time, which go by the point.
+    What speeds, lifts and delays do not account for is braking and wire time, which go by the point.
     """
     paths = plan.paths()
     motion = plan.profile.motion
@@ -234,6 +263,8 @@ def _time_shares(plan: Plan, total_s: float) -> Floats:
     firsts = paths.offsets[:-1]
     pen_s = max(motion.lift_s + motion.drop_s, motion.lift_delay_s + motion.drop_delay_s) or USUAL_PEN_S
     seconds[firsts] = moves_mm[firsts] / motion.travel_mm_s + pen_s
+    leg_starts = np.cumsum([0, *(len(leg.paths.points) for leg in plan.legs[:-1])])
+    seconds[leg_starts] += [leg.delay_s for leg in plan.legs]
     seconds += max(total_s - seconds.sum(), 0.0) / len(seconds)
     elapsed_s = np.concatenate(([0.0], seconds.cumsum()))
     return elapsed_s / elapsed_s[-1]

@@ -15,7 +15,7 @@ from plotterd.devices.target import Target, resolve_target
 from plotterd.errors import Report
 from plotterd.files import STDOUT, check_writable, write_atomically
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.outputs import format_of, render
+from plotterd.pipeline.outputs import format_of, format_warnings, render
 
 if TYPE_CHECKING:
     from plotterd.pipeline.prepare import Prepared
@@ -75,6 +75,12 @@ class Destination:
         profile = self.target.profile
         has_such = any(output.format in device_formats(profile) for output in self.outputs)
         return profile.settings.file_note if has_such else None
+
+    def warn_of_files(self, prepared: Prepared, report: Report) -> None:
+        """Say what they leave out of the plot."""
+        for output in self.outputs:
+            for warning in format_warnings(prepared, output.format):
+                report.warn(warning)
 
     def deliver(
         self,

@@ -46,6 +46,11 @@ def raster_flags(command: F) -> F:
     return _with_flags(command, [RasterOptions])
 
 
+def pause_flags(command: F) -> F:
+    """For a command that only writes files, and so has no heading for a live plot."""
+    return flags("Paper and pens", PlotOptions)(command)
+
+
 def live_flags(command: F) -> F:
     return _with_flags(command, [PlotOptions, LinkOptions])
 

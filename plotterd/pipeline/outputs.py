@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from plotterd.devices.backlash import compensated
+from plotterd.devices.pauses import file_warnings, with_refill_pauses
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
 from plotterd.errors import InputError
@@ -107,4 +108,14 @@ def checked_format(name: str, profile: Profile, *, is_map: bool) -> str:
 def render(prepared: Prepared, name: str) -> bytes:
     if writer := (PICTURES | MAP_FORMATS).get(name):
         return writer(prepared)
-    return protocol_of(prepared.plan.profile).encode(compensated(prepared.plan))
+    plan = prepared.plan
+    if plan.profile.settings.file_can_pause:
+        plan = with_refill_pauses(plan, prepared.request.plot.pause_after_m)
+    return protocol_of(plan.profile).encode(compensated(plan))
+
+
+def format_warnings(prepared: Prepared, name: str) -> list[str]:
+    """What a file of this format leaves out of the plot."""
+    if name not in device_formats(prepared.plan.profile):
+        return []
+    return file_warnings(prepared.plan, prepared.request.plot.pause_after_m)

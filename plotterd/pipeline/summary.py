@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
-from plotterd.devices.backlash import compensated
+from plotterd.devices.estimate import estimate_s
 from plotterd.devices.plan import Plan
-from plotterd.devices.protocols import protocol_of
 from plotterd.drawing import Drawing
 
 
@@ -74,7 +73,7 @@ def figures(plan: Plan) -> Figures:
         points=len(paths.points),
         pen_down_mm=float(paths.chord_lengths().sum()),
         pen_up_mm=paths.travel((0, 0)),
-        seconds=float(protocol_of(plan.profile).estimate_s(compensated(plan))),
+        seconds=estimate_s(plan),
     )
 
 

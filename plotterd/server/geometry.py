@@ -64,7 +64,7 @@ def _inked(plan: Plan, inks: Sequence[Ink | Layer]) -> Drawing:
     page = plan.bed.page
     to_page = inverse(plan.bed.to_machine)
     layers = [
-        Layer(ink.pen, leg.paths.transformed(to_page), ink.name, ink.color, ink.width_mm)
+        Layer(ink.pen, leg.paths.transformed(to_page), ink.name, ink.color, ink.width_mm, leg.codes)
         for ink, leg in zip(inks, plan.legs, strict=True)
     ]
     return Drawing(tuple(layers), page.width_mm, page.height_mm)

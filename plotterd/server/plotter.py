@@ -38,7 +38,7 @@ Activity = Literal["idle", "plotting", "tracing", "pausing", "waiting", "cancell
 
 @dataclass(frozen=True)
 class Question:
-    reason: str  # paused, pen, ink or origin
+    reason: str  # paused, pen, ink, layer or origin
     message: str
 
 

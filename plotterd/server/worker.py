@@ -19,6 +19,7 @@ from plotterd.errors import Report
 from plotterd.files import read_bytes, write_atomically
 from plotterd.heights import Grid, Heights, WindowedGrid
 from plotterd.jobs.journal import LIMIT_BYTES, Job
+from plotterd.jobs.options import PlotOptions
 from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.maps import Map, draw_map, point_budget, read_heights, title_of
 from plotterd.pipeline.options import Request
@@ -159,7 +160,8 @@ def _from_journal(name: str) -> Prepared:
     job = Job.open(name)
     plan = job.plan()
     drawing = geometry.drawing_of(plan, read_bytes(job.folder / geometry.FILE_NAME, LIMIT_BYTES))
-    return Prepared(job.ticket.title, drawing, plan, plan.profile.tolerance_mm, figures(plan))
+    request = Request(plot=PlotOptions(job.ticket.pause_after_m))
+    return Prepared(job.ticket.title, drawing, plan, plan.profile.tolerance_mm, figures(plan), request)
 
 
 def _warm_up(devices: list[str]) -> None:

@@ -10,7 +10,7 @@ import vpype_cli
 from plotterd.devices.options import DeviceOptions
 from plotterd.errors import InputError
 from plotterd.flags import flags
-from plotterd.pipeline.flags import fit_flags, live_flags, preview_flags
+from plotterd.pipeline.flags import fit_flags, live_flags, pause_flags, preview_flags
 from plotterd.pipeline.options import Request
 from plotterd.terminal.remote import server_flags, submit_to
 from plotterd.terminal.voice import Voice
@@ -28,6 +28,7 @@ paper_flags = flags("Paper and pens", DeviceOptions, without=["tolerance"])
 @preview_flags
 @fit_flags
 @paper_flags
+@pause_flags
 @vpype_cli.global_processor
 def pdwrite(
     document: vpype.Document, output: str, device: str | None, file_format: str | None, **values: Any
@@ -45,9 +46,9 @@ def pdwrite(
         destination = Destination.resolve(device, request).with_files(
             [Path(output)], file_format, is_map=False
         )
-        destination.deliver(
-            prepare_drawing(drawing_of(document), output, destination.target, request, report)
-        )
+        prepared = prepare_drawing(drawing_of(document, report), output, destination.target, request, report)
+        destination.warn_of_files(prepared, report)
+        destination.deliver(prepared)
     return document
 
 
@@ -87,7 +88,7 @@ def pdplot(
     settings = chosen(values) | AS_IT_IS
     voice = Voice(err=True)
     with reporting():
-        drawing = drawing_of(document)
+        drawing = drawing_of(document, voice.report)
         request = Request.from_flags(settings, "drawing")
         if server and not (port or trace):
             settings["pens-by"] = "layer"

@@ -1,12 +1,14 @@
-"""SVG at true size, with one Inkscape layer a pen."""
+"""SVG at true size, with one Inkscape layer a pen, unless layers have codes that keep them apart."""
 
 import re
+from dataclasses import replace
 from html import escape
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.drawing import Drawing, Layer
+from plotterd.layer_names import coded_name
 from plotterd.paths import Floats, Paths
 from plotterd.writers.travel import shown_layers
 
@@ -27,10 +29,9 @@ def svg_bytes(drawing: Drawing, *, travel: bool = False) -> bytes:
         f' width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">\n'.encode()
     ]
     layers = shown_layers(drawing, travel)
-    for pen in dict.fromkeys(layer.pen for layer in layers):
-        same_pen = [layer for layer in layers if layer.pen == pen]
-        paths = Paths.concatenate(layer.paths for layer in same_pen)
-        parts += [_group_tag(same_pen[0]), _polylines(paths, drawing.height_mm), b"</g>\n"]
+    groups = _each_apart(layers) if drawing.has_codes else _by_pen(layers)
+    for identifier, layer in groups.items():
+        parts += [_group_tag(identifier, layer), _polylines(layer.paths, drawing.height_mm), b"</g>\n"]
     return b"".join([*parts, b"</svg>\n"])
 
 
@@ -40,12 +41,32 @@ def notebook_svg(drawing: Drawing, *, travel: bool = False) -> str:
     return element.replace("<svg ", '<svg style="background:#fff;max-width:100%;height:auto" ', 1)
 
 
-def _group_tag(layer: Layer) -> bytes:
-    """vpype and the AxiDraw software take the first number in a layer's label for its pen."""
-    numbered = re.match(rf"{layer.pen}(?!\d)", layer.name)
-    label = layer.name if numbered else f"{layer.pen} {layer.name}".strip()
+def _by_pen(layers: tuple[Layer, ...]) -> dict[str, Layer]:
+    """Groups by their ids. vpype and the AxiDraw software take the first number in a label for its pen."""
+    groups = {}
+    for pen in dict.fromkeys(layer.pen for layer in layers):
+        same_pen = [layer for layer in layers if layer.pen == pen]
+        name = same_pen[0].name
+        label = name if re.match(rf"{pen}(?!\d)", name) else f"{pen} {name}".strip()
+        paths = Paths.concatenate(layer.paths for layer in same_pen)
+        groups[f"layer{pen}"] = replace(same_pen[0], paths=paths, name=label)
+    return groups
+
+
+def _each_apart(layers: tuple[Layer, ...]) -> dict[str, Layer]:
+    """Groups by their ids, in plotting order, with their codes in their labels."""
+    groups: dict[str, Layer] = {}
+    for place, layer in enumerate(layers, start=1):
+        identifier = f"layer{layer.pen}"
+        if identifier in groups:
+            identifier += f"-{place}"
+        groups[identifier] = replace(layer, name=coded_name(layer))
+    return groups
+
+
+def _group_tag(identifier: str, layer: Layer) -> bytes:
     return (
-        f'<g id="layer{layer.pen}" inkscape:groupmode="layer" inkscape:label="{_attribute(label)}"'
+        f'<g id="{identifier}" inkscape:groupmode="layer" inkscape:label="{_attribute(layer.name)}"'
         f' fill="none" stroke="{_attribute(layer.color)}" stroke-width="{layer.width_mm:.6g}"'
         ' stroke-linecap="round" stroke-linejoin="round">\n'
     ).encode()

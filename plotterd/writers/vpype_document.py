@@ -5,8 +5,11 @@ import vpype
 from numpy.typing import NDArray
 
 from plotterd.drawing import Drawing
+from plotterd.layer_names import coded_name
 from plotterd.paths import Paths, affine
 from plotterd.units import MM_PER_PX
+
+PEN_PROPERTY = "plotterd_pen"  # of a layer whose number is its place in the order, and not its pen
 
 
 def lines_of(paths: Paths) -> list[NDArray[np.complex128]]:
@@ -16,13 +19,23 @@ def lines_of(paths: Paths) -> list[NDArray[np.complex128]]:
 
 
 def add_drawing(document: vpype.Document, drawing: Drawing, layer_id: int | None = None) -> None:
-    """Into one layer, or else each pen into the layer of its number. A layer keeps the look that it has."""
+    """Into one layer, or else each pen into the layer of its number. A layer keeps the look that it has.
+
+    Where layers have codes, their order matters and they cannot be joined, so each gets a new layer.
+    """
     to_px = affine(1 / MM_PER_PX, -1 / MM_PER_PX, 0.0, drawing.height_mm / MM_PER_PX)
+    stays_apart = layer_id is None and drawing.has_codes
     for layer in drawing.layers:
+        name = layer.name
         target = layer_id or layer.pen
+        if stays_apart:
+            name = coded_name(layer)
+            target = max(document.layers, default=0) + 1
         document.add(lines_of(layer.paths.transformed(to_px)), target)
+        if stays_apart:
+            document.layers[target].set_property(PEN_PROPERTY, layer.pen)
         look = {
-            vpype.METADATA_FIELD_NAME: layer.name,
+            vpype.METADATA_FIELD_NAME: name,
             vpype.METADATA_FIELD_COLOR: layer.color,
             vpype.METADATA_FIELD_PEN_WIDTH: layer.width_mm / MM_PER_PX,
         }

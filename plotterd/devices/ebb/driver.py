@@ -98,10 +98,17 @@ class EbbDriver(Driver[Settings]):
         self._move_pen(down, self._lift.lower_ms if down else self._lift.raise_ms)
 
     def draw(self, leg: Leg, watch: Watch) -> None:
+        """A leg's own pen height ends with it. After a fault, `abort` or `connect` sees to that."""
+        lift = Lift.for_leg(self.settings, leg)
+        self._board.tell(*lift.changes_from(self._lift))
+        self._draw(leg, lift, watch)
+        self._board.tell(*self._lift.changes_from(lift))
+
+    def _draw(self, leg: Leg, lift: Lift, watch: Watch) -> None:
         assert self.position is not None
         gantry = Gantry(self.profile, leg.motion, self._board.firmware)
         feeder = self._start_feeding(watch)
-        for program in programs(self.position, leg.paths, gantry, Lift(self.settings, leg.motion)):
+        for program in programs(self.position, leg.paths, gantry, lift):
             if feeder.stop:
                 return
             self.position = None

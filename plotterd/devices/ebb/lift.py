@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.devices.ebb.settings import Settings
+from plotterd.devices.plan import Leg
 from plotterd.devices.profile import Motion
 from plotterd.paths import Floats
 
@@ -69,6 +70,15 @@ class Lift:
         if settings.overlap_lift:
             clear_ms = self._wait_ms(self._clear_pct, settings.raise_rate_pct) + 1 + lift_delay_ms
             self.travel_after_ms = min(clear_ms, self.raise_ms)
+
+    @classmethod
+    def for_leg(cls, settings: Settings, leg: Leg) -> "Lift":
+        return cls(settings.lowered_to(leg.codes.pen_down_percent), leg.motion)
+
+    def changes_from(self, other: "Lift") -> list[bytes]:
+        """The commands that set this lift up on a board that is set up for the other."""
+        in_force = other.setup()
+        return [command for command in self.setup() if command not in in_force]
 
     def setup(self) -> list[bytes]:
         """Pin, range and timing go together: the board accepts a wrong one, and the pen never moves."""

@@ -4,7 +4,13 @@ import { download } from "./api.js";
 import { attempt, keepChildren, make } from "./dom.js";
 
 const FORMATS = { hpgl: "HP-GL", gcode: "G-code", geojson: "GeoJSON", asc: "ASCII grid", tif: "GeoTIFF", steps: "Steps" };
-const QUESTIONS = { paused: "Paused", pen: "Change the pen", ink: "Check the pen", origin: "Set the origin" };
+const QUESTIONS = {
+  paused: "Paused",
+  pen: "Change the pen",
+  ink: "Check the pen",
+  layer: "Paused before a layer",
+  origin: "Set the origin",
+};
 const ACTIVITIES = { tracing: "Tracing the bounds", pausing: "Pausing…", cancelling: "Cancelling…" };
 
 export function duration(seconds) {

@@ -3,7 +3,7 @@
 import pytest
 
 from plotterd.drawing import LayerCodes
-from plotterd.readers.drawings.svg.groups import parse_layer_name
+from plotterd.layer_names import parse_layer_name
 from tests.readers.drawings.svg.inking import line, read
 
 

@@ -3,6 +3,7 @@
 Assumed:
 - The motors follow any step rate that the board can make, and neither they nor the servo turn below 6 V.
 - The tip is on the paper below the profile's clearance, and the pen is first clamped at the pen-up height.
+  Where no clearance was measured, a pen that is lowered less far than usual is taken to reach the paper too.
 - The switch is pressed at x = 0 and beyond, and the frame stops the arm at y = 0. A second motor that is
   switched off keeps still until the arm meets that stop, and is then dragged round. The maker's homing relies
   on both.
@@ -22,6 +23,7 @@ DIODE_DROP_V = 0.3
 FULL_SCALE_V = 3.3 * 9.2  # the converter's reference, times the divider in front of it
 FULL_SCALE_READING = 1023
 ROUNDING_MM = 1e-9
+HIGHEST_LOWERED = 0.98
 
 
 class Mechanics(LiftPlotter[Settings]):
@@ -62,6 +64,12 @@ class Mechanics(LiftPlotter[Settings]):
     def supply_reading(self) -> int:
         reading = round((self._supply_v - DIODE_DROP_V) * FULL_SCALE_READING / FULL_SCALE_V)
         return min(max(reading, 0), FULL_SCALE_READING)
+
+    def expect_paper(self, lowered: float) -> None:
+        """The pen is on its way down to this height: 0 is the profile's pen down, and 1 its pen up."""
+        if self.settings.clearance_pct is None:
+            usual = (self.settings.clear_pct - self.settings.pen_down_pct) / self.rise_pct
+            self.clearance = usual + (1 - usual) * min(max(lowered, 0.0), HIGHEST_LOWERED)
 
     def say(self, text: str) -> None:
         self.output += text.encode("latin-1")

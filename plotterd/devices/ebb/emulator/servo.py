@@ -126,4 +126,6 @@ class ServoOutput:
         frames = change_pct / 100 * span / pulse.rate if pulse.rate else 0.0
         sweep_ms = frames * self.settings[CHANNELS] * self.settings[CHANNEL_MS]
         lift_ms = ((arm.ms_per_pct * change_pct + arm.start_ms) ** 4 + sweep_ms**4) ** 0.25
+        if pulse.width == self.settings[DOWN_WIDTH]:
+            machine.expect_paper(height)
         machine.move_lift(height, math.floor(lift_ms) / 1000 if change_pct >= LEAST_CHANGE_PCT else 0.0)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from plotterd.drawing import LayerCodes
+from plotterd.layer_names import CODE, REST_OF_A_MEASURE, LayerName, parse_layer_name
 from plotterd.readers.drawings.pens import MOST_PENS
 from plotterd.readers.drawings.picture import Group
 from plotterd.readers.drawings.svg.tree import INKSCAPE
@@ -15,45 +15,9 @@ NO_GROUP = 0
 _LABEL = f"{INKSCAPE}label"
 _NAME_ATTRIBUTES = (_LABEL, "data-name", "{http://www.serif.com/}id")  # Inkscape, Illustrator, Affinity
 _ESCAPE = re.compile(r"_x([0-9A-F]{2,4})_")
-_CODED = re.compile(r"(!?)([0-9]{0,9})((?:\+[dhs][0-9]{0,9})*)(.*)", re.IGNORECASE | re.DOTALL)
-_CODE = re.compile(r"\+([dhs])([0-9]+)", re.IGNORECASE)
-_REST_OF_A_MEASURE = r"[.,]?[0-9]|\s?(?:mm|cm|px|pt|%|°)(?![a-z])"
-_LONE_NUMBER = re.compile(rf"(?<![0-9.,#])[0-9]{{1,2}}(?!{_REST_OF_A_MEASURE})")
+_LONE_NUMBER = re.compile(rf"(?<![0-9.,#])[0-9]{{1,2}}(?!{REST_OF_A_MEASURE})")
 _NUMBERED_ID = re.compile(r"(?:layer|pen|ebene|calque|capa|livello|laag)[ _-]?([0-9]{1,2})", re.IGNORECASE)
 _SERIAL_ID = re.compile(r"(?:g|layer|group|svg)[0-9_-]*")
-_SPEEDS = range(1, 111)
-_HEIGHTS = range(101)
-
-
-class LayerName(NamedTuple):
-    is_skipped: bool = False
-    number: int | None = None
-    codes: LayerCodes = LayerCodes()
-    text: str = ""  # what follows them
-
-
-def parse_layer_name(name: str) -> LayerName:
-    """As the AxiDraw software reads it: "%" and anything; or "!", a number and codes, each optional.
-
-    Nothing may stand between them, and a value out of range is ignored.
-    """
-    if name.startswith("%"):
-        return LayerName(is_skipped=True, text=name[1:])
-    match = _CODED.fullmatch(name)
-    assert match
-    codes = LayerCodes(pause=bool(match[1]))
-    for letter, digits in _CODE.findall(match[3].lower()):
-        value = int(digits)
-        if letter == "d" and value > 0:
-            codes = replace(codes, delay_ms=value)
-        elif letter == "h" and value in _HEIGHTS:
-            codes = replace(codes, pen_down_percent=value)
-        elif letter == "s" and value in _SPEEDS:
-            codes = replace(codes, speed_percent=value)
-    is_measure = not match[3] and re.match(_REST_OF_A_MEASURE, match[4])  # like "0.5mm"
-    if match[2] and not is_measure:
-        return LayerName(False, int(match[2]), codes, match[4])
-    return LayerName(False, None, codes, match[2] + match[4])
 
 
 class Groups:
@@ -101,7 +65,7 @@ class Groups:
         if parent != NO_GROUP:
             return self.entered[parent].outer_number
         self._outer_count += 1
-        label = _CODE.sub("", attributes.get(_LABEL, ""))
+        label = CODE.sub("", attributes.get(_LABEL, ""))
         digits = re.search(r"[0-9]{1,9}", f"{label} {attributes.get('id', '')}")
         return max(int(digits[0]), 1) if digits else self._outer_count
 
