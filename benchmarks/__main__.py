@@ -12,6 +12,7 @@ TOPICS = (
     "scattered",
     "readers",
     "clouds",
+    "mosaics",
     "machines",
     "commands",
     "daemon",

@@ -1,10 +1,12 @@
 """Where the user's files live, and writing one so that a failure loses nothing."""
 
 import os
+import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from itertools import takewhile
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from plotterd.errors import InputError, PlotterdError
@@ -13,6 +15,9 @@ if TYPE_CHECKING:
     from filelock import FileLock
 
 STDOUT = Path("-")  # as the name of an output file
+LONGEST_NAME = 120
+
+_PACKING = re.compile(r"(\.(zip|gz|gzip|tgz|tar))+$", re.IGNORECASE)
 
 
 def home() -> Path:
@@ -108,3 +113,33 @@ def locked(path: Path, if_taken: PlotterdError) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def shown_name(name: str) -> str:
+    """The last part of a file's name, short and printable."""
+    last = re.split(r"[/\\]", name)[-1]
+    text = "".join(character if character.isprintable() else " " for character in last).strip(" .")
+    return text[-LONGEST_NAME:] or "upload"
+
+
+def stored_name(name: str) -> str:
+    """A name with nothing in it that a file system, GDAL or a header would act on. Readers go by its end."""
+    plain = re.sub(r"[^\w .,()+-]", "_", shown_name(name))
+    return plain.encode()[-200:].decode(errors="ignore")
+
+
+def bare_stem(path: PurePath) -> str:
+    """A file's name without its suffix, or those of its packing: N42E001 for N42E001.hgt.zip."""
+    name = _PACKING.sub("", path.name) or path.name
+    return PurePath(name).stem if name == path.name else re.sub(r"(?<=.)\.[A-Za-z]\w{0,6}$", "", name)
+
+
+def shared_title(paths: Sequence[PurePath]) -> str:
+    """A file's name, in words. Of several, the words that all begin with, or else the first and the last."""
+    names = {" ".join(bare_stem(path).replace("_", " ").split()) for path in paths}
+    names = {name for name in names if name.rpartition(".")[0] not in names}  # such as that of a.tif.aux.xml
+    by_place = zip(*(name.split() for name in names), strict=False)
+    shared = " ".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, by_place))
+    if len(names) <= 1 or any(map(str.isalpha, shared)):
+        return shared
+    return f"{min(names)} {'and' if len(names) == 2 else 'to'} {max(names)}"

@@ -46,6 +46,8 @@ class Ground:
     axis_names: tuple[str, str] | None = None  # of x and y, where they are not the usual names of a position
     axis_directions: tuple[Direction, Direction] = EAST_NORTH  # in which x and y grow; depth is "south"
     ellipsoid: Ellipsoid = WGS84_ELLIPSOID  # on which degrees are measured
+    is_section: bool = False  # one of x and y is vertical, or is time
+    is_unplaced: bool = False  # the file has no coordinates, so x and y start from 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,10 @@ class Grid:
     rotation: Floats = field(default_factory=lambda: np.eye(3))
     points_read: int | None = None  # where a table of points filled the grid
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.x)
+
 
 class WindowedGrid(ABC):
     """A grid too large to hold, left in its file. Its fields mean what a `Grid`'s do."""
@@ -70,6 +76,14 @@ class WindowedGrid(ABC):
     y: Floats
     ground: Ground
     rotation: Floats
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.x)
+
+    def part(self, rows: slice, columns: slice) -> WindowedGrid | None:
+        """That part as a grid, if there is a quicker way to it than through `window`."""
+        return None
 
     @abstractmethod
     def window(self, rows: slice, columns: slice) -> Numbers:
@@ -106,6 +120,7 @@ class Survey:
         return len(self.z) if self.points_read is None else self.points_read
 
 
+AnyGrid: TypeAlias = Grid | WindowedGrid
 Heights: TypeAlias = Grid | WindowedGrid | Survey
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from plotterd.api.requests import request_from
 from plotterd.api.sheet import FileName, Sheet
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def make_map(
-    data: FileName | GridLike,
+    data: FileName | Sequence[FileName] | GridLike,
     *more: GridLike,
     x: GridLike | None = None,
     y: GridLike | None = None,
@@ -37,8 +38,10 @@ def make_map(
 ) -> Sheet:
     """A finished contour map, as `plotterd contour` draws it.
 
-    `data` is a file, a grid of heights, or the heights of points at `x` and `y`; `make_map(x, y, z)` is the
-    same. `options` are the command line's, with underscores: `interval=20`, `pen_width="0.5mm"`. A length
+    `data` is a file or a list of files, a grid of heights, or the heights of points at `x` and `y`;
+    `make_map(x, y, z)` is the same.
+
+    `options` are the command line's, with underscores: `interval=20`, `pen_width="0.5mm"`. A length
     without a unit is in millimetres. Only a plotter that measures its paper needs its `port` this early.
     """
     from plotterd.pipeline.maps import draw_map
@@ -57,15 +60,18 @@ def make_map(
         request = request_from(options, "data")
         report = Report()
         destination = _destination(device, port, request, report)
-        if len(more) == 2 and x is None and y is None and not isinstance(data, str | os.PathLike):
-            x, y, data = data, *more
+        files = _files_in(data)
+        arrays = cast("GridLike", data)
+        if len(more) == 2 and x is None and y is None and not files:
+            x, y, arrays = arrays, *more
         elif more:
-            raise InputError("make_map takes a file, or z with x= and y=, or x, y and z. Name other options.")
-        heights, title = _heights(data, x, y, destination.target, request, report)
+            raise InputError(
+                "make_map takes a file, a list of files, z with x= and y=, or x, y and z. Name other options."
+            )
+        heights, title = _heights(files, arrays, x, y, destination.target, request, report)
         drawn = draw_map(heights, title, destination.target, request, report, region=region, breaklines=lines)
         prepared = prepare_map(drawn, destination.target, request, report)
-        source = Path(data) if isinstance(data, str | os.PathLike) else None
-        return Sheet(replace(prepared, title=title or "Map"), destination, report, source, port)
+        return Sheet(replace(prepared, title=title or "Map"), destination, report, files, port)
 
 
 def read_drawing(
@@ -82,7 +88,7 @@ def read_drawing(
         report = Report()
         destination = _destination(device, port, request, report)
         prepared = prepare_drawing_file(Path(path), destination.target, request, report)
-        return Sheet(prepared, destination, report, Path(path), port)
+        return Sheet(prepared, destination, report, [Path(path)], port)
 
 
 def _destination(
@@ -95,8 +101,21 @@ def _destination(
     return Destination.resolve(device_name, request, None if port is None else os.fspath(port), report)
 
 
+def _files_in(data: object) -> list[Path]:
+    """Empty if the data is an array. A generator, such as `Path.glob` gives, may name files too."""
+    if isinstance(data, str | os.PathLike):
+        return [Path(data)]
+    names = sorted(data, key=str) if isinstance(data, Iterator | set) else data
+    if isinstance(names, list | tuple) and all(isinstance(name, str | os.PathLike) for name in names):
+        if not names:
+            raise InputError("make_map was given an empty list. Name at least one file.")
+        return [Path(name) for name in names]
+    return []
+
+
 def _heights(
-    data: FileName | GridLike,
+    files: list[Path],
+    data: GridLike,
     x: GridLike | None,
     y: GridLike | None,
     target: Target,
@@ -107,8 +126,8 @@ def _heights(
     from plotterd.api.arrays import heights_from_arrays, name_of
     from plotterd.pipeline.maps import read_heights, title_of
 
-    if not isinstance(data, str | os.PathLike):
+    if not files:
         return heights_from_arrays(data, x, y, request.with_implications().read, report), name_of(data)
     if x is not None or y is not None:
         raise InputError("x and y go with an array of heights. A file has its own, or takes --cell-size.")
-    return read_heights(Path(data), target, request, report), title_of(Path(data))
+    return read_heights(files, target, request, report), title_of(files)

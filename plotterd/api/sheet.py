@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack, overload
 from warnings import warn
@@ -37,13 +38,13 @@ class Sheet:
         prepared: Prepared,
         destination: Destination,
         report: Report,
-        source: Path | None,
+        sources: Sequence[Path],
         port: FileName | None,
     ) -> None:
         self._prepared = prepared
         self._destination = destination
         self._report = report
-        self._source = source
+        self._sources = sources
         self._port = port
 
     @property
@@ -89,8 +90,8 @@ class Sheet:
         with faults_in_keywords(*OPTION_CLASSES):
             if not isinstance(path, str | os.PathLike):
                 raise InputError("save takes the name of a file. For an open file, write to_bytes(format).")
-            if self._source:
-                refuse_to_replace(self._source, Path(path))
+            for source in self._sources:
+                refuse_to_replace(source, Path(path))
             destination = self._destination.with_files([Path(path)], format, is_map=self._is_map)
             self._warn_of_format(destination.outputs[0].format)
             destination.deliver(self._prepared)

@@ -7,6 +7,7 @@ import click
 
 from plotterd.cli import common
 from plotterd.cli.delivery import Delivery
+from plotterd.files import bare_stem
 from plotterd.flags import Sections, given
 from plotterd.pipeline.flags import (
     device_flags,
@@ -26,7 +27,7 @@ DEMO_TITLE = "Sample terrain"
 
 
 @click.command(cls=Sections, short_help="Contour a grid or a table of points, into files or onto a plotter.")
-@click.argument("data", type=common.FILE)
+@click.argument("data", type=common.FILE, nargs=-1, required=True)
 @common.device
 @common.outputs
 @common.file_format
@@ -42,8 +43,10 @@ DEMO_TITLE = "Sample terrain"
 @device_flags
 @ordering_flags
 @live_flags
-def contour(data: Path, list_lines: bool, **values: Any) -> None:
+def contour(data: tuple[Path, ...], list_lines: bool, **values: Any) -> None:
     """Contour DATA: an elevation raster, a matrix, or a table of x, y, z points.
+
+    Several tiles or point files make one map, and .zip and .gz files are read in place.
 
     Without -o or --port, the map goes to an SVG file named after the data, in the current folder.
     -o also writes the contours as .geojson or .dxf, and the surface on a grid as .asc or .tif.
@@ -53,11 +56,11 @@ def contour(data: Path, list_lines: bool, **values: Any) -> None:
       plotterd contour dem.tif -d hp7475a --paper a3 --port /dev/ttyUSB0
     """
     if not values["outputs"] and not values["port"]:
-        values["outputs"] = (Path(f"{data.stem}.{values['file_format'] or 'svg'}"),)
+        values["outputs"] = (Path(f"{bare_stem(data[0])}.{values['file_format'] or 'svg'}"),)
     delivery = Delivery.taken_from(values)
     request = Request.from_flags(given(values), "data")
     voice = delivery.voice()
-    for file in (data, *request.files):
+    for file in (*data, *request.files):
         delivery.refuse_to_replace(file)
 
     from plotterd.pipeline.prepare import prepare_data

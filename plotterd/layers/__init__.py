@@ -11,6 +11,7 @@ _NAMES = (
     "frame:FrameLayer",
     "legend:LegendLayer",
     "node_ticks:NodeTickLayer",
+    "graticule:GraticuleLayer",
     "boundary:BoundaryLayer",
     "outline:OutlineLayer",
     "points:PointLayer",

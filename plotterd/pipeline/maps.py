@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,8 @@ from plotterd.devices.bed import Bed
 from plotterd.devices.target import Target
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
-from plotterd.heights import Heights, Survey, points_read
+from plotterd.files import shared_title
+from plotterd.heights import Ground, Heights, Survey, points_read
 from plotterd.layers.compose import compose, margins_of
 from plotterd.options import changed_flags
 from plotterd.paths import Box
@@ -44,29 +46,33 @@ class Map:
     data_points: int | None = None  # how many were read, if the data came as points
 
 
-def read_map(path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False) -> Map:
-    heights = read_heights(path, target, request, report, untrusted=untrusted)
-    return draw_map(heights, title_of(path), target, request, report, untrusted=untrusted)
+def read_map(
+    files: Path | Sequence[Path], target: Target, request: Request, report: Report, *, untrusted: bool = False
+) -> Map:
+    heights = read_heights(files, target, request, report, untrusted=untrusted)
+    return draw_map(heights, title_of(files), target, request, report, untrusted=untrusted)
 
 
 def read_heights(
-    path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
+    files: Path | Sequence[Path], target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Heights:
     from plotterd.readers.data import read_data
 
     options = request.with_implications().read
-    return read_data(path, options, report, untrusted=untrusted, budget=point_budget(target, request))
+    return read_data(files, options, report, untrusted=untrusted, budget=point_budget(target, request))
 
 
 def point_budget(target: Target, request: Request) -> PointBudget:
     """How many points of a cloud this paper can show, and of which part."""
     reach = target.bed().page.reach
     points = min(round(reach.width * reach.height / _POINT_SPACING_MM**2), _MOST_CLOUD_POINTS)
-    return PointBudget(points, Box(*request.sheet.crop) if request.sheet.crop else None)
+    crop = request.sheet.crop
+    is_in_data = crop is not None and crop[0] < crop[2] and request.sheet.crs is None
+    return PointBudget(points, Box(*crop) if crop and is_in_data else None)
 
 
-def title_of(path: Path) -> str:
-    return " ".join(path.stem.replace("_", " ").split())
+def title_of(files: Path | Sequence[Path]) -> str:
+    return shared_title([files] if isinstance(files, Path) else files)
 
 
 def draw_map(
@@ -92,8 +98,7 @@ def draw_map(
         heights = _with_breaklines(heights, breaklines, request, report, untrusted)
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
-    if request.read.boundary:
-        region = _boundary_region(Path(request.read.boundary), heights, request, report, untrusted)
+    heights, request, region = _in_map_coordinates(heights, request, region, report, untrusted)
     source = source_for(heights, _view(request, region), request.method, request.survey, report)
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
@@ -127,12 +132,25 @@ def _with_breaklines(
     return survey if lines is None else with_given_breaklines(survey, lines)
 
 
-def _boundary_region(
-    path: Path, heights: Heights, request: Request, report: Report, untrusted: bool
-) -> Geometry:
-    from plotterd.readers.boundaries.boundary import read_boundary
+def _in_map_coordinates(
+    heights: Heights, request: Request, region: Geometry | None, report: Report, untrusted: bool
+) -> tuple[Heights, Request, Geometry | None]:
+    """The heights, the request's crop and any boundary, in one projection and on one turn of the globe."""
+    sheet = request.sheet
+    boundary = request.read.boundary
+    if not (sheet.crs or sheet.crop or boundary) and region is None:
+        return heights, request, None
+    from plotterd.pipeline.coordinates import framed
 
-    return read_boundary(path, request.read.feature, report, ground=heights.ground, untrusted=untrusted)
+    def region_in(ground: Ground) -> Geometry | None:
+        if not boundary:
+            return region
+        from plotterd.readers.boundaries.boundary import read_boundary
+
+        return read_boundary(Path(boundary), request.read.feature, report, ground=ground, untrusted=untrusted)
+
+    new = framed(heights, sheet.crs, Box(*sheet.crop) if sheet.crop else None, region_in, report)
+    return new.heights, replace(request, sheet=replace(sheet, crop=new.crop)), new.region
 
 
 def _view(request: Request, region: Geometry | None) -> View:

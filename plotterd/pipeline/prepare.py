@@ -1,5 +1,6 @@
 """The way in for every front end: a map or a drawing becomes an optimized drawing and its plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -58,11 +59,11 @@ class Prepared:
 
 
 def prepare_data(
-    path: Path, target: Target, request: Request, report: Report, *, untrusted: bool = False
+    files: Path | Sequence[Path], target: Target, request: Request, report: Report, *, untrusted: bool = False
 ) -> Prepared:
     from plotterd.pipeline.maps import read_map
 
-    return prepare_map(read_map(path, target, request, report, untrusted=untrusted), target, request, report)
+    return prepare_map(read_map(files, target, request, report, untrusted=untrusted), target, request, report)
 
 
 def prepare_heights(

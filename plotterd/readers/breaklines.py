@@ -8,6 +8,7 @@ import numpy as np
 from plotterd.errors import Report, counted
 from plotterd.heights import Ground, Survey
 from plotterd.paths import Floats
+from plotterd.readers.archives.members import single_source
 from plotterd.readers.boundaries.blanking import blanking_lines
 from plotterd.readers.source import Source
 from plotterd.readers.surveys import checks, features, landxml
@@ -44,7 +45,7 @@ def read_breaklines(path: Path, survey: Survey, report: Report, *, untrusted: bo
     They come as a survey of their vertices, whose `breaklines` join them, in the coordinates and units of the
     `survey` that they belong to. An `untrusted` file cannot lead to any other, such as a Shapefile's .prj.
     """
-    source = Source.open(path, report=report, untrusted=untrusted)
+    source = single_source(path, report, untrusted)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
         found = _without_gaps(_lines(source, survey), source)
         if found.ground.crs == survey.ground.crs or survey.ground.crs or survey.ground.geographic:

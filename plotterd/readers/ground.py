@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plotterd.errors import InputError
+from plotterd.errors import InputError, Report
+from plotterd.files import read_bytes
 from plotterd.heights import Ground, GroundUnit, HeightUnit
 from plotterd.paths import Floats
 from plotterd.readers.projections.systems import crs_named, system_named, system_of
@@ -30,9 +32,10 @@ _UNIT_NAMES: dict[GroundUnit, str] = {
     "ft": r"ft|foot|feet|usft|ftus",
     "km": r"km|kilomet(er|re)s?",
 }
+_MAX_PRJ_BYTES = 1_000_000
 _USUAL_ARC_SECONDS = (1 / 9, 1 / 3, 1, 2, 3, 6, 7.5, 15, 30, 60)
 _MOST_LONGITUDE = 361.0  # with room for a cell's edge
-_MOST_LATITUDE = 90.5
+MOST_LATITUDE = 90.5
 _STEEPEST_LAND = 20  # relief over width
 _HIGHEST_LAND = 30_000  # in feet too
 
@@ -132,10 +135,37 @@ def in_system(known: Ground, system: Ground) -> Ground:
     )
 
 
+def common_to(grounds: Sequence[Ground]) -> Ground:
+    """For several files together: the coordinates and the units of the first that states them."""
+    with_system = [known for known in grounds if known.crs]
+    with_unit = [known for known in grounds if known.unit_m]
+    in_degrees = [known for known in grounds if known.geographic]
+    return replace(
+        (with_system or with_unit or in_degrees or grounds)[0],
+        z_unit=next((known.z_unit for known in grounds if known.z_unit), ""),
+        positive_depths=all(known.positive_depths for known in grounds),
+    )
+
+
+def height_factor(own: Ground, known: Ground, name: str, report: Report) -> float:
+    """What brings one file's heights to the unit and the sign of the rest. Any change is reported."""
+    factor = 1.0
+    if own.z_unit and known.z_unit and own.z_unit != known.z_unit:
+        factor = UNITS_M[own.z_unit] / UNITS_M[known.z_unit]
+        report.note(f"The heights of {name} were converted from {own.z_unit} to {known.z_unit}.")
+    if own.positive_depths and not known.positive_depths:
+        factor = -factor
+        report.warn(
+            f"{name} has depths where the others have heights, so they were taken as heights below 0. "
+            "--positive up or down reads all the files alike."
+        )
+    return factor
+
+
 def from_sidecar(source: Source, x: Floats, y: Floats) -> Ground:
     """From the .prj file beside a grid, or else from the grid's spacing."""
     if prj := source.sidecar(".prj", ".PRJ"):
-        return from_wkt(prj.read_bytes().decode("utf-8-sig", "replace"), source)
+        return from_wkt(read_bytes(prj, _MAX_PRJ_BYTES).decode("utf-8-sig", "replace"), source)
     return from_spacing(x, y)
 
 
@@ -150,7 +180,7 @@ def from_spacing(x: Floats, y: Floats) -> Ground:
 
 def fits_globe(x: Floats, y: Floats) -> bool:
     """Whether x could be longitude and y latitude."""
-    return bool(np.abs(x).max() <= _MOST_LONGITUDE and np.abs(y).max() <= _MOST_LATITUDE)
+    return bool(np.abs(x).max() <= _MOST_LONGITUDE and np.abs(y).max() <= MOST_LATITUDE)
 
 
 def looks_like_degrees(x: Floats, y: Floats, z: Floats) -> bool:

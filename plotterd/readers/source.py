@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import shutil
+import weakref
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from plotterd.errors import InputError, Report
 from plotterd.files import read_bytes
@@ -16,6 +18,10 @@ from plotterd.readers.options import ReadOptions
 HEAD_BYTES = 65_536
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_UNPACKED_UPLOAD_BYTES = 500_000_000
+MAX_ARCHIVE_MEMBERS = 5_000  # with sidecars and folders
+
+_MAX_ZIP_LIST_BYTES = 1000 * MAX_ARCHIVE_MEMBERS
+_ZIP_TAIL_BYTES = 70_000  # its closing records, and the longest comment
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,23 @@ class PointBudget:
 
     points: int = 200_000
     crop: Box | None = None  # in the data's coordinates
+
+
+class Scratch:
+    """A temporary folder, which is deleted when nothing refers to it any more."""
+
+    def __init__(self) -> None:
+        import tempfile
+
+        self.path = Path(tempfile.mkdtemp(prefix="plotterd-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        self._folders = 0
+
+    def new_folder(self) -> Path:
+        self._folders += 1
+        folder = self.path / f"part{self._folders}"
+        folder.mkdir()
+        return folder
 
 
 @dataclass(frozen=True)
@@ -39,6 +62,12 @@ class Source:
     report: Report
     untrusted: bool
     budget: PointBudget = PointBudget()
+    cells_held: int = 0  # by the grids that were read before this one, for the same map
+    unpacked_in: Scratch | None = (
+        None  # for a file from an archive; it lasts as long as a source refers to it
+    )
+    known_as: PurePath | None = None  # such a file's name in the archive, with its folders
+    packed_path: Path | None = None  # of the .gz that it was, whose neighbours are its sidecars
 
     @classmethod
     def open(
@@ -100,17 +129,32 @@ class Source:
             ) from None
 
     def sidecar(self, *suffixes: str) -> Path | None:
-        """The first file that lies beside this one, with one of these suffixes in place of its own."""
-        if self.untrusted:
+        """The first file that lies beside this one, with one of these suffixes in place of its own.
+
+        Beside an untrusted file, only those count that came in the same archive.
+        """
+        if self.untrusted and self.unpacked_in is None:
             return None
-        beside = (self.path.with_name(self.path.stem + suffix) for suffix in suffixes)
+        beside = ((self.packed_path or self.path).with_name(self.path.stem + suffix) for suffix in suffixes)
         return next((path for path in beside if path.is_file()), None)
+
+    def open_zip(self) -> zipfile.ZipFile:
+        """Its list of members is read in one go, so first the length of that is checked."""
+        with self.path.open("rb") as file:
+            file.seek(max(self.path.stat().st_size - _ZIP_TAIL_BYTES, 0))
+            tail = file.read()
+        short, long = tail.rfind(b"PK\x05\x06"), tail.rfind(b"PK\x06\x06")
+        is_zip64 = tail[max(short - 20, 0) : short].startswith(b"PK\x06\x07") and long >= 0
+        size = tail[long + 40 : long + 48] if is_zip64 else tail[short + 12 : short + 16]
+        if short >= 0 and int.from_bytes(size, "little") > _MAX_ZIP_LIST_BYTES:
+            raise self.error(f"holds more than the limit of {MAX_ARCHIVE_MEMBERS:,} files.")
+        return zipfile.ZipFile(self.path)
 
     def zip_members(self) -> list[str]:
         """The names in a zip archive, which is refused if it unpacks too large. Other files have none."""
         if not self.head.startswith(b"PK\x03\x04"):
             return []
-        with self.parsing("a zip archive"), zipfile.ZipFile(self.path) as archive:
+        with self.parsing("a zip archive"), self.open_zip() as archive:
             members = archive.infolist()
         limit = MAX_UNPACKED_UPLOAD_BYTES if self.untrusted else MAX_UNPACKED_BYTES
         if sum(member.file_size for member in members) > limit:

@@ -43,6 +43,11 @@ def without(z: Numbers, marks: Iterable[float]) -> Numbers:
     return z
 
 
+def may_have_undeclared(z: Numbers) -> bool:
+    """Whether the least or the greatest value is infinite, or is a customary mark."""
+    return any(_clearance(value) is not None for value in extremes(z))
+
+
 def without_undeclared(z: Numbers, source: Source, usual: tuple[float, float] | None = None) -> Numbers:
     """With NaN for infinities, and for the customary marks where they lie apart from the heights.
 

@@ -98,7 +98,7 @@ class Guard:
                 return 401, "This daemon needs its token, which it prints when it starts."
         if "transfer-encoding" in headers:
             return 411, "A request must state its Content-Length."
-        is_upload = path == "/api/uploads"
+        is_upload = path in ("/api/uploads", "/api/uploads/several")
         what = "file" if is_upload else "request"
         limit = self._upload_bytes if is_upload else JSON_LIMIT_BYTES
         if int(headers.get("content-length", 0)) > limit:

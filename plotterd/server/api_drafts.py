@@ -4,18 +4,18 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Depends, Query, Request, UploadFile
 from fastapi.responses import FileResponse
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.background import BackgroundTask
 
 from plotterd import __version__
 from plotterd.errors import InputError
+from plotterd.files import stored_name
 from plotterd.server.choices import CHOICES, Choice, Device, catalog, catalog_file
 from plotterd.server.daemon import Daemon
 from plotterd.server.drafts import Preview, Upload
 from plotterd.server.messages import Recipe
-from plotterd.server.shelf import stored_name
 
 BINARY = "application/octet-stream"
 
@@ -90,6 +90,12 @@ def setup(daemon: TheDaemon) -> Setup:
 async def upload(name: Annotated[str, Query(max_length=1000)], request: Request, daemon: TheDaemon) -> Upload:
     """Store heights, a drawing or a boundary. The body is the file itself."""
     return await daemon.drafts.upload(name, request.stream())
+
+
+@router.post("/uploads/several", status_code=201)
+async def upload_several(files: list[UploadFile], daemon: TheDaemon) -> Upload:
+    """Store several files as one upload: the tiles of a map, or a Shapefile with its sidecars."""
+    return await daemon.drafts.upload_several([(each.filename or "", each.file) for each in files])
 
 
 @router.post("/uploads/sample", status_code=201)

@@ -96,7 +96,8 @@ async def opened(options: ServeOptions, hookups: list[Hookup]) -> AsyncIterator[
         plotters = {hookup.name: ServedPlotter(hookup, options.speed, queue, board) for hookup in hookups}
         shutil.rmtree(folder / "drafts", ignore_errors=True)
         stack.callback(shutil.rmtree, subfolder("daemon/drafts"), ignore_errors=True)
-        preparer = Preparer(options, list(dict.fromkeys(hookup.device for hookup in hookups)), board)
+        devices = list(dict.fromkeys(hookup.device for hookup in hookups))
+        preparer = Preparer(options, devices, board, folder / "drafts" / "unpacked")
         stack.push_async_callback(preparer.close)
         daemon = Daemon(options, queue, board, Drafts(folder / "drafts", preparer), plotters)
         stack.push_async_callback(daemon.halt)

@@ -2,19 +2,23 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Mapping
+import shutil
+import zipfile
+from collections import Counter
+from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Literal
+from pathlib import Path, PurePath
+from typing import Any, BinaryIO, Literal
 
 import msgspec
 
 from plotterd.errors import InputError
+from plotterd.files import shared_title, shown_name, stored_name
 from plotterd.server import geometry, messages
 from plotterd.server.choices import checked_flags
 from plotterd.server.messages import Recipe, WorkerOrder
 from plotterd.server.preparer import IsUnwanted, Preparer
-from plotterd.server.shelf import Shelf, shown_name, stored_name
+from plotterd.server.shelf import Shelf
 
 SAMPLE_NAME = "Sample terrain.asc"
 
@@ -24,6 +28,7 @@ class Upload:
     id: str
     name: str
     kind: Literal["data", "drawing"]
+    files: int = 1
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,17 @@ class Drafts:
                     await asyncio.to_thread(file.write, block)
             is_drawing = await self._ask(messages.Classify(str(path))) == "drawing"
             upload = Upload(folder.name, shown_name(name), "drawing" if is_drawing else "data")
+            self._uploads.put(folder, (upload, path))
+            return upload
+
+    async def upload_several(self, files: Sequence[tuple[str, BinaryIO]]) -> Upload:
+        """They are kept as one archive, so they are read as one: together, and with nothing else."""
+        names = [stored_name(name) for name, _ in files]
+        with self._uploads.new_folder() as folder:
+            name = shown_name(f"{shared_title([PurePath(name) for name in names])}.zip")
+            path = folder / stored_name(name)
+            await asyncio.to_thread(_pack, names, [content for _, content in files], path)
+            upload = Upload(folder.name, name, "data", len(files))
             self._uploads.put(folder, (upload, path))
             return upload
 
@@ -114,3 +130,14 @@ class Drafts:
             return await self._preparer.ask(order, is_unwanted)
         except InputError as error:
             raise InputError(self._uploads.without_folders(str(error))) from None
+
+
+def _pack(names: list[str], contents: list[BinaryIO], path: Path) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(
+            f"Two of the files are named {repeated[0]}. Rename one, or send their folders as a zip."
+        )
+    with zipfile.ZipFile(path, "x") as archive:
+        for name, content in zip(names, contents, strict=True):
+            with archive.open(name, "w", force_zip64=True) as member:
+                shutil.copyfileobj(content, member)

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
+from pathlib import Path
 
 from plotterd.errors import InputError, PlotterdError
 from plotterd.server.child import Child, value_of
@@ -19,7 +20,8 @@ IsUnwanted = Callable[[], Awaitable[bool]]
 
 
 class Preparer:
-    def __init__(self, options: ServeOptions, devices: list[str], board: EventBoard) -> None:
+    def __init__(self, options: ServeOptions, devices: list[str], board: EventBoard, scratch: Path) -> None:
+        self._scratch = scratch  # where the worker unpacks archives
         self._options = options
         self._devices = devices
         self._board = board
@@ -47,7 +49,7 @@ class Preparer:
         await self._worker.end(0)
 
     def _start(self) -> None:
-        self._worker = Child("plotterd.server.worker", str(self._options.memory_mb or 0))
+        self._worker = Child("plotterd.server.worker", str(self._options.memory_mb or 0), str(self._scratch))
         self._warm_up = self._worker.ask(WarmUp(self._devices))
         self._board.post("worker", "", {"ready": False})
         self._warm_up.add_done_callback(lambda _: self._board.post("worker", "", {"ready": True}))

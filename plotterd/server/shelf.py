@@ -12,7 +12,6 @@ from plotterd.errors import InputError
 from plotterd.server.refusals import MissingError
 
 KEPT = 20
-LONGEST_NAME = 120
 
 T = TypeVar("T")
 
@@ -52,17 +51,4 @@ class Shelf(Generic[T]):
 
     def without_folders(self, message: str) -> str:
         """A message that names files as the user knows them."""
-        return re.sub(re.escape(str(self._folder)) + r"[/\\]\w+[/\\]", "", message)
-
-
-def shown_name(name: str) -> str:
-    """The last part of a file's name, short and printable."""
-    last = re.split(r"[/\\]", name)[-1]
-    text = "".join(character if character.isprintable() else " " for character in last).strip(" .")
-    return text[-LONGEST_NAME:] or "upload"
-
-
-def stored_name(name: str) -> str:
-    """A name with nothing in it that a file system, GDAL or a header would act on. Readers go by its end."""
-    plain = re.sub(r"[^\w .,()+-]", "_", shown_name(name))
-    return plain.encode()[-200:].decode(errors="ignore")
+        return re.sub(re.escape(str(self._folder.parent)) + r"([/\\][\w-]+)+[/\\]", "", message)

@@ -1,9 +1,11 @@
-"""The process that reads uploads and prepares jobs: `python -m plotterd.server.worker MEMORY_MB`."""
+"""The process that reads uploads and prepares jobs: `python -m plotterd.server.worker MEMORY_MB SCRATCH`."""
 
 import io
 import os
 import queue
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
@@ -26,6 +28,7 @@ from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import formats_for, render
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
+from plotterd.readers.archives.kinds import is_archive
 from plotterd.readers.drawings.formats import is_drawing
 from plotterd.readers.options import ReadOptions
 from plotterd.readers.source import PointBudget, Source
@@ -129,8 +132,11 @@ class Worker:
 
     def _heights(self, path: Path, target: Target, request: Request, report: Report) -> Heights:
         read = partial(read_heights, path, target, request, report, untrusted=True)
-        is_cloud = las.claims(Source.open(path))  # only then does the paper change what is read
-        key = path, request.with_implications().read, point_budget(target, request) if is_cloud else None
+        source = Source.open(path)
+        may_be_cloud = las.claims(source) or is_archive(
+            source
+        )  # only then does the paper change what is read
+        key = path, request.with_implications().read, point_budget(target, request) if may_be_cloud else None
         heights = self._last_heights.get(key, read, report)
         if isinstance(heights, WindowedGrid):  # which is read as it is contoured, and reports as it goes
             self._last_heights.forget()
@@ -181,7 +187,10 @@ def _ascii_grid(grid: Grid) -> bytes:
     return text.getvalue()
 
 
-def main(memory_mb: int | None) -> None:
+def main(memory_mb: int | None, scratch: Path) -> None:
+    shutil.rmtree(scratch, ignore_errors=True)  # what a worker that was killed had unpacked
+    scratch.mkdir(parents=True)
+    tempfile.tempdir = str(scratch)
     parent = Parent()
     worker = Worker()
     orders = queue.SimpleQueue[WorkerOrder]()
@@ -200,4 +209,4 @@ def main(memory_mb: int | None) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) or None)
+    main(int(sys.argv[1]) or None, Path(sys.argv[2]))

@@ -24,6 +24,7 @@ class GroundMeasure(NamedTuple):
     error: float = 0.0  # anywhere in the window
     centre_error: float = 0.0
     north: tuple[float, float] | None = None  # in x and y at the centre, for a projection
+    is_at_pole: bool = False  # its centre is, so that no direction is north
 
     @property
     def is_true_at_centre(self) -> bool:
@@ -79,4 +80,5 @@ def _in_projection(crs: str, unit_m: float, window: Box, keeps_projection: bool)
         error=float(np.abs(np.linalg.svdvals(on_globe / units_m) - 1).max()),
         centre_error=float(np.abs(np.linalg.svdvals(at_centre / units_m) - 1).max()),
         north=None if north is None else (float(north[0]), float(north[1])),
+        is_at_pole=north is None,
     )

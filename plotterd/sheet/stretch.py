@@ -30,6 +30,8 @@ def axes_differ(heights: Heights, *, is_hinted: bool = False) -> bool:
     ground = heights.ground
     if ground.geographic or ground.crs:
         return False
+    if ground.is_section:
+        return True
     spans = spans_of(heights)
     if min(spans) <= 0:
         return False

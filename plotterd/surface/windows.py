@@ -33,7 +33,7 @@ def cropped(grid: Grid | WindowedGrid, window: Box) -> Grid | WindowedGrid:
         return replace(grid, z=grid.z[rows, columns], x=x, y=y)
     if len(x) * len(y) <= 2 * STRIP_NODES:
         return Grid(grid.window(rows, columns), x, y, grid.ground, grid.rotation)
-    return _Part(grid, rows, columns)
+    return grid.part(rows, columns) or _Part(grid, rows, columns)
 
 
 def reduced(grid: Grid | WindowedGrid, factor: int) -> Grid:

@@ -1,5 +1,6 @@
 """`contour` and `pdread`."""
 
+import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +31,12 @@ paper_flags = flags("Options", DeviceOptions, only=["paper", "portrait", "tolera
 
 @command
 @click.argument("data", type=vpype_cli.PathType(readable=False))
+@click.option(
+    "--also",
+    multiple=True,
+    type=vpype_cli.PathType(readable=False),
+    help="Another tile or point file of the same map. May be repeated.",
+)
 @layer_flag
 @device
 @paper_flags
@@ -40,6 +47,7 @@ def contour(
     state: vpype_cli.State,
     document: vpype.Document,
     data: str,
+    also: tuple[str, ...],
     layer: int | None,
     device: str | None,
     **values: Any,
@@ -47,7 +55,7 @@ def contour(
     """Generate a contour map from a grid or a table of points.
 
     The map fills the document's page, or --paper, and sets the page size. With -d it keeps inside what that
-    plotter can reach; without, the default margin is 16mm.
+    plotter can reach; without, the default margin is 16mm. DATA may be a quoted pattern, like "tiles/*.tif".
     """
     from plotterd.pipeline.destination import Destination
     from plotterd.pipeline.maps import read_map
@@ -58,8 +66,15 @@ def contour(
     with reporting() as report:
         request = Request.from_flags(defaults | chosen(values), "data")
         target = Destination.resolve(device, request).target
-        drawing = read_map(Path(data), target, request, report).drawing
-    return _added(state, drawing, layer, data, is_generated=True)
+        files = [path for name in (data, *also) for path in _matching(str(state.substitute(name)))]
+        drawing = read_map(files, target, request, report).drawing
+    return _added(state, drawing, layer, str(files[0]), is_generated=True)
+
+
+def _matching(name: str) -> list[Path]:
+    """vpype gives a command a fixed count of arguments, so a pattern is expanded here, not by the shell."""
+    matches = [] if Path(name).exists() else sorted(glob.glob(name))
+    return [Path(each) for each in matches or [name]]
 
 
 @command

@@ -1,6 +1,7 @@
 """The readers' entry points, with flags as keywords, and writers for the files that tests read."""
 
 import warnings
+import zipfile
 
 import numpy as np
 import rasterio
@@ -29,6 +30,14 @@ def drawing(path, untrusted=False, fit_mm=0.0, **options):
 
 def saved(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def zipped(path, *files, **members):
+    """Files under their own names, and `members` as a mapping from a name to its content."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in ({file.name: file.read_bytes() for file in files} | members).items():
+            archive.writestr(name, content)
     return path
 
 

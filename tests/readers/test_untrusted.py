@@ -1,7 +1,9 @@
 """An upload leads to no other file. Whatever these files refer to lies in the test's own folder."""
 
+import gzip
 import zipfile
 
+import h5py
 import numpy as np
 import pytest
 import rasterio.shutil
@@ -9,7 +11,8 @@ from PIL import Image
 
 from plotterd.errors import InputError
 from plotterd.readers import source
-from tests.readers.reading import drawing, heights, save_netcdf, save_raster, saved, svg
+from plotterd.readers.projections.names import system_name
+from tests.readers.reading import drawing, heights, save_netcdf, save_raster, saved, svg, zipped
 from tests.readers.resavings import workbook
 
 Z = np.add.outer(np.arange(4.0), np.arange(5.0)).astype(np.float32)
@@ -49,10 +52,54 @@ def test_a_virtual_path_is_no_file(tmp_path, other):
         heights(type(other)(f"/vsizip/{{{tmp_path}/a.zip}}/inner.tif"), untrusted=True)
 
 
-def test_netcdf_4_is_refused_since_it_can_link_to_files(tmp_path, other):
+def test_netcdf_4_is_read_with_its_coordinate_system(tmp_path, other):
     rasterio.shutil.copy(other, tmp_path / "a.nc", driver="netCDF", FORMAT="NC4")
-    with pytest.raises(InputError, match="convert it to GeoTIFF"):
-        heights(tmp_path / "a.nc", untrusted=True)
+    grid, _ = heights(tmp_path / "a.nc", untrusted=True)
+    assert (grid.z[::-1] == Z).all() and grid.ground.crs == "EPSG:32632"
+
+
+@pytest.mark.parametrize(
+    ("way", "refusal"), [("link", "no grid"), ("storage", "other files"), ("virtual", "other files")]
+)
+@pytest.mark.parametrize("packed", [False, True])
+def test_netcdf_4_never_takes_values_from_another_file(tmp_path, way, refusal, packed):
+    with h5py.File(tmp_path / "other.h5", "w") as file:
+        file["z"] = Z
+    raw = saved(tmp_path / "other.raw", Z.tobytes())
+    path = tmp_path / "a.nc"
+    with h5py.File(path, "w") as file:
+        file["x"], file["y"] = np.arange(5.0), np.arange(4.0)
+        if way == "link":
+            file["outside"] = h5py.ExternalLink(tmp_path / "other.h5", "/")
+            file["z"] = h5py.SoftLink("/outside/z")
+        elif way == "storage":
+            file.create_dataset("z", Z.shape, Z.dtype, external=[(raw, 0, Z.nbytes)])
+        else:
+            layout = h5py.VirtualLayout(Z.shape, Z.dtype)
+            layout[:] = h5py.VirtualSource(tmp_path / "other.h5", "z", Z.shape)
+            file.create_virtual_dataset("z", layout)
+    with h5py.File(path) as file:
+        assert (file["z"][:] == Z).all()
+    with pytest.raises(InputError, match=refusal):
+        heights(zipped(tmp_path / "a.zip", path) if packed else path, untrusted=True)
+
+
+def test_an_archive_brings_its_own_sidecars_and_leads_to_no_other_file(tmp_path, other):
+    grid = save_raster(tmp_path / "a.asc", Z, "AAIGrid", **PLACED)
+    assert heights(zipped(tmp_path / "a.zip", grid, tmp_path / "a.prj"), untrusted=True)[0].ground.crs
+    assert not heights(zipped(tmp_path / "a.zip", grid), untrusted=True)[0].ground.crs
+    assert not heights(saved(tmp_path / "a.asc.gz", gzip.compress(grid.read_bytes())), True)[0].ground.crs
+    prj = saved(tmp_path / "a.prj", wkt_with_grid(other))
+    assert not heights(zipped(tmp_path / "a.zip", grid, prj), untrusted=True)[0].ground.crs
+    rasterio.shutil.copy(other, tmp_path / "a.vrt", driver="VRT")
+    with pytest.raises(InputError, match="can refer to other files"):
+        heights(zipped(tmp_path / "a.zip", tmp_path / "a.vrt"), untrusted=True)
+
+
+@pytest.mark.parametrize("term", ["+nadgrids=grid.gsb", "+init=file:1", "+geoidgrids=a", "+datum=../a"])
+def test_a_typed_coordinate_system_may_not_name_a_file(term):
+    with pytest.raises(InputError, match="names no file"):
+        system_name(f"+proj=utm +zone=32 {term}")
 
 
 @pytest.mark.parametrize(("driver", "name"), [("GTiff", "a.tif"), ("PNG", "a.png")])

@@ -36,7 +36,7 @@ def test_a_job_that_exhausts_its_time_fails_alone(tmp_path):
     os.mkfifo(tmp_path / "unread")
 
     async def run():
-        preparer = Preparer(ServeOptions(prepare_s=2), [], EventBoard())
+        preparer = Preparer(ServeOptions(prepare_s=2), [], EventBoard(), tmp_path / "unpacked")
         stuck = asyncio.create_task(preparer.ask(WriteSample(str(tmp_path / "unread"))))
         behind = asyncio.create_task(preparer.ask(Classify(str(tmp_path / "square.svg"))))
         try:

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from plotterd.samples.terrain import terrain
-from tests.server.files import SQUARE, array, layers, svg
+from tests.server.files import SQUARE, array, layers, svg, tiles_and_fence
 from tests.server.served import PATIENCE_S, until
 
 LAPTOP = {"viewport": {"width": 1100, "height": 720}}
@@ -150,3 +150,17 @@ def test_the_page_asks_for_the_token_or_takes_it_from_the_address(browser, stric
         page.goto(strict_daemon.address)
         expect(button(page, "Choose a file")).to_be_visible()
         assert strict_daemon.token not in page.url
+
+
+def test_tiles_are_chosen_together_and_a_shapefile_with_its_sidecars_bounds_them(browser, daemon, tmp_path):
+    tiles, fence = tiles_and_fence(tmp_path)
+    with visiting(browser, daemon.url, **LAPTOP) as page:
+        with page.expect_file_chooser() as chooser:
+            button(page, "Choose…").click()
+        with page.expect_response("**/api/previews") as whole:
+            chooser.value.set_files(tiles)
+        expect(page.locator("#file-name")).to_have_text("slope (2 files)")
+        assert max(whole.value.json()["summary"]["levels"]) > 350
+        with page.expect_response("**/api/previews") as fenced:
+            page.locator("input[name=boundary]").set_input_files(fence)
+        assert 200 < max(fenced.value.json()["summary"]["levels"]) < 320

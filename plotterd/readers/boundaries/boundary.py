@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plotterd.errors import Report
+from plotterd.errors import InputError, Report
 from plotterd.heights import Ground
 from plotterd.paths import Floats
+from plotterd.readers.archives.members import single_source
 from plotterd.readers.boundaries import features, vertices
+from plotterd.readers.projections.longitudes import the_short_way
 from plotterd.readers.projections.points import WGS84
+from plotterd.readers.projections.regions import projected_region
+from plotterd.readers.projections.systems import system_named
 from plotterd.readers.source import Source, quotable
 from plotterd.readers.surveys.checks import MAX_COORDINATE
 from plotterd.readers.vectors.formats import vector_format
@@ -22,8 +26,7 @@ from plotterd.readers.vectors.nesting import nested
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
 
-_OTHER_GIS_SUFFIXES = (".gpkg", ".kml", ".kmz", ".gml", ".dwg", ".zip")
-_LONGEST_EDGE_DEGREES = 0.05  # longer edges are divided before projecting, which bends them
+_OTHER_GIS_SUFFIXES = (".gpkg", ".kml", ".kmz", ".gml", ".dwg")
 
 
 def read_boundary(
@@ -36,9 +39,11 @@ def read_boundary(
     """
     import shapely
 
-    source = Source.open(path, report=report, untrusted=untrusted)
+    source = single_source(path, report, untrusted)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
         parts, crs = _parts(source, feature)
+    if crs == WGS84 or (system_named(crs).is_plain_degrees if crs else ground.geographic):
+        parts = [_across_antimeridian(rings, source) for rings in parts]
     polygons = [_polygon(rings, source) for rings in parts]
     is_plane = max(np.abs(polygon.bounds).max() for polygon in polygons) > 360
     if ground.geographic and ground.crs is None and is_plane:
@@ -62,6 +67,18 @@ def _parts(source: Source, feature: str | None) -> tuple[list[list[Floats]], str
     rings, crs = vertices.read(source)
     areas = [_polygon([ring], source) for ring in rings]
     return [[rings[k] for k in numbers] for numbers in nested(areas)], crs
+
+
+def _across_antimeridian(rings: list[Floats], source: Source) -> list[Floats]:
+    """An outer ring and its holes, with longitudes that run on where they jump from 180 to -180."""
+    outer = the_short_way(rings[0]) if len(rings[0]) else rings[0]
+    if outer is rings[0]:
+        return rings
+    source.report.note(
+        "The boundary was taken to cross the antimeridian. To go the long way round, give it more vertices."
+    )
+    middle = outer[:, 0].mean()
+    return [outer, *(hole + np.outer(np.round((middle - hole[:, 0]) / 360), (360, 0)) for hole in rings[1:])]
 
 
 def _polygon(rings: list[Floats], source: Source) -> Polygon:
@@ -89,17 +106,9 @@ def _polygon(rings: list[Floats], source: Source) -> Polygon:
 
 
 def _projected(polygon: Polygon, crs: str, ground: Ground, source: Source) -> Polygon:
-    import rasterio.warp
-    import shapely
-
-    def project(points: Floats) -> Floats:
-        return np.column_stack(rasterio.warp.transform(crs, ground.crs, *points.T))
-
-    if crs == WGS84 and not ground.geographic and np.abs(polygon.bounds).max() <= 360:
-        polygon = polygon.segmentize(_LONGEST_EDGE_DEGREES)
-    with suppress(Exception), rasterio.Env():  # GDAL's errors share no public base class
-        if (projected := shapely.transform(polygon, project)).is_valid:
-            return projected
+    assert ground.crs is not None
+    with suppress(InputError):
+        return projected_region(polygon, crs, ground.crs)
     raise source.error(
         f"cannot be projected from {quotable(crs)} into the data's coordinates. Check that it lies near "
         "the data, and pick one region with --feature."

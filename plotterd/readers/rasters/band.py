@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from plotterd.readers.source import Source, listing
 
 MAX_CELLS = 4_000_000_000
 MAX_SIDE = 1_000_000
+MAX_UPLOAD_BLOCK_CELLS = 100_000_000
 
 _HEIGHT_NAMES = ("z", "elevation", "elev", "height", "heights", "dem", "topography", "topo", "altitude")
 # Truth values, half floats and long doubles, by NumPy's codes, and the nearest types that kernels take.
@@ -25,7 +26,7 @@ _KERNEL_TYPES = {"?": np.uint8, "e": np.float32, "g": np.float64}
 class Band:
     """`read(rows, columns)` gives stored values; a height is `value * scale + offset`.
 
-    `axes` is x and y, or None for a bare matrix, whose first row is its top.
+    `axes` is x and y, or None for a bare matrix, whose first row is usually its top.
     """
 
     read: Callable[[slice, slice], Numbers]
@@ -36,6 +37,7 @@ class Band:
     nodata: tuple[float, ...] = ()
     scale: float = 1.0
     offset: float = 0.0
+    first_row_is_top: bool = True
 
     @classmethod
     def of(
@@ -48,6 +50,19 @@ class Band:
     ) -> Band:
         """A band that is already in memory."""
         return cls(lambda rows, columns: z[rows, columns], z.shape, axes, ground or Ground(), nodata=nodata)
+
+    def on_lattice(self, matrix: Floats, columns: Floats, rows: Floats) -> Band:
+        """Placed by the 2 x 3 matrix that takes a column, a row and 1 to x and y, which may turn it."""
+        (a, b, c), (d, e, f) = matrix.tolist()
+        if b == d == 0:
+            return replace(self, axes=(c + a * columns, f + e * rows))
+        cell_area = a * e - b * d
+        if not abs(cell_area) > 0:
+            raise ValueError("its cells have no area")
+        across = np.hypot(a, d)
+        down = np.copysign(np.hypot(b, e), cell_area)  # signed, so that the matrix never mirrors
+        rotation = np.array([[a / across, b / down, c], [d / across, e / down, f], [0.0, 0.0, 1.0]])
+        return replace(self, axes=(across * columns, down * rows), rotation=rotation)
 
     def stored(self, rows: slice, columns: slice, source: Source) -> Numbers:
         """Stored values in a type that kernels take, with NaN for the declared voids."""

@@ -1,23 +1,25 @@
 """From a band to a grid: axes, voids and spikes, and windows for what is too large to hold."""
 
-import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from plotterd.errors import Report
 from plotterd.heights import Grid, Ground, Numbers, WindowedGrid
-from plotterd.paths import Bools, Floats, transform_points
+from plotterd.paths import Floats, transform_points
 from plotterd.readers import ground, voids
+from plotterd.readers.projections.longitudes import TURN, without_jumps
+from plotterd.readers.rasters import piecewise
 from plotterd.readers.rasters.band import Band, check_shape, is_monotonic
+from plotterd.readers.rasters.collars import has_zero_collar
 from plotterd.readers.rasters.spikes import despiked
 from plotterd.readers.source import Source
 
-WINDOWED_FROM_CELLS = 25_000_000
 MAX_HEIGHT = 1e100  # so that products of heights stay finite
 
-_PIECE_ROWS = 512
-_PIECE_CELLS = 4_000_000
+_COLLAR_LINES = 128  # rows, and columns, in which a collar is looked for
+_WINDOWED_COLLAR_LINES = 8
 _PATCHES_A_SIDE = 5
 _PATCH_NODES = 64
 _ALL = slice(None)
@@ -27,16 +29,18 @@ def grid_from(band: Band, source: Source) -> Grid | WindowedGrid:
     """The band's heights, checked and placed: in memory, or left in the file if they are too many."""
     check_shape(band.shape, source)
     x, y, known = _axes(band, source)
-    corners = transform_points([(x[0], y[0]), (x[-1], y[-1])], band.rotation)
-    known = ground.settled(known, corners[:, 0], corners[:, 1], source)
-    if len(x) * len(y) > WINDOWED_FROM_CELLS:
+    x, known = _settled(x, y, known, band.rotation, source)
+    if len(x) * len(y) + source.cells_held > piecewise.WINDOWED_FROM_CELLS:
         return BandWindows(band, x, y, known, source)
     z = band.scaled(voids.without_undeclared(band.stored(_ALL, _ALL, source), source))
+    sample = [lines[:: len(lines) // _COLLAR_LINES + 1] for lines in (z, z.T)]
+    if _voids_zeros(sample, known, source):
+        z = voids.voided(z, z == 0)
     _require_heights(voids.extremes(z), source)
     return Grid(despiked(z, source), x, y, known, band.rotation)
 
 
-class BandWindows(WindowedGrid):
+class BandWindows(piecewise.PiecewiseGrid):
     """A band that is read a piece at a time."""
 
     def __init__(self, band: Band, x: Floats, y: Floats, known: Ground, source: Source) -> None:
@@ -45,53 +49,64 @@ class BandWindows(WindowedGrid):
         self.rotation = band.rotation
         self._band = band
         self._source = source
-        self._z_range: tuple[float, float] | None = None
-        self._usual_range = self._sampled_range()
+        self._has_collar = self._finds_collar()
 
     def window(self, rows: slice, columns: slice) -> Numbers:
         stored = self._band.stored(rows, columns, self._source)
-        return self._band.scaled(voids.without_undeclared(stored, self._source, self._usual_range))
-
-    def z_range(self) -> tuple[float, float]:
-        if self._z_range is None:
-            return self._keep_range([voids.extremes(self.window(*piece)) for piece in self._pieces(1)])
-        return self._z_range
-
-    def reduced(self, factor: int) -> Grid:
-        factor = max(1, min(factor, len(self.x) - 1, len(self.y) - 1))
-        x, y = (_block_means(axis[None], factor)[0] for axis in (self.x, self.y))
-        z = np.empty((len(y), len(x)))
-        ranges = []
-        for rows, columns in self._pieces(factor):
-            piece = self.window(rows, columns)
-            ranges.append(voids.extremes(piece))
-            means = _block_means(piece, factor)
-            top = rows.start // factor
-            left = columns.start // factor
-            z[top : top + means.shape[0], left : left + means.shape[1]] = means
-        self._keep_range(ranges)
-        return Grid(z, x, y, self.ground, self.rotation)
-
-    def _pieces(self, factor: int) -> list[tuple[slice, slice]]:
-        """Windows that cover the grid, each of whole blocks."""
-        height = math.ceil(_PIECE_ROWS / factor) * factor
-        width = max(_PIECE_CELLS // height // factor, 1) * factor
-        return [
-            (slice(row, row + height), slice(column, column + width))
-            for row in range(0, len(self.y), height)
-            for column in range(0, len(self.x), width)
-        ]
+        if voids.may_have_undeclared(stored):
+            stored = voids.without_undeclared(stored, self._source, self._usual_range)
+        z = self._band.scaled(stored)
+        return voids.voided(z, z == 0) if self._has_collar else z
 
     def _keep_range(self, ranges: list[tuple[float, float]]) -> tuple[float, float]:
-        self._z_range = _require_heights(voids.extremes(np.array(ranges)), self._source)
-        return self._z_range
+        return _require_heights(super()._keep_range(ranges), self._source)
 
-    def _sampled_range(self) -> tuple[float, float]:
+    @cached_property
+    def _usual_range(self) -> tuple[float, float]:
         """The range of stored values in a few patches, against which every window's odd values are judged."""
         rows, columns = map(_patch_slices, self._band.shape)
         patches = [self._band.stored(row, column, self._source).ravel() for row in rows for column in columns]
         quiet = replace(self._source, report=Report())
         return voids.extremes(voids.without_undeclared(np.concatenate(patches), quiet))
+
+    def _finds_collar(self) -> bool:
+        """Rows are costly to read, so they are sampled only if a corner is zero."""
+
+        def heights(row: int, columns: slice) -> Numbers:
+            return self._band.scaled(self._band.stored(slice(row, row + 1), columns, self._source))
+
+        rows, columns = self._band.shape
+        corners = ((0, slice(0, 1)), (rows - 1, slice(columns - 1, columns)))
+        if all(heights(*corner).all() for corner in corners):
+            return False
+        sampled = np.linspace(0, rows - 1, _WINDOWED_COLLAR_LINES + 2)[1:-1].astype(int).tolist()
+        lines = np.concatenate([heights(row, _ALL) for row in sampled])
+        return _voids_zeros([lines], self.ground, self._source)
+
+
+def _voids_zeros(lines: list[Numbers], known: Ground, source: Source) -> bool:
+    """Whether the grid's zeros are a collar, which is then reported. A graph keeps them."""
+    if source.options.nodata is not None or known.axis_names or not has_zero_collar(lines):
+        return False
+    source.report.note(
+        f"The zeros in {source.name} end in a cliff all round, so they were taken as a collar with no "
+        "heights, and not as sea. --nodata none keeps them."
+    )
+    return True
+
+
+def _settled(x: Floats, y: Floats, known: Ground, rotation: Floats, source: Source) -> tuple[Floats, Ground]:
+    """The ground as the options have it, and x without the jump that longitudes may have."""
+    corners = transform_points([(x[0], y[0]), (x[-1], y[-1])], rotation)
+    if known.geographic and TURN < corners[:, 0].max() <= 2 * TURN:  # as in models that run from 20 to 380
+        corners[:, 0] -= TURN
+    known = ground.settled(known, corners[:, 0], corners[:, 1], source)
+    if known.geographic or (known.is_section and (known.axis_names or ("",))[0].startswith("longitude")):
+        x = without_jumps(x)
+    for name, axis in (("x", x), ("y", y)):
+        if not is_monotonic(axis):
+            raise source.error(f"its {name} coordinates must all rise or all fall.")
+    return x, known
 
 
 def _patch_slices(nodes: int) -> list[slice]:
@@ -100,44 +115,31 @@ def _patch_slices(nodes: int) -> list[slice]:
     return [slice(start, start + _PATCH_NODES) for start in starts]
 
 
-def _block_means(z: Numbers, factor: int) -> Floats:
-    """The mean height in each block, or NaN if over half of the block is void."""
-    rows, columns = (np.arange(0, size, factor) for size in z.shape)
-
-    def sums(values: Numbers | Bools) -> Floats:
-        strips = [values[row : row + factor].sum(axis=0, dtype=np.float64) for row in rows]
-        return np.add.reduceat(strips, columns, axis=1)
-
-    sizes = np.outer(np.diff(rows, append=z.shape[0]), np.diff(columns, append=z.shape[1]))
-    void = np.isnan(z)
-    if not void.any():
-        return sums(z) / sizes
-    counts = sums(~void)
-    return sums(np.where(void, 0, z)) / np.where(2 * counts >= sizes, counts, np.nan)
-
-
 def _axes(band: Band, source: Source) -> tuple[Floats, Floats, Ground]:
     """x, y and what they are measured in. A bare matrix gets them from --cell-size, or counts its nodes."""
     rows, columns = band.shape
     cell = source.options.cell_size
     if band.axes is None:
         dx, dy = (cell[0], cell[-1]) if cell else (1.0, 1.0)
-        known = Ground(z_unit=band.ground.z_unit, positive_depths=band.ground.positive_depths)
+        known = Ground(
+            z_unit=band.ground.z_unit, positive_depths=band.ground.positive_depths, is_unplaced=True
+        )
         if cell:
             known = replace(known, unit_m=1.0, xy_unit="m")
-        else:
+        elif band.first_row_is_top:
             source.report.note(
                 f"{source.name} has no coordinates: its first row is the top (see --cell-size)."
             )
-        return np.arange(float(columns)) * dx, np.arange(rows - 1.0, -1, -1) * dy, known
+        y = np.arange(float(rows)) * dy
+        return np.arange(float(columns)) * dx, y[::-1].copy() if band.first_row_is_top else y, known
     if cell:
         source.report.warn(f"--cell-size was not used, as {source.name} has coordinates of its own.")
     x, y = (np.array(axis, dtype=np.float64) for axis in band.axes)
     for name, axis, size in (("x", x, columns), ("y", y, rows)):
         if axis.shape != (size,):
             raise source.error(f"has {axis.size:,} values of {name} for {columns:,} x {rows:,} heights.")
-        if not (np.abs(axis) < MAX_HEIGHT).all() or not is_monotonic(axis):
-            raise source.error(f"its {name} coordinates must be finite, and must all rise or all fall.")
+        if not (np.abs(axis) < MAX_HEIGHT).all():
+            raise source.error(f"its {name} coordinates must be finite.")
     return x, y, band.ground
 
 

@@ -1,18 +1,20 @@
-"""Height maps saved as pictures. One with a world file beside it is left to GDAL, which places it."""
+"""Height maps saved as pictures."""
 
 import warnings
 
 import numpy as np
 
+from plotterd.heights import Numbers
 from plotterd.readers import voids
+from plotterd.readers.rasters import pictures
 from plotterd.readers.rasters.band import Band, chosen_band
+from plotterd.readers.rasters.terrain_rgb import decoded
+from plotterd.readers.rasters.world_files import with_world_file
 from plotterd.readers.source import Source
 
 MAX_PIXELS = 150_000_000
 
 _FORMATS = {b"\x89PNG": "PNG", b"\xff\xd8\xff": "JPEG", b"GIF8": "GIF", b"RIFF": "WEBP"}
-_WORLD_FILES = (".wld", ".pgw", ".pngw", ".jgw", ".jpgw", ".gfw", ".bpw")
-_LUMA = (0.299, 0.587, 0.114)  # the shares of red, green and blue in brightness
 _PNG_DEPTH_AND_COLOUR = slice(24, 26)
 _DEEP_COLOUR = (b"\x10\2", b"\x10\4", b"\x10\6")  # 16 bits: colour, grey with alpha, colour with alpha
 
@@ -22,7 +24,8 @@ def claims(source: Source) -> bool:
     is_picture = is_bmp or source.head.startswith(tuple(_FORMATS))
     # Pillow would cut a 16-bit PNG of several channels down to 8 bits.
     is_deep = source.head.startswith(b"\x89PNG") and source.head[_PNG_DEPTH_AND_COLOUR] in _DEEP_COLOUR
-    return is_picture and not is_deep and not source.sidecar(*_WORLD_FILES, f"{source.suffix}.aux.xml")
+    is_for_gdal = not source.untrusted and source.sidecar(f"{source.suffix}.aux.xml")
+    return is_picture and not is_deep and not is_for_gdal
 
 
 def read(source: Source) -> Band:
@@ -37,19 +40,34 @@ def read(source: Source) -> Band:
             raise source.error(f"has more than the limit of {MAX_PIXELS:,} pixels. Save it as a GeoTIFF.")
         upright = ImageOps.exif_transpose(picture)
         if upright.mode in ("L", "I", "I;16"):
-            chosen_band(1, source)  # refuses a --band that grey does not have
             clear = upright.info.get("transparency")
-            return Band.of(np.asarray(upright), nodata=(clear,) if isinstance(clear, int) else ())
+            return _from_greys(np.asarray(upright), (clear,) if isinstance(clear, int) else (), source)
         pixels = np.asarray(upright.convert("RGBA"))
-    colours = pixels[..., :3]
-    if source.options.band is not None:
-        z = colours[..., chosen_band(3, source)]
-    elif (colours == colours[..., :1]).all():
-        z = colours[..., 0]
-    else:
-        source.report.warn(
-            f"{source.name} is a colour picture, so its brightness was taken as height. "
-            "--band 1, 2 or 3 takes its red, green or blue."
+    if packing := pictures.chosen_packing(pixels, source):
+        if _is_lossy(source):
+            source.report.warn(
+                f"{source.name} was saved with loss, which garbles packed heights. Use the PNG, or the "
+                "lossless WebP, that it was made from."
+            )
+        return pictures.with_packed_heights(
+            with_world_file(Band.of(decoded(pixels, packing)), source), source
         )
-        z = colours @ np.array(_LUMA, dtype=np.float32)
-    return Band.of(voids.voided(z, pixels[..., 3] == 0))
+    if source.options.band is None:
+        pictures.point_out_colours(pixels, source)
+        z = pictures.brightness(pixels)
+    else:
+        z = voids.voided(pixels[..., chosen_band(3, source)], pixels[..., 3] == 0)
+    return with_world_file(Band.of(z), source)
+
+
+def _from_greys(z: Numbers, nodata: tuple[float, ...], source: Source) -> Band:
+    chosen_band(1, source)  # refuses a --band that grey does not have
+    pictures.refuse_packing(source)
+    if z.dtype == np.uint8:
+        pictures.point_out_shading(z, source)
+    return with_world_file(Band.of(z, nodata=nodata), source)
+
+
+def _is_lossy(source: Source) -> bool:
+    is_lossy_webp = source.head.startswith(b"RIFF") and b"VP8L" not in source.head
+    return is_lossy_webp or source.head.startswith(b"\xff\xd8")

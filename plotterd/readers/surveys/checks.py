@@ -8,6 +8,7 @@ from plotterd.errors import counted
 from plotterd.heights import Ground, Survey
 from plotterd.paths import Floats
 from plotterd.readers import ground, voids
+from plotterd.readers.projections import longitudes
 from plotterd.readers.source import Source
 from plotterd.readers.surveys.assembly import subset
 
@@ -16,8 +17,6 @@ MAX_HEIGHT = 1e100
 
 _LEAST_POINTS_FOR_SPIKES = 20
 _SPIKE_RELIEFS = 3.0
-_WIDER_GAP_RATIO = 2.0  # data that goes right round the globe has many like gaps, and is left as it is
-_LEAST_GAP_DEGREES = 30.0
 
 
 def checked(survey: Survey, source: Source) -> Survey:
@@ -61,18 +60,7 @@ def settled(survey: Survey, source: Source) -> Survey:
 
 def in_one_piece(x: Floats, known: Ground) -> Floats:
     """Longitudes that run on across 180 degrees, or across 0, if the points lie on both sides of it."""
-    if not known.geographic or np.ptp(x) <= 180:
-        return x
-    ordered = np.unique(x)
-    gaps = np.diff(ordered)
-    widest = gaps.argmax()
-    next_widest = max(360 - np.ptp(x), np.delete(gaps, widest).max(initial=0))  # the ends have a gap too
-    if gaps[widest] < max(_WIDER_GAP_RATIO * next_widest, _LEAST_GAP_DEGREES):
-        return x
-    is_west_of_gap = x <= ordered[widest]
-    if ordered[-1] > 180:  # counted from 0 to 360
-        return np.where(is_west_of_gap, x, x - 360)
-    return np.where(is_west_of_gap, x + 360, x)
+    return longitudes.in_one_piece(x) if known.geographic else x
 
 
 def _contents(survey: Survey) -> str:

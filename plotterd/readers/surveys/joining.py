@@ -9,8 +9,8 @@ import numpy as np
 from plotterd.errors import InputError, Report, counted
 from plotterd.heights import Grid, Ground, Survey
 from plotterd.paths import Floats, Ints, transform_points
-from plotterd.readers.ground import UNITS_M, fits_globe
-from plotterd.readers.projections.points import WGS84
+from plotterd.readers.ground import common_to, fits_globe, height_factor
+from plotterd.readers.projections.points import projected, system_of_ground
 from plotterd.readers.source import quotable
 from plotterd.readers.surveys.checks import in_one_piece
 
@@ -27,7 +27,7 @@ def joined(parts: Sequence[tuple[str, Survey | Grid]], report: Report) -> Survey
     surveys = [_as_survey(part) for _, part in parts]
     if len(surveys) == 1:
         return surveys[0]
-    known = _common_ground([survey.ground for survey in surveys])
+    known = common_to([survey.ground for survey in surveys])
     surveys = [converted(survey, known, name, report) for name, survey in zip(names, surveys, strict=True)]
     x = in_one_piece(np.concatenate([survey.x for survey in surveys]), known)
     starts = np.cumsum([0] + [len(survey.z) for survey in surveys])
@@ -55,16 +55,7 @@ def converted(survey: Survey, known: Ground, name: str, report: Report) -> Surve
     """In other coordinates and units. What either side does not state is taken to be the same in both."""
     own = survey.ground
     x, y = _placed(survey, known, name, report)
-    z = survey.z
-    if own.z_unit and known.z_unit and own.z_unit != known.z_unit:
-        z = z * (UNITS_M[own.z_unit] / UNITS_M[known.z_unit])
-        report.note(f"The heights of {name} were converted from {own.z_unit} to {known.z_unit}.")
-    if own.positive_depths and not known.positive_depths:
-        z = -z
-        report.warn(
-            f"{name} has depths where the others have heights, so they were taken as heights below 0. "
-            "--positive up or down reads all the files alike."
-        )
+    z = survey.z * height_factor(own, known, name, report)
     return replace(survey, x=x, y=y, z=z, ground=known)
 
 
@@ -83,21 +74,10 @@ def _as_survey(part: Survey | Grid) -> Survey:
     return Survey(x, y, part.z[rows, columns].astype(np.float64), part.ground)
 
 
-def _common_ground(grounds: list[Ground]) -> Ground:
-    with_system = [known for known in grounds if known.crs]
-    with_unit = [known for known in grounds if known.unit_m]
-    in_degrees = [known for known in grounds if known.geographic]
-    return replace(
-        (with_system or with_unit or in_degrees or grounds)[0],
-        z_unit=next((known.z_unit for known in grounds if known.z_unit), ""),
-        positive_depths=all(known.positive_depths for known in grounds),
-    )
-
-
 def _placed(survey: Survey, known: Ground, name: str, report: Report) -> tuple[Floats, Floats]:
     own = survey.ground
-    own_crs = _system(own)
-    crs = _system(known)
+    own_crs = system_of_ground(own)
+    crs = system_of_ground(known)
     if own_crs and crs and own_crs != crs:
         report.note(f"{name} was projected into the coordinates of the rest.")
         return _projected(survey, own_crs, crs, name)
@@ -105,7 +85,7 @@ def _placed(survey: Survey, known: Ground, name: str, report: Report) -> tuple[F
     if (known.geographic and is_plane) or (own.geographic and known.unit_m):
         raise InputError(
             f"{name} cannot be placed with the rest: one is in degrees, and the other in plane coordinates "
-            "of no stated system. Convert them to the same coordinates."
+            "of no stated system. Name that with --data-crs."
         )
     if own.unit_m and known.unit_m and own.xy_unit != known.xy_unit:
         report.note(f"The x and y of {name} were converted to the unit of the rest.")
@@ -114,24 +94,12 @@ def _placed(survey: Survey, known: Ground, name: str, report: Report) -> tuple[F
     return survey.x, survey.y
 
 
-def _system(known: Ground) -> str | None:
-    """Degrees of no stated system are those of satellite receivers."""
-    return known.crs or (WGS84 if known.geographic else None)
-
-
 def _projected(survey: Survey, own_crs: str, crs: str, name: str) -> tuple[Floats, Floats]:
-    import rasterio.warp
-
-    problem = InputError(
-        f"{name} cannot be projected into the coordinates of the rest. Is it of the same place?"
-    )
-    try:
-        with rasterio.Env():
-            x, y = np.array(rasterio.warp.transform(own_crs, crs, survey.x, survey.y))
-    except Exception:  # GDAL's errors share no public base class
-        raise problem from None
-    if not (np.isfinite(x).all() and np.isfinite(y).all()):
-        raise problem
+    x, y = projected(np.column_stack([survey.x, survey.y]), own_crs, crs).T.copy()
+    if np.isnan(x).any():
+        raise InputError(
+            f"{name} cannot be projected into the coordinates of the rest. Is it of the same place?"
+        )
     return x, y
 
 

@@ -1,4 +1,4 @@
-"""ESRI Shapefiles, with their attributes and coordinate system beside them or in the same zip archive."""
+"""ESRI Shapefiles, with their attributes and coordinate system beside them."""
 
 from __future__ import annotations
 
@@ -8,16 +8,14 @@ import logging
 import math
 import struct
 import warnings
-import zipfile
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 from plotterd.files import read_bytes
 from plotterd.heights import Ground
 from plotterd.readers import declared
-from plotterd.readers.source import Source, listing
+from plotterd.readers.source import Source
 from plotterd.readers.vectors.features import Feature, Features, Line
 from plotterd.readers.vectors.nesting import nested
 
@@ -42,8 +40,7 @@ class _Files:
 
 
 def claims(source: Source) -> bool:
-    is_part = source.head.startswith(_MAGIC) or source.suffix in (".shp", ".shx", ".dbf")
-    return is_part or bool(_zipped_shapes(source))
+    return source.head.startswith(_MAGIC) or source.suffix in (".shp", ".shx", ".dbf")
 
 
 def read(source: Source) -> Features:
@@ -53,7 +50,7 @@ def read(source: Source) -> Features:
         raise source.error("is one part of a Shapefile. Name the .shp file, or a zip archive of them all.")
     logging.getLogger("shapefile").setLevel(logging.ERROR)
     with source.parsing("a Shapefile"), warnings.catch_warnings(action="ignore"):
-        files = _from_archive(source) if _zipped_shapes(source) else _from_folder(source)
+        files = _from_folder(source)
         _check_lengths(files.shp)
         shapes = list(shapefile.Reader(shp=io.BytesIO(files.shp)).iterShapes())
         records = _records(files, len(shapes))
@@ -65,41 +62,10 @@ def read(source: Source) -> Features:
     return Features(features, _ground(files, source))
 
 
-def _zipped_shapes(source: Source) -> list[str]:
-    names = source.zip_members()
-    return [name for name in names if name.lower().endswith(".shp") and "__MACOSX" not in name]
-
-
 def _from_folder(source: Source) -> _Files:
     beside = {suffix: source.sidecar(suffix, suffix.upper()) for suffix in _COMPANIONS}
     companions = {suffix: read_bytes(path, MAX_BYTES) for suffix, path in beside.items() if path}
     return _Files(read_bytes(source.path, MAX_BYTES), companions)
-
-
-def _from_archive(source: Source) -> _Files:
-    name = _chosen_member(_zipped_shapes(source), source)
-    with zipfile.ZipFile(source.path) as archive:
-
-        def content(member: zipfile.ZipInfo) -> bytes:
-            if member.file_size > MAX_BYTES:
-                raise source.error(f"holds a file larger than the limit of {MAX_BYTES / 1e6:,.0f} MB.")
-            with archive.open(member) as file:
-                return file.read(member.file_size)
-
-        members = {member.filename.lower(): member for member in archive.infolist()}
-        stem = name.lower().removesuffix(".shp")
-        present = [suffix for suffix in _COMPANIONS if stem + suffix in members]
-        companions = {suffix: content(members[stem + suffix]) for suffix in present}
-        return _Files(content(members[name.lower()]), companions)
-
-
-def _chosen_member(names: list[str], source: Source) -> str:
-    stems = [PurePosixPath(name).stem for name in names]
-    asked = {layer.casefold() for layer in source.options.data_layer or ()}
-    chosen = [name for name, stem in zip(names, stems, strict=True) if stem.casefold() in asked]
-    if len(names) > 1 and len(chosen) != 1:
-        raise source.error(f"holds several Shapefiles: {listing(stems)}. Choose one with --data-layer.")
-    return (chosen or names)[0]
 
 
 def _check_lengths(shp: bytes) -> None:

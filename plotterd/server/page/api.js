@@ -19,7 +19,7 @@ async function request(method, path, body, signal) {
   const headers = {};
   const token = localStorage.getItem("token");
   if (token) headers.Authorization = `Bearer ${token}`;
-  if (body !== undefined && !(body instanceof Blob)) {
+  if (body !== undefined && !(body instanceof Blob || body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }

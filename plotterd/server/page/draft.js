@@ -9,6 +9,10 @@ import { showFigures, showFiles } from "./words.js";
 const TYPING_MS = 60;
 const ELSEWHERE = "/"; // begins the menu's value for a device that is not here; no plotter's name can
 
+function described({ name, files }) {
+  return files > 1 ? `${name.replace(/\.zip$/, "")} (${files} files)` : name;
+}
+
 export class Draft {
   sheet = null;
   upload = null;
@@ -26,7 +30,7 @@ export class Draft {
     Object.assign(this, { setup, ...listeners });
     this.settings = new Settings(
       setup.options,
-      (file) => this.#send(file),
+      (files) => this.#send(files),
       (isTyped) => this.#refresh(isTyped),
     );
     const kept = JSON.parse(sessionStorage.getItem("draft"));
@@ -51,7 +55,7 @@ export class Draft {
     };
     for (const id of ["browse", "choose"]) $(id).onclick = () => $("file").click();
     $("file").onchange = ({ target }) => {
-      if (target.files.length) this.take(target.files[0]);
+      if (target.files.length) this.take([...target.files]);
       target.value = "";
     };
     $("sample").onclick = () => this.#open(() => call("POST", "uploads/sample"), { coordinates: "metres" });
@@ -68,13 +72,23 @@ export class Draft {
     this.#rebuild();
   }
 
-  take(file) {
-    return this.#open(() => this.#send(file), {});
+  take(files) {
+    return this.#open(() => this.#send(files), {});
   }
 
-  async #send(file) {
+  /** Several files become one upload: the tiles of a map, or a Shapefile with its sidecars. */
+  async #send(files) {
+    const [file] = files;
     const limit = this.setup.limits.upload_bytes;
-    if (file.size > limit) throw new Error(`${file.name} is larger than the limit of ${limit / 1e6} MB.`);
+    if (files.reduce((bytes, { size }) => bytes + size, 0) > limit) {
+      const what = files.length > 1 ? "Together, those files are" : `${file.name} is`;
+      throw new Error(`${what} larger than the limit of ${limit / 1e6} MB.`);
+    }
+    if (files.length > 1) {
+      const form = new FormData();
+      for (const each of files) form.append("files", each);
+      return call("POST", "uploads/several", form);
+    }
     return call("POST", `uploads?name=${encodeURIComponent(file.name.toWellFormed?.() ?? file.name)}`, file);
   }
 
@@ -170,7 +184,7 @@ export class Draft {
     const preview = this.#preview;
     const summary = preview?.summary;
     this.working = working;
-    $("file-name").textContent = this.upload?.name ?? "No file yet";
+    $("file-name").textContent = this.upload ? described(this.upload) : "No file yet";
     $("enqueue").disabled = !preview?.plotter || Boolean(working);
     $("enqueue").textContent = this.#device ? "This device is not here: download a file" : "Add to the queue";
     $("outcome").hidden = !this.upload && !$("draft-error").textContent;

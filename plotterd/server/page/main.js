@@ -113,7 +113,7 @@ function onFileDrag(event) {
   document.body.classList.toggle("dragging", event.type === "dragover");
   if (event.type !== "drop" || !event.dataTransfer.files.length) return;
   go(chosen, "prepare");
-  draft.take(event.dataTransfer.files[0]);
+  draft.take([...event.dataTransfer.files]);
 }
 
 async function start() {

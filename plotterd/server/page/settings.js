@@ -16,7 +16,7 @@ export class Settings {
   #fields = new Map();
   #everyOption;
 
-  /** `upload` turns a file into its id. */
+  /** `upload` turns a file, with any sidecars, into its id. */
   constructor(options, upload, onChange) {
     this.#everyOption = options;
     this.options = byFlag(options);
@@ -149,7 +149,7 @@ export class Settings {
   }
 
   #file({ flag }) {
-    const input = make("input", { type: "file", name: flag });
+    const input = make("input", { type: "file", multiple: true, name: flag });
     const clear = make("button", { type: "button", hidden: !(flag in this.flags) }, "Do without it");
     const take = (id) => {
       clear.hidden = !id;
@@ -159,7 +159,7 @@ export class Settings {
     clear.onclick = () => take("");
     input.onchange = async () => {
       try {
-        take(input.files.length ? (await this.upload(input.files[0])).id : "");
+        take(input.files.length ? (await this.upload([...input.files])).id : "");
       } catch (error) {
         this.complain(`--${flag}: ${error.message}`, $("draft-error"));
       }

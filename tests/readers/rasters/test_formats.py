@@ -10,7 +10,7 @@ from rasterio import Affine
 from plotterd.errors import InputError
 from plotterd.heights import Grid, WindowedGrid
 from plotterd.paths import transform_points
-from plotterd.readers.rasters import grids
+from plotterd.readers.rasters import piecewise
 from tests.readers.reading import heights, save_netcdf, save_raster, saved
 
 SUMMIT = (500_085.0, 4_100_135.0)  # off centre both ways, so that any mirroring or turning shows
@@ -203,9 +203,9 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
 def test_windows_of_a_huge_grid_hold_what_the_whole_does(tmp_path, monkeypatch, name):
     (PLACED | BARE)[name](tmp_path / name)
     whole, _ = heights(tmp_path / name)
-    monkeypatch.setattr(grids, "WINDOWED_FROM_CELLS", 100)
-    monkeypatch.setattr(grids, "_PIECE_ROWS", 5)
-    monkeypatch.setattr(grids, "_PIECE_CELLS", 60)
+    monkeypatch.setattr(piecewise, "WINDOWED_FROM_CELLS", 100)
+    monkeypatch.setattr(piecewise, "_PIECE_ROWS", 5)
+    monkeypatch.setattr(piecewise, "_PIECE_CELLS", 60)
     windowed, _ = heights(tmp_path / name)
     assert isinstance(whole, Grid) and isinstance(windowed, WindowedGrid)
     assert (windowed.window(slice(3, 9), slice(20, 99)) == whole.z[3:9, 20:]).all()
