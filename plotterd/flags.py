@@ -1,15 +1,29 @@
 """Option classes as click flags, for the command line and the vpype plug-in."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
 
+from plotterd.errors import printable
 from plotterd.options import FlagValues, Options, Spec, specs
+from plotterd.typed.words import flag_name
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 FIRST_SECTION = "Options"
+
+
+@contextmanager
+def printable_usage_errors() -> Iterator[None]:
+    """click's own messages repeat what was typed, which may be any file's name."""
+    try:
+        yield
+    except click.UsageError as error:
+        if type(error).__name__ != "NoArgsIsHelpError":  # whose message is the help
+            error.message = printable(error.message)
+        raise
 
 
 class Flag(click.Option):
@@ -22,6 +36,11 @@ class Flag(click.Option):
 
 class Sections(click.Command):
     """A command whose help lists its flags under headings."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.token_normalize_func = flag_name  # also where the command is vpype's
+        with printable_usage_errors():
+            return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {FIRST_SECTION: []}

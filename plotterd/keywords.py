@@ -34,7 +34,7 @@ def faults_in_keywords(*classes: type[Options]) -> Iterator[None]:
     try:
         yield
     except PlotterdError as error:
-        error.args = (in_keywords(str(error), classes),)
+        error.args = tuple(in_keywords(str(line), classes) for line in error.args)
         raise
 
 

@@ -4,12 +4,16 @@ A stage's options are a frozen dataclass whose fields are made by `option`. Such
 `__post_init__`, and lives in a module that imports nothing heavy, because `--help` loads it.
 """
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from plotterd.errors import InputError
+from plotterd.errors import InputError, Report
+from plotterd.typed.lists import Echoed
+from plotterd.typed.lists import list_of as list_of
+from plotterd.typed.numbers import number as number
+from plotterd.typed.numbers import whole_number as whole_number
+from plotterd.typed.words import choice_of
 
 
 class Options(Protocol):
@@ -33,7 +37,7 @@ class Spec:
 
     flag: str  # without dashes in front; the field's name unless given
     help: str
-    parse: Callable[[str], object]  # from text; raises InputError
+    parse: Callable[[str], object]  # from text; may return an `Echoed`, and raises InputError
     metavar: str | None
     choices: tuple[str, ...]
     names_file: bool  # the daemon lets no request set such an option to a path
@@ -88,8 +92,11 @@ def specs(options: type[Options]) -> Iterator[Declared]:
             yield Declared(member.name, member.default, replace(spec, flag=flag))
 
 
-def from_flags(options: type[SomeOptions], values: FlagValues) -> SomeOptions:
-    """Options from what the user gave. None and unknown flags are passed over."""
+def from_flags(options: type[SomeOptions], values: FlagValues, report: Report | None = None) -> SomeOptions:
+    """Options from what the user gave. None and unknown flags are passed over.
+
+    The `report` is told how any text was read that might have been meant otherwise.
+    """
     given = {}
     for name, default, spec in specs(options):
         value = values.get(spec.flag)
@@ -97,7 +104,7 @@ def from_flags(options: type[SomeOptions], values: FlagValues) -> SomeOptions:
             continue
         try:
             is_truth = isinstance(default, bool) or (spec.either_way and isinstance(value, bool))
-            given[name] = _switch(value) if is_truth else _parsed(spec, value)
+            given[name] = _switch(value) if is_truth else _parsed(spec, value, report or Report())
         except InputError as error:
             raise InputError(f"--{spec.flag}: {error}") from None
     return options(**given)
@@ -118,34 +125,11 @@ def require_within(flag: str, value: float | None, least: float, most: float, un
         raise InputError(f"--{flag} must be from {least:g} to {most:g}{unit}, not {value:g}{unit}.")
 
 
-def number(text: str) -> float:
-    """A finite number."""
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f'"{text}" is not a number.')
-    return value
-
-
-def whole_number(text: str) -> int:
-    value = number(text)
-    if not value.is_integer():
-        raise InputError(f'"{text}" is not a whole number.')
-    return int(value)
-
-
 def pen_number(text: str) -> int:
     pen = whole_number(text)
     if not 1 <= pen <= MOST_PENS:
         raise InputError(f"a pen's number must be from 1 to {MOST_PENS}, not {pen}.")
     return pen
-
-
-def list_of(parse: Callable[[str], T]) -> Callable[[str], tuple[T, ...]]:
-    """A parser for values separated by commas."""
-    return lambda text: tuple(parse(part.strip()) for part in text.split(","))
 
 
 def _switch(value: object) -> bool:
@@ -154,14 +138,17 @@ def _switch(value: object) -> bool:
     return value
 
 
-def _parsed(spec: Spec, value: object) -> object:
+def _parsed(spec: Spec, value: object, report: Report) -> object:
     if not spec.repeats:
-        return _parsed_once(spec, str(value))
+        return _parsed_once(spec, str(value), report)
     each = value if isinstance(value, list | tuple) else [value]
-    return tuple(_parsed_once(spec, str(text)) for text in each)
+    return tuple(_parsed_once(spec, str(text), report) for text in each)
 
 
-def _parsed_once(spec: Spec, text: str) -> object:
-    if spec.choices and text not in spec.choices:
-        raise InputError(f'"{text}" is not one of {", ".join(spec.choices)}.')
-    return spec.parse(text)
+def _parsed_once(spec: Spec, text: str, report: Report) -> object:
+    parsed = spec.parse(choice_of(text, spec.choices) if spec.choices else text)
+    if not isinstance(parsed, Echoed):
+        return parsed
+    tell = report.warn if parsed.is_doubtful else report.note
+    tell(f"--{spec.flag} {text} was read as {parsed.reading}.")
+    return parsed.value

@@ -42,7 +42,7 @@ def test_lengths_and_papers_agree_with_vpype():
 
     for text in ("10mm", "1.5cm", "0.5in", "12pt", "96px", "1e1mm"):
         assert length_mm(text) == pytest.approx(vpype.convert_length(text) * 25.4 / 96)
-    for name in (*vpype.PAGE_SIZES.keys() - {"tight"}, "30x20cm"):
+    for name in (*vpype.PAGE_SIZES.keys() - {"tight", "executive"}, "30x20cm"):  # its executive is 1 mm wide
         assert sorted(paper_mm(name)) == pytest.approx(
             sorted(np.multiply(vpype.convert_page_size(name), 25.4 / 96)), abs=0.01
         )

@@ -16,6 +16,7 @@ from plotterd.keywords import faults_in_keywords
 from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import OPTION_CLASSES, Request
 from plotterd.pipeline.prepare import prepare_drawing_file, prepare_map
+from plotterd.typed.words import port_name
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
@@ -98,7 +99,9 @@ def _destination(
         if value is not None and not isinstance(value, str | os.PathLike):
             raise InputError(f"{keyword} must be a name, not a {type(value).__name__}.")
     device_name = None if device is None else os.fspath(device)
-    return Destination.resolve(device_name, request, None if port is None else os.fspath(port), report)
+    return Destination.resolve(
+        device_name, request, None if port is None else port_name(os.fspath(port)), report
+    )
 
 
 def _files_in(data: object) -> list[Path]:

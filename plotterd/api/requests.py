@@ -11,6 +11,7 @@ from plotterd.keywords import in_keywords
 from plotterd.options import Declared, specs
 from plotterd.pipeline.flags import NOT_FOR_MAPS
 from plotterd.pipeline.options import OPTION_CLASSES, OPTION_GROUPS, InputKind, Request
+from plotterd.typed.words import flag_name
 
 _FUNCTIONS: dict[InputKind, str] = {"data": "make_map", "drawing": "read_drawing"}
 
@@ -20,7 +21,7 @@ def request_from(keywords: Mapping[str, object], kind: InputKind) -> Request:
     declared = _declared_for(kind)
     flags: dict[str, object] = {}
     for keyword, value in keywords.items():
-        flag = keyword.replace("_", "-")
+        flag = flag_name(keyword)
         if isinstance(value, np.bool_):
             value = bool(value)
         opposite = declared.get(flag.removeprefix("no-")) if flag.startswith("no-") else None

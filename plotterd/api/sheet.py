@@ -90,7 +90,7 @@ class Sheet:
         with faults_in_keywords(*OPTION_CLASSES):
             if not isinstance(path, str | os.PathLike):
                 raise InputError("save takes the name of a file. For an open file, write to_bytes(format).")
-            for source in self._sources:
+            for source in (*self._sources, *self._prepared.request.files):
                 refuse_to_replace(source, Path(path))
             destination = self._destination.with_files([Path(path)], format, is_map=self._is_map)
             self._warn_of_format(destination.outputs[0].format)

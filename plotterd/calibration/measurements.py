@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
-from plotterd.options import number, option
+from plotterd.options import option
+from plotterd.typed import quantities
 from plotterd.units import length_mm
+
+_delay_ms = quantities.in_units(quantities.MILLISECONDS, "a time", "150 or 150ms")
 
 
 @dataclass(frozen=True)
@@ -27,15 +30,19 @@ class Measurements:
         None, "The figure at the pair of gauge Y that lines up.", parse=length_mm, metavar="LENGTH"
     )
     drop_delay_ms: float | None = option(
-        None, "The least drop delay whose dashes are whole.", parse=number, flag="drop-delay", metavar="MS"
+        None, "The least drop delay whose dashes are whole.", parse=_delay_ms, flag="drop-delay", metavar="MS"
     )
     lift_delay_ms: float | None = option(
         None,
         "The least lift delay whose dashes have no tails.",
-        parse=number,
+        parse=_delay_ms,
         flag="lift-delay",
         metavar="MS",
     )
     speed_mm_s: float | None = option(
-        None, "The greatest speed whose figure is clean.", parse=number, flag="speed", metavar="MM/S"
+        None,
+        "The greatest speed whose figure is clean.",
+        parse=quantities.speed_mm_s,
+        flag="speed",
+        metavar="MM/S",
     )

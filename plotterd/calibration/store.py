@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from plotterd.devices.catalog import LIMIT_BYTES, laid_over, profile_files, profile_toml, user_folder
+from plotterd.devices.catalog import (
+    LIMIT_BYTES,
+    device_key,
+    laid_over,
+    profile_files,
+    profile_toml,
+    user_folder,
+)
 from plotterd.devices.profile import VERSION
 from plotterd.errors import InputError
 from plotterd.files import read_bytes, subfolder, write_atomically
@@ -25,6 +32,7 @@ class Calibration:
 
         No other profile is ever replaced.
         """
+        device = device_key(device)
         is_named = device.lower() in profile_files()
         base = device.lower() if is_named else str(Path(device).resolve())
         if name is None:

@@ -71,8 +71,8 @@ def calibrate(name: str | None, **values: Any) -> None:
     if changes:
         path = calibration.save(changes)
         rows = [f"  {key} = {value:g}" for table in changes.values() for key, value in table.items()]
-        text = "\n".join([f"Wrote {path}:", *rows, f"Plot with -d {calibration.name} to use it."])
-        voice.tell(text, profile=calibration.name, file=str(path), **changes)
+        lines = [f"Wrote {path}:", *rows, f"Plot with -d {calibration.name} to use it."]
+        voice.tell(*lines, profile=calibration.name, file=str(path), **changes)
     elif delivery.port or delivery.outputs:
         voice.tell("Measure the sheet, then run `plotterd calibrate` with the same -d and --paper.")
     else:

@@ -6,6 +6,7 @@ import click
 
 from plotterd.errors import InputError
 from plotterd.files import check_writable
+from plotterd.typed.words import port_name
 
 FILE = click.Path(path_type=Path, readable=False)  # the readers explain what is wrong with one
 
@@ -14,8 +15,8 @@ _PORT_HELP = "A serial port, a pyserial URL, auto, or sim for the built-in emula
 
 device = click.option("-d", "--device", metavar="DEVICE", help=_DEVICE_HELP)
 needs_device = click.option("-d", "--device", metavar="DEVICE", required=True, help=_DEVICE_HELP)
-port = click.option("-p", "--port", metavar="PORT", help=_PORT_HELP)
-needs_port = click.option("-p", "--port", metavar="PORT", required=True, help=_PORT_HELP)
+port = click.option("-p", "--port", type=port_name, metavar="PORT", help=_PORT_HELP)
+needs_port = click.option("-p", "--port", type=port_name, metavar="PORT", required=True, help=_PORT_HELP)
 outputs = click.option(
     "-o",
     "--output",

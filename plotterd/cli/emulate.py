@@ -16,6 +16,7 @@ from plotterd.files import write_atomically
 from plotterd.flags import flags, given
 from plotterd.pipeline.options import Request
 from plotterd.terminal.text import say
+from plotterd.typed.quantities import times
 
 IDLE_S = 0.5  # of real time without new ink, after which the ink file is brought up to date
 IDLE_S_A_MARK = 1e-5  # a large file takes longer to write, so it waits for a longer lull
@@ -24,7 +25,7 @@ IDLE_S_A_MARK = 1e-5  # a large file takes longer to write, so it waits for a lo
 @click.command()
 @click.argument("device")
 @common.ink
-@click.option("--speed", type=float, default=1.0, metavar="N", help="Run at N times real time.")
+@click.option("--speed", type=times, default="1", metavar="N", help="Run at N times real time.")
 @flags("Options", DeviceOptions, only=["paper"])
 @flags("Options", LinkOptions, only=["baud"])
 def emulate(device: str, ink: Path | None, speed: float, **values: Any) -> None:

@@ -23,7 +23,7 @@ def devices(name: str | None, as_json: bool) -> None:
 
     if name:
         tables = profile_tables(load_profile(name))
-        say(json.dumps(tables) if as_json else profile_toml(tables).rstrip())
+        say(*([json.dumps(tables)] if as_json else profile_toml(tables).rstrip().split("\n")))
         return
     rows = [
         {
@@ -40,7 +40,7 @@ def devices(name: str | None, as_json: bool) -> None:
         click.echo(json.dumps({"devices": rows}))
     else:
         print_table(rows, "")
-        say(f"\nYour own profiles go in {user_folder()}")
+        say("", f"Your own profiles go in {user_folder()}")
 
 
 @click.command()

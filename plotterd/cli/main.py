@@ -9,7 +9,9 @@ import click
 
 from plotterd import __version__
 from plotterd.errors import InputError, PlotterdError, StoppedError
+from plotterd.flags import printable_usage_errors
 from plotterd.terminal.text import say
+from plotterd.typed.words import flag_name
 
 # Each command, in the order of `--help`, and the module that holds it.
 COMMANDS = {
@@ -43,9 +45,15 @@ class Commands(click.Group):
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.token_normalize_func = flag_name  # the commands inherit it
+        with printable_usage_errors():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with printable_usage_errors():
+                return super().invoke(ctx)
         except PlotterdError as error:
             fault = error
         except KeyboardInterrupt:
@@ -53,9 +61,9 @@ class Commands(click.Group):
         except MemoryError:
             fault = InputError("Out of memory. Use fewer levels, a wider --tolerance, or --crop.")
         if isinstance(fault, StoppedError):
-            say(str(fault), err=True)
+            say(*str(fault).splitlines(), err=True)
         else:
-            say(f"Error: {fault}", err=True, color="red")
+            say(*f"Error: {fault}".splitlines(), err=True, color="red")
         raise click.exceptions.Exit(fault.exit_status)
 
 

@@ -112,4 +112,4 @@ def _list(drawn: "Map", voice: Voice) -> None:
     for line in lines:
         ends = " ".join(f"{value:14.9g}" for value in (*line.start, *line.end))
         rows.append(f"{line.level:12.10g} {line.points:7} {ends}  {'open' if line.open else 'closed'}")
-    voice.tell("\n".join(rows), lines=[line._asdict() for line in lines])
+    voice.tell(*rows, lines=[line._asdict() for line in lines])

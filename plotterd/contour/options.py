@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option, whole_number
+from plotterd.options import option, whole_number
+from plotterd.typed.lists import numbers_in
+from plotterd.typed.quantities import Height
 
 MAX_LEVELS = 10_000
 
@@ -14,10 +17,15 @@ class LevelOptions:
     """At most one of `levels`, `interval` and `count`. With none, round numbers are chosen."""
 
     levels: tuple[float, ...] | None = option(
-        None, "Heights to draw, separated by commas.", parse=list_of(number), metavar="Z,Z,..."
+        None,
+        "Heights to draw, separated by commas.",
+        parse=partial(numbers_in, parse=Height.parse),
+        metavar="Z,Z,...",
     )
-    interval: float | None = option(None, "Height between contours.", parse=number, metavar="DZ")
-    base: float = option(0.0, "A height that the intervals are counted from.", parse=number, metavar="Z")
+    interval: float | None = option(None, "Height between contours.", parse=Height.parse, metavar="DZ")
+    base: float = option(
+        0.0, "A height that the intervals are counted from.", parse=Height.parse, metavar="Z"
+    )
     count: int | None = option(
         None, "Draw about this many contours, at round heights.", parse=whole_number, metavar="N"
     )

@@ -18,7 +18,7 @@ from plotterd.surface.boundary import Boundary
 from plotterd.surface.breaklines import NO_SEGMENTS, with_line_heights
 from plotterd.surface.given_lines import GivenLines, with_given_lines
 from plotterd.surface.mesh import Mesh, first_occurrences, known_points
-from plotterd.surface.options import SurveyOptions, degree_pair
+from plotterd.surface.options import MethodKeyword, SurveyOptions, degree_pair
 
 if TYPE_CHECKING:
     import shapely
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = 5e-5  # of the longer side of the data: 0.02 mm on an A3 sheet
 
 
-@faults_in_keywords(SurveyOptions)
+@faults_in_keywords(SurveyOptions, MethodKeyword)
 def contour_points(
     x: ArrayLike,
     y: ArrayLike,

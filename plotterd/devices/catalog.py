@@ -2,6 +2,8 @@
 
 import codecs
 import difflib
+import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from plotterd.devices.profile import VERSION, Profile
 from plotterd.devices.protocols import PROTOCOLS
 from plotterd.errors import InputError
 from plotterd.files import home, read_bytes
+from plotterd.typed.words import squashed
 
 LIMIT_BYTES = 1_000_000
 _PACKAGE = Path(__file__).parents[1]  # a wheel has the profiles inside it, and a checkout beside it
@@ -37,8 +40,38 @@ def profile_files() -> dict[str, Path]:
 
 def load_profile(device: str) -> Profile:
     """The profile with this name, or in this file."""
-    path = _find(device, Path())
+    path = _find(device_key(device), Path())
     return profile_from_tables(_inherited(path, ()), str(path))
+
+
+def device_key(device: str) -> str:
+    """The catalog's name for a machine, such as "hp7475a" for "HP 7475A". Other text is left as it is.
+
+    A model's name will do, or two or more of its words if only one profile has them all.
+    """
+    files = profile_files()
+    if device.lower() in files or device.lower().endswith(".toml") or os.path.lexists(device):
+        return device
+    found = [key for key in files if squashed(key) == squashed(device)]
+    if not found:
+        models = {key: _model(file) for key, file in files.items()}
+        found = [key for key, model in models.items() if model and squashed(model) == squashed(device)]
+        if not found and len(words := _words(device)) > 1:
+            found = [key for key, model in models.items() if words <= _words(f"{key} {model}")]
+    if len(found) > 1:
+        raise InputError(f'The device "{device}" may be {" or ".join(found)}. Give one of those names.')
+    return found[0] if found else device
+
+
+def _model(path: Path) -> str:
+    try:
+        return str(_read_toml(path).get("name", ""))
+    except InputError:
+        return ""
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def profile_from_tables(tables: dict[str, Any], source: str) -> Profile:

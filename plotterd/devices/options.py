@@ -1,18 +1,57 @@
 """What the user can choose about the machine and its paper."""
 
+import re
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option, require_within, whole_number
+from plotterd.options import number, option, require_within, whole_number
+from plotterd.typed.lists import Echoed, whole_numbers_in
+from plotterd.typed.numbers import figure, plain_text
+from plotterd.typed.quantities import speed_mm_s
 from plotterd.units import length_mm
 
 EVERY_PEN = 0
 
+_PENS_AND_SPEED = re.compile(r"(?:(?:pen ?)?(?P<pens>[^=:]+)[=:])?(?P<speed>[^=:]*)")
+_NEXT_ENTRY = re.compile(r" ?; ?|, |,(?=[^,;]*[=:])| (?=\d+[=:])")
 
-def _pen_speed(text: str) -> tuple[int, float]:
-    pen, _, speed = text.rpartition("=")
-    pen_number = whole_number(pen) if pen else EVERY_PEN
-    return pen_number, number(speed)
+PenSpeeds = tuple[tuple[int, float], ...]
+
+
+def _pens(text: str) -> tuple[int, ...]:
+    return () if text.strip().lower() == "all" else whole_numbers_in(text)
+
+
+def _pen_speeds(text: str) -> PenSpeeds | Echoed[PenSpeeds]:
+    """Entries like "30", "2=15" and "3-4=12,5". The one without a pen is for all the others."""
+    speeds: list[tuple[int, float]] = []
+    for entry in _NEXT_ENTRY.split(plain_text(text).lower()):
+        speeds += _entry_speeds(entry, text)
+    pens = [pen for pen, _ in speeds]
+    lists_pens = re.match(r"\s*(\d+)\s*,\s*(\d+)\s*[=:]", text)
+    if pens.count(EVERY_PEN) > 1 or (lists_pens and number(lists_pens[1]) < number(lists_pens[2])):
+        raise _not_speeds(text)
+    if re.search(r"\d,\d+(?![\d -]*[=:])", text):
+        words = (f"{figure(speed)} mm/s{f' for pen {pen}' if pen else ''}" for pen, speed in speeds)
+        return Echoed(tuple(speeds), " and ".join(words))
+    return tuple(speeds)
+
+
+def _entry_speeds(entry: str, text: str) -> list[tuple[int, float]]:
+    """A comma before one digit is a decimal mark. Before more, after a pen's speed, it begins the others'."""
+    if not (parts := _PENS_AND_SPEED.fullmatch(entry)):
+        raise _not_speeds(text)
+    pens = whole_numbers_in(parts["pens"]) if parts["pens"] else (EVERY_PEN,)
+    speed, *others = re.split(r",(?=\d\d|\d\.)", parts["speed"])
+    return [(pen, speed_mm_s(speed)) for pen in pens] + [(EVERY_PEN, speed_mm_s(other)) for other in others]
+
+
+def _not_speeds(text: str) -> InputError:
+    return InputError(f'"{text}" is not clear. Write one speed like 12.5, or those of pens like 1=30,2-3=15.')
+
+
+def _baud(text: str) -> int:
+    return whole_number(re.sub(r"(?i)(baud|bd|bps|bit/s)\s*$", "", text))
 
 
 @dataclass(frozen=True)
@@ -26,10 +65,10 @@ class DeviceOptions:
         metavar="LENGTH",
     )
     pens: tuple[int, ...] = option(
-        (), "Plot only these pens.", parse=list_of(whole_number), metavar="PEN,..."
+        (), "Plot only these pens, such as 1,3 or 2-4.", parse=_pens, metavar="PEN,..."
     )
-    pen_speed: tuple[tuple[int, float], ...] = option(
-        (), "Drawing speed in mm/s: 30, or by pen as 1=30,2=15.", parse=list_of(_pen_speed), metavar="SPEED"
+    pen_speed: PenSpeeds = option(
+        (), "Drawing speed in mm/s: 30, or by pen as 1=30,2=15.", parse=_pen_speeds, metavar="SPEED"
     )
     overlap_lift: bool = option(False, "AxiDraw: travel while the pen is still rising or falling.")
 
@@ -57,9 +96,7 @@ class FitOptions:
 
 @dataclass(frozen=True)
 class LinkOptions:
-    baud: int | None = option(
-        None, "The port's speed, if not the profile's.", parse=whole_number, metavar="N"
-    )
+    baud: int | None = option(None, "The port's speed, if not the profile's.", parse=_baud, metavar="N")
     handshake: str | None = option(
         None, "HP-GL: the flow control.", choices=("software", "hardwire", "xonxoff", "enqack")
     )

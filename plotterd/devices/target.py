@@ -10,7 +10,7 @@ from plotterd.devices.options import DeviceOptions, LinkOptions
 from plotterd.devices.profile import Carriage, Profile
 from plotterd.errors import InputError
 from plotterd.paths import Box
-from plotterd.units import paper_mm, paper_name
+from plotterd.units import is_paper_size, paper_mm, paper_name
 
 _BOUNDLESS = Carriage(travel_mm=(50_000, 50_000))
 _SAME_SIZE_MM = 1.0
@@ -30,7 +30,7 @@ class Target:
     @property
     def page_may_turn(self) -> bool:
         """Whether neither a machine nor a size like 300x200mm says which way the page lies."""
-        return self.is_generic and "x" not in (self.options.paper or "")
+        return self.is_generic and not (self.options.paper and is_paper_size(self.options.paper))
 
     def bed(self, paper: str | None = None, *, tall: bool = False) -> Bed:
         """On the paper that the user named, or else on this one. `tall` asks for a page higher than wide."""

@@ -20,6 +20,7 @@ from plotterd.jobs.connection import SIM
 from plotterd.jobs.live import PlotResult, emulator_complaint, how_it_stands, plot_plan, resume_job
 from plotterd.jobs.operator import Progress, Prompt
 from plotterd.jobs.resuming import job_to_resume
+from plotterd.typed.words import port_name
 
 Port = str | os.PathLike[str]
 
@@ -145,8 +146,8 @@ class Plot:
             must_be_asked = prompt.reason == "paused" or prompt.needs_person
             remedy = "on_prompt=" if must_be_asked else "on_prompt=, or yes=True to go on unasked"
             fault = InputError(
-                f'Nobody was there to answer "{prompt}" Give {remedy}.\n'
-                f"Stopped, with the pen up. {self._way_on(result)}"
+                f'Nobody was there to answer "{prompt}" Give {remedy}.',
+                f"Stopped, with the pen up. {self._way_on(result)}",
             )
         elif result.finished and (complaint := emulator_complaint(result)):
             fault = DeviceError(complaint)
@@ -237,7 +238,7 @@ def resume(
 def _port_name(port: object) -> str:
     if not isinstance(port, str | os.PathLike) or not os.fspath(port):
         raise InputError(f'port must be a serial port, a pyserial URL, "auto" or "sim", not {port!r}.')
-    return os.fspath(port)
+    return port_name(os.fspath(port))
 
 
 def _wait_for(event: threading.Event, timeout_s: float | None) -> bool:

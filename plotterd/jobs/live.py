@@ -99,11 +99,11 @@ def plot_job(job: Job, plan: Plan, connection: Connection, operator: Operator) -
             finished = run_job(job, plan, connection, operator)
     except DeviceError as error:
         if way_on := operator.how_to_resume(job, link.name):
-            raise DeviceError(f"{error}\n{how_it_stands(job)} {way_on}") from None
+            raise DeviceError(*error.args, *f"{how_it_stands(job)} {way_on}".splitlines()) from None
         raise
     except KeyboardInterrupt:
         way_on = operator.how_to_resume(job, link.name) or ""
-        raise StoppedError(f"Stopped. {how_it_stands(job)} {way_on}") from None
+        raise StoppedError(*f"Stopped. {how_it_stands(job)} {way_on}".splitlines()) from None
     seconds = link.now_s() - began_s
     connection.remember_or_warn()
     return PlotResult.of(job, connection, finished=finished, seconds=seconds)

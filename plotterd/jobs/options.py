@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
-from plotterd.options import number, option
+from plotterd.options import option
+from plotterd.typed.quantities import GROUND_M, in_units
 
 
 @dataclass(frozen=True)
@@ -11,7 +12,7 @@ class PlotOptions:
     pause_after_m: float | None = option(
         None,
         "Pause each time a pen has drawn this many metres, to refill or change it.",
-        parse=number,
+        parse=in_units(GROUND_M, "a length", "50, 50m or 100ft"),
         flag="pause-after",
         metavar="METRES",
     )

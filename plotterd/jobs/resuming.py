@@ -42,8 +42,8 @@ def _latest(port: str | None) -> Job:
         job.plan()
     except InputError as error:
         raise InputError(
-            f"The latest job, {name}, cannot be resumed, so nothing was plotted. {error}\n"
-            f"To resume an older job, name it. `plotterd jobs --delete {name}` forgets this one."
+            f"The latest job, {name}, cannot be resumed, so nothing was plotted. {error}",
+            f"To resume an older job, name it. `plotterd jobs --delete {name}` forgets this one.",
         ) from None
     return job
 

@@ -18,6 +18,7 @@ from plotterd.heights import Ground, Heights, Survey, points_read
 from plotterd.layers.compose import compose, margins_of
 from plotterd.options import changed_flags
 from plotterd.paths import Box
+from plotterd.pipeline.measures import in_data_units
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_map
 from plotterd.readers.source import PointBudget
@@ -88,6 +89,7 @@ def draw_map(
 ) -> Map:
     """`region` and `breaklines` stand in for files. With `untrusted`, such files cannot lead to any other."""
     request = _with_stretch_decided(asked.with_implications(), heights, report)
+    report.add(request.readings)
     data_points = points_read(heights)
     of_layers = [flag for layer in request.layers if layer.needs_points for flag in changed_flags(layer)]
     of_lines = [] if breaklines is None else ["breaklines"]
@@ -99,6 +101,7 @@ def draw_map(
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
     heights, request, region = _in_map_coordinates(heights, request, region, report, untrusted)
+    request = _in_data_units(request, heights.ground, report)
     source = source_for(heights, _view(request, region), request.method, request.survey, report)
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
@@ -120,6 +123,16 @@ def _with_stretch_decided(request: Request, heights: Heights, report: Report) ->
         "--no-stretch gives both one scale."
     )
     return replace(request, sheet=replace(sheet, stretch=True))
+
+
+def _in_data_units(request: Request, ground: Ground, report: Report) -> Request:
+    return replace(
+        request,
+        levels=in_data_units(request.levels, ground, report),
+        survey=in_data_units(request.survey, ground, report),
+        layers=tuple(in_data_units(layer, ground, report) for layer in request.layers),
+        raster=in_data_units(request.raster, ground, report),
+    )
 
 
 def _with_breaklines(

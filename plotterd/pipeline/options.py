@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from plotterd.contour.options import LevelOptions
 from plotterd.devices.options import DeviceOptions, FitOptions, LinkOptions
-from plotterd.errors import InputError
+from plotterd.errors import InputError, Report
 from plotterd.jobs.options import PlotOptions
 from plotterd.layers import LAYERS
 from plotterd.layers.layer import MapLayer
@@ -60,6 +60,7 @@ class Request:
     link: LinkOptions = _group(LinkOptions, "Live plot", ())
     preview: PreviewOptions = _group(PreviewOptions, "Options", ())
     raster: RasterOptions = _group(RasterOptions, "Options", ())
+    readings: Report = field(default_factory=Report, compare=False)  # of text that had more than one
 
     @classmethod
     def from_flags(
@@ -76,9 +77,13 @@ class Request:
         def values_for(inputs: tuple[InputKind, ...]) -> FlagValues:
             return values if kind is None or kind in inputs else unshared
 
-        stages = {group.name: from_flags(group.options, values_for(group.inputs)) for group in _STAGE_GROUPS}
-        layers = tuple(from_flags(layer, values_for(DATA)) for layer in LAYERS)
-        return cls(layers=layers, **stages)  # type: ignore[arg-type]
+        readings = Report()
+        stages = {
+            group.name: from_flags(group.options, values_for(group.inputs), readings)
+            for group in _STAGE_GROUPS
+        }
+        layers = tuple(from_flags(layer, values_for(DATA), readings) for layer in LAYERS)
+        return cls(layers=layers, readings=readings, **stages)  # type: ignore[arg-type]
 
     @property
     def files(self) -> list[Path]:

@@ -10,8 +10,10 @@ from plotterd.devices.backlash import compensated
 from plotterd.devices.pauses import file_warnings, with_refill_pauses
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
-from plotterd.errors import InputError
+from plotterd.errors import InputError, Report
 from plotterd.heights import Grid
+from plotterd.pipeline.measures import in_data_units
+from plotterd.typed.words import squashed
 
 if TYPE_CHECKING:
     from plotterd.pipeline.prepare import Prepared  # which `plotterd jog` need not wait to import
@@ -65,7 +67,10 @@ def _surface(prepared: Prepared) -> Grid:
     from plotterd.terrain.gridding import gridded
 
     assert prepared.map
-    return gridded(prepared.map.terrain, prepared.request.raster.grid_step)
+    terrain = prepared.map.terrain
+    return gridded(
+        terrain, in_data_units(prepared.request.raster, terrain.placement.ground, Report()).grid_step
+    )
 
 
 Writer = Callable[["Prepared"], bytes]
@@ -74,7 +79,7 @@ PICTURES: dict[str, Writer] = {"svg": _svg, "png": _png}
 # In the data's coordinates, so not for drawings.
 MAP_FORMATS: dict[str, Writer] = {"geojson": _geojson, "dxf": _dxf, "asc": _asc, "tif": _tif}
 
-_OTHER_SPELLINGS = {"tiff": "tif"}
+_OTHER_SPELLINGS = {"tiff": "tif", "geotiff": "tif"}
 
 
 def formats_for(profile: Profile, *, is_map: bool) -> list[str]:
@@ -91,7 +96,7 @@ def format_of(path: Path, profile: Profile, chosen: str | None = None, *, is_map
 
 
 def checked_format(name: str, profile: Profile, *, is_map: bool) -> str:
-    name = _OTHER_SPELLINGS.get(name.lower(), name.lower())
+    name = _OTHER_SPELLINGS.get(squashed(name), squashed(name))
     if name in MAP_FORMATS and not is_map:
         raise InputError(f".{name} is for contour maps, which have data coordinates and heights.")
     if name in (*PICTURES, *MAP_FORMATS, *device_formats(profile)):

@@ -92,6 +92,7 @@ def prepare_drawing_file(
 def prepare_drawing(
     drawing: Drawing, title: str, target: Target, request: Request, report: Report
 ) -> Prepared:
+    report.add(request.readings)
     simplifying_mm = target.tolerance_mm
     if drawing.has_curves:
         simplifying_mm -= FLATTENING_SHARE * target.tolerance_mm

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plotterd.errors import counted
+from plotterd.errors import counted, printable
 from plotterd.units import duration, length_text
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ LONGEST_NAME = 60
 
 def summary_lines(title: str, summary: Summary) -> list[str]:
     """Without its notes and warnings."""
-    lines = [_heading(title, summary["levels"]), f"  {_setup(summary)}"]
+    lines = [printable(_heading(title, summary["levels"])), printable(f"  {_setup(summary)}")]
     if "before" in summary:
         lines += [f"  before: {_figures(summary['before'])}", f"  after:  {_figures(summary)}"]
     else:

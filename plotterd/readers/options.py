@@ -1,10 +1,13 @@
 """What a user can say about an input file."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from plotterd.errors import InputError
 from plotterd.options import list_of, number, option, whole_number
 from plotterd.readers.projections.names import system_name
+from plotterd.typed.lists import Echoed, numbers_in, spacings_in, whole_numbers_in
+from plotterd.typed.quantities import GROUND_M, Distance
 
 CLASS_COUNT = 256  # of lidar returns
 _LEAST_MAX_POINTS = 100
@@ -12,11 +15,17 @@ _LEAST_MAX_POINTS = 100
 
 def _classes(text: str) -> tuple[int, ...]:
     words = {"all": tuple(range(CLASS_COUNT)), "ground": (2,)}
-    return words.get(text.strip().lower()) or list_of(whole_number)(text)
+    return words.get(text.strip().lower()) or whole_numbers_in(text)
 
 
-def _nodata(text: str) -> tuple[float, ...]:
-    return () if text.strip().lower() == "none" else list_of(number)(text)
+def _nodata(text: str) -> tuple[float, ...] | Echoed[tuple[float, ...]]:
+    return () if text.strip().lower() == "none" else numbers_in(text, number)
+
+
+def _columns(text: str) -> tuple[str, ...]:
+    """Names may hold spaces, so those part columns only where nothing else does."""
+    parts = text.split(",") if "," in text else text.split(";") if ";" in text else text.split()
+    return tuple(part.strip() for part in parts)
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,7 @@ class ReadOptions:
     columns: tuple[str, ...] | None = option(
         None,
         "A table's east, north and height columns, by name, by letter or by number from 1.",
-        parse=list_of(str),
+        parse=_columns,
         metavar="X,Y,Z",
     )
     layout: str = option(
@@ -91,7 +100,7 @@ class ReadOptions:
     cell_size: tuple[float, ...] | None = option(
         None,
         "The node spacing of a grid that has no coordinates; in metres unless --coordinates says otherwise.",
-        parse=list_of(number),
+        parse=partial(spacings_in, parse=Distance.parse),
         metavar="DX[,DY]",
     )
     coordinates: str = option(
@@ -133,5 +142,18 @@ class ReadOptions:
         sizes = self.cell_size
         if sizes is not None and not (len(sizes) in (1, 2) and all(1e-12 <= size <= 1e12 for size in sizes)):
             raise InputError("--cell-size takes one or two positive numbers, like 30 or 30,25.")
+        if self.coordinates in ("degrees", "plain") and any(
+            isinstance(size, Distance) for size in sizes or ()
+        ):
+            raise InputError(f"With --coordinates {self.coordinates}, give --cell-size without a unit.")
         if self.feature and not self.boundary:
             raise InputError("--feature picks from a boundary file: give that with --boundary.")
+
+    @property
+    def cell_steps(self) -> tuple[float, float] | None:
+        """The node spacing across and up, in the unit of the coordinates."""
+        if self.cell_size is None:
+            return None
+        unit_m = GROUND_M["ft"] if self.coordinates == "feet" else 1.0
+        steps = [size / unit_m if isinstance(size, Distance) else size for size in self.cell_size]
+        return steps[0], steps[-1]

@@ -47,7 +47,8 @@ async def _serve(
             limit_concurrency=MOST_CONNECTIONS,
             timeout_graceful_shutdown=LAST_REQUESTS_S,
         )
-        say(_greeting(address, port, access, daemon))
+        for line in _greeting(address, port, access, daemon):
+            say(line)
         await _Server(config, daemon).serve([listener])
 
 
@@ -73,7 +74,7 @@ def _listening(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _greeting(address: str, port: int, access: Access, daemon: Daemon) -> str:
+def _greeting(address: str, port: int, access: Access, daemon: Daemon) -> list[str]:
     url = f"http://{_host_in_url(address)}:{port}/"
     lines = [url]
     if access.token:
@@ -93,7 +94,7 @@ def _greeting(address: str, port: int, access: Access, daemon: Daemon) -> str:
     awaited = {entry.plotter for entry in daemon.queue.entries() if entry.state != "done"}
     if absent := awaited - set(daemon.plotters):
         lines.append(f"Jobs are being kept for plotters that are not here: {', '.join(sorted(absent))}.")
-    return "\n".join(lines)
+    return lines
 
 
 def _host_in_url(address: str) -> str:

@@ -4,11 +4,16 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from plotterd.devices.catalog import device_key
 from plotterd.errors import InputError
-from plotterd.options import number, option, whole_number
+from plotterd.options import option
+from plotterd.typed.quantities import MEGABYTES, SECONDS, in_units, times
+from plotterd.typed.words import port_name
 
 EMULATED = ("hp7475a", "axidraw-v3", "grbl-servo", "calcomp-1043")
 SIM = "sim"
+
+_megabytes = in_units(MEGABYTES, "a size", "200, 200MB or 2GB")
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Hookup:
                 f'--plotter: "{text}" is not NAME=DEVICE@PORT, like desk=hp7475a@/dev/ttyUSB0. '
                 "A name has up to 40 letters, digits, dots and dashes."
             )
-        return cls(*match.groups())
+        return cls(match[1], device_key(match[2]), port_name(match[3]))
 
     @property
     def profile_name(self) -> str:
@@ -61,19 +66,19 @@ class ServeOptions:
         parse=address,
         metavar="HOST:PORT",
     )
-    speed: float = option(10.0, "Run emulated plotters at N times real time.", parse=number, metavar="N")
-    upload_mb: float = option(200.0, "The largest upload.", parse=number, flag="max-upload", metavar="MB")
+    speed: float = option(10.0, "Run emulated plotters at N times real time.", parse=times, metavar="N")
+    upload_mb: float = option(200.0, "The largest upload.", parse=_megabytes, flag="max-upload", metavar="MB")
     prepare_s: float = option(
         300.0,
         "The longest that preparing a job may take.",
-        parse=number,
+        parse=in_units(SECONDS, "a time", "300, 90s or 5min"),
         flag="max-time",
         metavar="SECONDS",
     )
     memory_mb: int | None = option(
         None,
         "The most memory that preparing a job may take. Default: half of the computer's.",
-        parse=whole_number,
+        parse=lambda text: round(_megabytes(text)),
         flag="max-memory",
         metavar="MB",
     )

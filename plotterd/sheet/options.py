@@ -2,11 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from itertools import cycle
 from typing import NamedTuple
 
 from plotterd.errors import InputError
-from plotterd.options import either_way, list_of, number, option, pen_option, require_within
+from plotterd.options import either_way, number, option, pen_option, require_within
 from plotterd.readers.projections.names import projection_name
+from plotterd.typed.lists import Echoed, parts_of, with_closing_unit
+from plotterd.typed.numbers import figure
+from plotterd.typed.quantities import split_unit
+from plotterd.typed.scales import denominator
 from plotterd.units import length_mm
 
 CROP_ORDER = "--crop takes four numbers: least x, least y, greatest x, greatest y."
@@ -19,30 +24,44 @@ class Scale(NamedTuple):
     y: float
 
     @classmethod
-    def parse(cls, text: str) -> "Scale":
-        """One scale for both axes, or two such as "1:10,1:20". A comma between thousands divides nothing."""
-        parts = re.split(r",(?=\d+[:/])|,(?!\d{3}(?!\d))", text)
-        is_decimal_comma = len(parts) == 2 and ":" in parts[0] and parts[1].isdigit()
-        if len(parts) > 2 or is_decimal_comma:
+    def parse(cls, text: str) -> "Scale | Echoed[Scale]":
+        """One scale for both axes, or two such as "1:10,1:20". Any other comma belongs to its number."""
+        parts = re.split(r";|,\s|,(?=\d+\s*[:/])", text.strip())
+        if len(parts) > 2 or re.fullmatch(r"\d+,\d\d?", text.strip()):
             raise InputError(f'"{text}" is not a scale. Write it like 1:25000, or 1:10,1:20 for x and y.')
-        return cls(_denominator(parts[0]), _denominator(parts[-1]))
+        read = [denominator(part) for part in parts]
+        values = [each.value if isinstance(each, Echoed) else each for each in read]
+        scale = cls(values[0], values[-1])
+        if any(isinstance(each, Echoed) for each in read):
+            return Echoed(scale, " and ".join(f"1:{figure(value)}" for value in values))
+        return scale
 
     @property
     def is_uniform(self) -> bool:
         return self.x == self.y
 
 
-def _denominator(text: str) -> float:
-    """25000 from "1:25000", "1:25,000", "1/25 000" or "25000"."""
-    ungrouped = re.sub(r"(?<=\d)[,_' ](?=\d{3}(?!\d))", "", text)
-    parts = re.split("[:/]", ungrouped)
-    try:
-        paper, ground = map(number, parts if len(parts) > 1 else ["1", *parts])
-    except ValueError:
-        paper = ground = 0.0
-    if min(paper, ground) <= 0:
-        raise InputError(f'"{text}" is not a scale. Write it like 1:25000.')
-    return ground / paper
+def _origin(text: str) -> tuple[float, ...] | Echoed[tuple[float, ...]]:
+    parts = parts_of(text, 2)
+    lengths = tuple(map(length_mm, parts))
+    if with_closing_unit(parts) == parts or split_unit(parts[-1])[1] == "mm":
+        return lengths
+    reading = f"{' and '.join(f'{figure(mm)} mm' for mm in lengths)}. Give each length its unit"
+    return Echoed(lengths, reading, is_doubtful=True)
+
+
+def _crop(text: str) -> tuple[float, ...]:
+    """Degrees may have their sign, and a hemisphere's letter."""
+    edges = []
+    for part, letters in zip(parts_of(text, 4), cycle(("ew", "ns")), strict=False):
+        digits, suffix = split_unit(part)
+        letter = suffix.removeprefix("\u00b0").strip()
+        if letter not in ("", *letters) or (letter and digits.startswith("-")):
+            raise InputError(
+                f'"{part}" cannot stand there. Give W,S,E,N as bare numbers in data coordinates.'
+            )
+        edges.append(-number(digits) if letter == letters[1] else number(digits))
+    return tuple(edges)
 
 
 def _is_window(crop: tuple[float, ...]) -> bool:
@@ -70,11 +89,11 @@ class SheetOptions:
     origin_mm: tuple[float, ...] | None = option(
         None,
         "Where the map's lower left corner goes, from that of the page. Default: the map is centred.",
-        parse=list_of(length_mm),
+        parse=_origin,
         metavar="X,Y",
     )
     crop: tuple[float, ...] | None = option(
-        None, "The window to show, in data coordinates.", parse=list_of(number), metavar="W,S,E,N"
+        None, "The window to show, in data coordinates.", parse=_crop, metavar="W,S,E,N"
     )
     crs: str | None = option(
         None,
@@ -89,8 +108,8 @@ class SheetOptions:
 
     def __post_init__(self) -> None:
         require_within("margin", self.margin_mm, 0, 10_000, " mm")
-        for denominator in self.scale or ():
-            require_within("scale", denominator, 1e-12, 1e15)
+        for along_axis in self.scale or ():
+            require_within("scale", along_axis, 1e-12, 1e15)
         if self.stretch and self.scale:
             raise InputError("Give --stretch or --scale, not both.")
         if self.origin_mm is not None and len(self.origin_mm) != 2:

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option, whole_number
+from plotterd.options import option, whole_number
+from plotterd.typed.lists import parts_of
+from plotterd.typed.numbers import plain_text
+from plotterd.typed.quantities import Distance
 
 METHODS = ("linear", "akima", "poly")
 TRIANGULATIONS = ("delaunay", "greedy", "front")
@@ -26,12 +29,13 @@ def spans(text: str) -> list[tuple[int, int]]:
 
 
 def _spans_text(text: str) -> str:
-    spans(text)
-    return text
+    plain = plain_text(text).lower().replace(";", ",")
+    spans(plain)
+    return plain
 
 
 def _degrees(text: str) -> tuple[int, ...]:
-    degrees = list_of(whole_number)(text)
+    degrees = tuple(map(whole_number, parts_of(plain_text(text).lower().replace("x", ","), 2)))
     return degrees * 2 if len(degrees) == 1 else degrees
 
 
@@ -57,6 +61,13 @@ def check_degree(degree: tuple[int, ...]) -> None:
 
 
 @dataclass(frozen=True)
+class MethodKeyword:
+    """The keyword that `contour_points` has for a map's --method, so that its messages can name it."""
+
+    method: str = option("linear", "The surface.", choices=METHODS)
+
+
+@dataclass(frozen=True)
 class SurveyOptions:
     triangulation: str | None = option(
         None,
@@ -78,8 +89,8 @@ class SurveyOptions:
     max_edge: float | None = option(
         None,
         "Leave triangles with a longer side blank (in the data's units).",
-        parse=number,
-        metavar="LENGTH",
+        parse=Distance.parse,
+        metavar="DISTANCE",
     )
     whole_hull: bool = option(False, "Keep the long triangles that span bays in the edge of the data.")
     smooth: bool = option(False, "Draw smooth curves through linear contours, never letting them cross.")

@@ -11,12 +11,12 @@ from types import FrameType
 from typing import TYPE_CHECKING
 
 from plotterd.devices.driver import Stop
-from plotterd.errors import InputError
+from plotterd.errors import InputError, printable
 from plotterd.jobs.connection import Connection
 from plotterd.jobs.journal import Job
 from plotterd.jobs.operator import Operator, Progress, Prompt
 from plotterd.terminal.keyboard import POLL_S, has_keyboard, listening
-from plotterd.terminal.text import printable, say
+from plotterd.terminal.text import say
 from plotterd.terminal.voice import Voice
 
 if TYPE_CHECKING:
@@ -197,7 +197,7 @@ class TerminalOperator(Operator):
             row.add_row(ProgressBar(1, progress.share, width=40), str(progress))
             lines.append(row)
         if prompt := self._prompt:
-            lines.append(Text(prompt.message, style="bold"))
+            lines.append(Text(printable(prompt.message), style="bold"))
             if self._hand_status:
                 lines.append(Text(self._hand_status))
         elif self.stop:

@@ -123,5 +123,5 @@ def _stopped(operator: TerminalOperator, message: str) -> PlotterdError:
         remedy = "give --yes"
         if operator.unanswered.needs_person:
             remedy = "do as it says and then run `plotterd set-origin`"
-        return InputError(f"There is nobody to answer: use a terminal, or {remedy}.\n{message}")
-    return StoppedError(message)
+        return InputError(f"There is nobody to answer: use a terminal, or {remedy}.", *message.splitlines())
+    return StoppedError(*message.splitlines())

@@ -32,15 +32,15 @@ class Voice:
     def summarize(self, title: str, summary: "Summary") -> None:
         self._facts.update(summary)
         if not self.as_json:
-            say("\n".join(summary_lines(title, summary)), err=self.err)
+            say(*summary_lines(title, summary), err=self.err)
         self.catch_up()
 
-    def tell(self, message: str, **facts: object) -> None:
-        """The message and the facts are the same news, for a person and for a program."""
+    def tell(self, *message: str, **facts: object) -> None:
+        """The message, as lines, and the facts are the same news, for a person and for a program."""
         self._facts.update(facts)
         self.catch_up()
         if not self.as_json:
-            say(message, err=self.err)
+            say(*message, err=self.err)
 
     def catch_up(self) -> None:
         """Say the report's new notes and warnings."""

@@ -6,13 +6,15 @@ from contextlib import contextmanager
 from typing import Any
 
 import click
-import vpype
 import vpype_cli
 
 from plotterd.errors import PlotterdError, Report
 from plotterd.flags import Flag, Sections, given
 from plotterd.options import FlagValues, specs
 from plotterd.pipeline.options import OPTION_GROUPS
+from plotterd.typed.lists import parts_of
+from plotterd.typed.quantities import split_unit
+from plotterd.units import length_mm
 
 device = click.option(
     "-d", "--device", type=vpype_cli.TextType(), metavar="DEVICE", help="A plotterd profile, or its file."
@@ -30,15 +32,20 @@ def command(function: Callable[..., Any]) -> click.Command:
 
 
 def chosen(values: FlagValues) -> dict[str, object]:
-    """The flags that the user set. As everywhere in vpype, a length without a unit is in pixels."""
+    """The flags that the user set. As everywhere in vpype, a length on paper without a unit is in pixels."""
     flags = given(values)
     declared = (spec for group in OPTION_GROUPS for _, _, spec in specs(group.options))
-    for flag in {spec.flag for spec in declared if spec.metavar == "LENGTH"} & set(flags):
-        try:
-            flags[flag] = f"{vpype.convert_length(flags[flag])!r}px"
-        except ValueError as error:
-            raise click.BadParameter(str(error), param_hint=f"--{flag}") from None
+    for flag in {spec.flag for spec in declared if spec.parse is length_mm} & set(flags):
+        flags[flag] = with_pixels(str(flags[flag]))
+    if "origin" in flags:
+        with reporting():
+            flags["origin"] = "; ".join(map(with_pixels, parts_of(str(flags["origin"]), 2)))
     return flags
+
+
+def with_pixels(length: str) -> str:
+    digits, unit = split_unit(length)
+    return length if unit or not digits else f"{length}px"
 
 
 @contextmanager

@@ -10,13 +10,15 @@ import vpype_cli
 from plotterd.flags import F, flags
 from plotterd.optimize.options import SAME_LINE_MM, OptimizeOptions
 from plotterd.options import from_flags
-from plotterd.units import MM_PER_PX
-from plotterd.vpype_plugin.command import chosen, command, reporting
+from plotterd.units import MM_PER_PX, length_mm
+from plotterd.vpype_plugin.command import chosen, command, reporting, with_pixels
 
 
 def _tolerance(default: str, purpose: str) -> Callable[[F], F]:
     text = f"{purpose} Default: {default}."
-    return click.option("-t", "--tolerance", type=vpype_cli.LengthType(), default=default, help=text)
+    return click.option(
+        "-t", "--tolerance", type=vpype_cli.TextType(), metavar="LENGTH", default=default, help=text
+    )
 
 
 @command
@@ -24,19 +26,20 @@ def _tolerance(default: str, purpose: str) -> Callable[[F], F]:
 @flags("Options", OptimizeOptions, only=["dedupe", "keep-direction"])
 @vpype_cli.layer_processor
 def pdmerge(
-    lines: vpype.LineCollection, tolerance: float, dedupe: bool, keep_direction: bool
+    lines: vpype.LineCollection, tolerance: str, dedupe: bool, keep_direction: bool
 ) -> vpype.LineCollection:
     """Join lines whose ends meet, into the fewest strokes."""
     from plotterd import Paths, merge
     from plotterd.writers.vpype_document import lines_of
 
     with reporting():
+        tolerance_px = length_mm(with_pixels(tolerance)) / MM_PER_PX
         merged = merge(
             Paths.from_lines(lines),
-            tolerance,
+            tolerance_px,
             keep_direction=keep_direction,
             dedupe=dedupe,
-            dedupe_within=min(tolerance, SAME_LINE_MM / MM_PER_PX),
+            dedupe_within=min(tolerance_px, SAME_LINE_MM / MM_PER_PX),
         )
     return lines.clone(lines_of(merged))
 
@@ -72,7 +75,7 @@ def pdsort(lines: vpype.LineCollection, **values: Any) -> vpype.LineCollection:
 )
 @vpype_cli.global_processor
 def pdoptimize(
-    document: vpype.Document, tolerance: float, layer: list[int] | int, **values: Any
+    document: vpype.Document, tolerance: str, layer: list[int] | int, **values: Any
 ) -> vpype.Document:
     """Merge, simplify and order.
 
@@ -88,7 +91,7 @@ def pdoptimize(
     with reporting():
         drawing = Drawing(layers_of(document, ids, affine(MM_PER_PX, MM_PER_PX)), 0.0, 0.0)
         options = from_flags(OptimizeOptions, chosen(values))
-        drawing = optimize_drawing(drawing, options, tolerance_mm=tolerance * MM_PER_PX)
+        drawing = optimize_drawing(drawing, options, tolerance_mm=length_mm(with_pixels(tolerance)))
     for each in drawing.layers:
         document.replace(lines_of(each.paths.transformed(affine(1 / MM_PER_PX, 1 / MM_PER_PX))), each.pen)
     return document

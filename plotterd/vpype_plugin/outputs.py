@@ -14,6 +14,7 @@ from plotterd.pipeline.flags import fit_flags, live_flags, pause_flags, preview_
 from plotterd.pipeline.options import Request
 from plotterd.terminal.remote import server_flags, submit_to
 from plotterd.terminal.voice import Voice
+from plotterd.typed.words import port_name
 from plotterd.vpype_plugin.command import chosen, command, device, reporting
 
 AS_IT_IS = {"optimize": False}
@@ -86,6 +87,7 @@ def pdplot(
     source = document.property(vpype.METADATA_FIELD_SOURCE)
     title = source.stem if source else "vpype"
     settings = chosen(values) | AS_IT_IS
+    port = port and port_name(port)
     voice = Voice(err=True)
     with reporting():
         drawing = drawing_of(document, voice.report)

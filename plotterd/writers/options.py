@@ -1,9 +1,12 @@
 """What the user can choose about the files that are written."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from plotterd.errors import InputError
-from plotterd.options import list_of, number, option
+from plotterd.options import option
+from plotterd.typed.lists import spacings_in
+from plotterd.typed.quantities import Distance
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class RasterOptions:
     grid_step: tuple[float, ...] | None = option(
         None,
         "The node spacing of .asc and .tif output, in the data's units. Default: a grid's own, or round.",
-        parse=list_of(number),
+        parse=partial(spacings_in, parse=Distance.parse),
         metavar="DX[,DY]",
     )
 

@@ -5,6 +5,7 @@ import vpype
 from numpy.typing import NDArray
 
 from plotterd.drawing import Drawing
+from plotterd.errors import printable
 from plotterd.layer_names import coded_name
 from plotterd.paths import Paths, affine
 from plotterd.units import MM_PER_PX
@@ -35,7 +36,7 @@ def add_drawing(document: vpype.Document, drawing: Drawing, layer_id: int | None
         if stays_apart:
             document.layers[target].set_property(PEN_PROPERTY, layer.pen)
         look = {
-            vpype.METADATA_FIELD_NAME: name,
+            vpype.METADATA_FIELD_NAME: name and printable(name),
             vpype.METADATA_FIELD_COLOR: layer.color,
             vpype.METADATA_FIELD_PEN_WIDTH: layer.width_mm / MM_PER_PX,
         }

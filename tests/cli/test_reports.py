@@ -84,7 +84,7 @@ def test_two_scales_are_true_on_paper(hill):
     run(*words, "--scale", "1:2,000,1:4,000", "-o", "a.svg")
     assert svg_lines("a.svg").bounds().size == pytest.approx((200, 100), abs=0.002)
     assert "the map's height is" in refusal(*words, "--scale", "1:2000,1:2001")
-    assert "not a scale" in refusal(*words, "--scale", "1:2,5")
+    assert "not a scale" in refusal(*words, "--scale", "2,5")
     assert "not both" in refusal(*words, "--scale", "1:4000", "--stretch")
 
 

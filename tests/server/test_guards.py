@@ -94,7 +94,7 @@ def test_a_request_cannot_name_a_path_or_a_port(daemon, tmp_path, secret, bystan
     profile = tmp_path / "mine.toml"
     profile.write_text('extends = "hp7475a"')
     usual = {"upload": daemon.upload("hill.npy", hill()), "plotter": "desk"}
-    file_flags = [flag for flag, choice in CHOICES.items() if choice.names_file]
+    file_flags = [choice.flag for choice in CHOICES if choice.names_file]
     assert "boundary" in file_flags
     for change in (
         {"upload": str(secret)},

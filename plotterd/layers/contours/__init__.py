@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from plotterd.errors import InputError
 from plotterd.layers.layer import Canvas, MapLayer
-from plotterd.options import list_of, number, option, pen_option, require_within, whole_number
+from plotterd.options import number, option, pen_option, require_within, whole_number
 from plotterd.sheet.marks import AtLabels, Marks, Role, lettering
 from plotterd.sheet.options import SheetOptions
+from plotterd.typed.lists import numbers_in
 from plotterd.units import length_mm
 
 if TYPE_CHECKING:
@@ -22,6 +24,8 @@ COASTLINE = Role("coastline", "#0f4380", takes_free_pen=False, shares_with=None)
 DEPTHS = Role("depths", "#5aa5d8", takes_free_pen=False, shares_with=None)
 
 _INDEX_PEN_WIDTHS = 1.5
+
+_guides = partial(numbers_in, parse=number)
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,10 @@ class ContourLayer(MapLayer):
         metavar="LENGTH",
     )
     guides_x: tuple[float, ...] = option(
-        (), "Label only where contours cross these values of x.", parse=list_of(number), metavar="X,..."
+        (), "Label only where contours cross these values of x.", parse=_guides, metavar="X,..."
     )
     guides_y: tuple[float, ...] = option(
-        (), "Label only where contours cross these values of y.", parse=list_of(number), metavar="Y,..."
+        (), "Label only where contours cross these values of y.", parse=_guides, metavar="Y,..."
     )
     label_gaps: bool = option(True, "Never break a neighbouring contour to make room for a label.")
     depression_ticks: bool = option(True, "Leave out the downhill ticks on closed depressions.")

@@ -1,5 +1,6 @@
 """The frame round the map, with its ticks and coordinates."""
 
+import re
 from dataclasses import dataclass
 
 from plotterd.errors import InputError
@@ -17,7 +18,7 @@ NAME_BAND = 2.2
 
 
 def _sides(text: str) -> tuple[str, ...]:
-    words = tuple(word.strip() for word in text.lower().split(","))
+    words = tuple(re.split(r"\s*[,;+\s]\s*", text.strip().lower()))
     if words == ("all",):
         return SIDES
     return () if words == ("none",) else words

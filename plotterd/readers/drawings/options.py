@@ -1,23 +1,23 @@
 """What a user can say about a drawing."""
 
 import math
-from contextlib import suppress
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from plotterd.errors import InputError
-from plotterd.options import number, option, require_within, whole_number
+from plotterd.options import option, require_within, whole_number
+from plotterd.typed.lists import Echoed
+from plotterd.typed.quantities import in_units, quantity
+from plotterd.typed.scales import denominator
 from plotterd.units import length_mm
 
 
-def scale_factor(text: str) -> float:
+def scale_factor(text: str) -> float | Echoed[float]:
     """0.5 from "0.5", "50%", "0.5x" or "1:2"."""
-    words = text.strip().lower().replace("/", ":")
-    with suppress(InputError, ZeroDivisionError):
-        if ":" in words:
-            paper, _, drawing = words.partition(":")
-            return number(paper) / number(drawing)
-        return number(words[:-1]) / 100 if words.endswith("%") else number(words.removesuffix("x"))
-    raise InputError(f'"{text}" is not a scale. Write it like 2, 50% or 1:4.')
+    if not re.search("[:/=]", text):
+        return quantity(text, {"x": 1.0, "%": 0.01}, "a scale", "2, 50% or 1:4")
+    ratio = denominator(text)
+    return replace(ratio, value=1 / ratio.value) if isinstance(ratio, Echoed) else 1 / ratio
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class DrawingOptions:
     dpi: float | None = option(
         None,
         "Pixels to the inch, for an SVG that is sized in pixels. Default: 96.",
-        parse=number,
+        parse=in_units({"dpi": 1.0, "ppi": 1.0}, "a number", "72"),
         metavar="N",
     )
     page: int | None = option(None, "The page to draw, from 1.", parse=whole_number, metavar="N")

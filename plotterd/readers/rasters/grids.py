@@ -118,9 +118,9 @@ def _patch_slices(nodes: int) -> list[slice]:
 def _axes(band: Band, source: Source) -> tuple[Floats, Floats, Ground]:
     """x, y and what they are measured in. A bare matrix gets them from --cell-size, or counts its nodes."""
     rows, columns = band.shape
-    cell = source.options.cell_size
+    cell = source.options.cell_steps
     if band.axes is None:
-        dx, dy = (cell[0], cell[-1]) if cell else (1.0, 1.0)
+        dx, dy = cell or (1.0, 1.0)
         known = Ground(
             z_unit=band.ground.z_unit, positive_depths=band.ground.positive_depths, is_unplaced=True
         )
