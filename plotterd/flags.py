@@ -22,7 +22,7 @@ def printable_usage_errors() -> Iterator[None]:
         yield
     except click.UsageError as error:
         if type(error).__name__ != "NoArgsIsHelpError":  # whose message is the help
-            error.message = printable(error.message)
+            error.message = printable(error.message)  # type: ignore[misc]
         raise
 
 

@@ -97,7 +97,7 @@ def _encoded(drawing: Drawing) -> bytes:
 @contextmanager
 def _without_dates() -> Iterator[None]:
     """ezdxf stamps a drawing with the time and with random identifiers, unless this is set."""
-    options = ezdxf.options  # type: ignore[attr-defined]
+    options = ezdxf.options
     was_set = options.write_fixed_meta_data_for_testing
     options.write_fixed_meta_data_for_testing = True
     try:
