@@ -9,8 +9,7 @@ import numpy as np
 
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
-from plotterd.paths import Box, affine
-from plotterd.readers.drawings.curves import MAX_COORDINATE_MM
+from plotterd.paths import Box
 from plotterd.readers.drawings.hpgl import reader as hpgl
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.drawings.svg import unpacking as svg
@@ -19,7 +18,7 @@ from plotterd.readers.source import Source
 # How much a drawing will be enlarged to fit the paper, given the box round its ink and its page's size.
 Fitting: TypeAlias = Callable[[Box, tuple[float, float]], float]
 
-_USUAL_ENLARGEMENT = 4  # of HP-GL, or of an SVG beyond what its page would get; more takes a second reading
+_USUAL_ENLARGEMENT = 4  # of an SVG, beyond what its page would get; more takes a second reading
 _SPARE_ENLARGEMENT = 1.05  # finer chords may change the ink's box a little
 
 
@@ -103,22 +102,8 @@ def _read_svg(
 def _read_hpgl(
     source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Fitting | None
 ) -> Drawing:
-    scale = options.scale or 1.0
-
-    def read(enlargement: float) -> Drawing:
-        drawing = hpgl.read(source, options, tolerance_mm / (scale * enlargement))
-        return (
-            drawing.map(lambda paths: paths.transformed(affine(scale, scale))) if options.scale else drawing
-        )
-
-    drawing = read(_USUAL_ENLARGEMENT if fitting else 1.0)
-    if not all((np.abs(layer.paths.points) < MAX_COORDINATE_MM).all() for layer in drawing.layers):
-        raise source.error("has coordinates past any plotter's range. It may be damaged.")
-    if fitting and (enlargement := _enlargement(drawing, fitting)) > _USUAL_ENLARGEMENT:
-        drawing = read(_SPARE_ENLARGEMENT * enlargement)
-    if options.pens_by == "none" and drawing.layers:
-        return replace(drawing, layers=(replace(drawing.layers[0], pen=1, paths=drawing.paths()),))
-    return drawing
+    no_page = (0.0, 0.0)
+    return hpgl.read(source, options, tolerance_mm, (lambda box: fitting(box, no_page)) if fitting else None)
 
 
 def _enlargement(drawing: Drawing, fitting: Fitting) -> float:

@@ -50,7 +50,7 @@ def layers_of(ink: Ink, picture: Picture, pens_by: str, source: Source) -> tuple
             pens = _as_meant(ink.rgb, group, picture.groups, source)
     layers = []
     for section, codes in _sections(group, picture.groups):
-        for lines in _split(pens[section]):
+        for lines in places_by_key(pens[section]):
             picked = section.start + lines
             layers.append(_layer(int(pens[picked[0]]), ink, picked, picture, codes))
             codes = replace(codes, pause=False, delay_ms=0)
@@ -69,9 +69,9 @@ def _as_meant(rgb: Ints, group: Ints, groups: tuple[Group, ...], source: Source)
         in_layer[:] = False
     layered = np.flatnonzero(in_layer)
     claims = []
-    for lines in _split(group[layered]):
+    for lines in places_by_key(group[layered]):
         claims.append(
-            _Claim(layered[lines], int(_commonest(rgb[layered[lines]])), groups[group[layered[lines[0]]]])
+            _Claim(layered[lines], int(commonest(rgb[layered[lines]])), groups[group[layered[lines[0]]]])
         )
     layer_count = len(claims)
     claims += _loose_claims(np.flatnonzero(~in_layer), rgb, group, groups, source)
@@ -93,11 +93,11 @@ def _loose_claims(
             f"{source.name} has {colors.max() + 1:,} colours, too many for a pen each (see --pens-by)."
         )
         colors[:] = 0
-    by_color = [lines[members] for members in _split(colors)]
+    by_color = [lines[members] for members in places_by_key(colors)]
     homes = [np.unique(group[members]) for members in by_color]
     are_apart = 1 < len(homes) == sum(map(len, homes)) == len(np.unique(group[lines]))
     return [
-        _Claim(members, int(_commonest(rgb[members])), groups[home[0]] if are_apart else Group())
+        _Claim(members, int(commonest(rgb[members])), groups[home[0]] if are_apart else Group())
         for members, home in zip(by_color, homes, strict=True)
     ]
 
@@ -163,19 +163,19 @@ def _layer(pen: int, ink: Ink, lines: Ints, picture: Picture, codes: LayerCodes)
     shape = ink.shape[lines]
     groups = [picture.groups[index] for index in np.unique(shapes.group[shape]).tolist()]
     names = list(dict.fromkeys(group.name for group in groups if group.name))
-    width_mm = float(_commonest(np.where(shapes.states_width[shape], shapes.stroke_width_mm[shape], 0.0)))
+    width_mm = float(commonest(np.where(shapes.states_width[shape], shapes.stroke_width_mm[shape], 0.0)))
     thinnest_mm, thickest_mm = _PEN_WIDTHS_MM
     return Layer(
         pen,
         ink.paths if len(lines) == len(ink.paths) else ink.paths.take(lines),
         ", ".join(names) if len(names) <= _MOST_NAMES else "",
-        f"#{int(_commonest(ink.rgb[lines])):06x}",
+        f"#{int(commonest(ink.rgb[lines])):06x}",
         round(width_mm, 4) if thinnest_mm <= width_mm <= thickest_mm else Layer.width_mm,
         codes,
     )
 
 
-def _split(keys: Ints) -> list[Ints]:
+def places_by_key(keys: Ints) -> list[Ints]:
     """For each key, from the least, the places where it stands."""
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
@@ -187,7 +187,7 @@ def _order_of_appearance(values: Ints) -> Ints:
     return np.argsort(np.argsort(firsts))[which]
 
 
-def _commonest(values: NDArray[np.int64] | NDArray[np.float64]) -> float:
+def commonest(values: NDArray[np.int64] | NDArray[np.float64]) -> float:
     """The first, of those that are equally common."""
     _, firsts, counts = np.unique(values, return_index=True, return_counts=True)
     return float(values[firsts[counts == counts.max()].min()])

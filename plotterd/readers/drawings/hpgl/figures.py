@@ -1,4 +1,4 @@
-"""Arcs, circles, rectangles, wedges and Bézier curves. Each is made in user units, as the plotter does."""
+"""Arcs, circles, rectangles, wedges, ticks and Bézier curves, made in user units as the plotter does."""
 
 import cmath
 import math
@@ -8,9 +8,12 @@ import numpy as np
 
 from plotterd.readers.drawings.curves import Complexes, bezier
 from plotterd.readers.drawings.hpgl.scaling import Scaling
-from plotterd.readers.drawings.hpgl.trace import Trace
+from plotterd.readers.drawings.hpgl.trace import Points, Trace
 
-_CHORD_DEGREES, _FINEST_CHORD_DEGREES = 5.0, 0.5
+_CHORD_DEGREES = 5.0
+_FINEST_CHORD_DEGREES = 0.5
+_COARSEST_CHORD_DEGREES = 180.0
+_TICK_PERCENTS = (0.5, 0.5)
 
 
 @dataclass
@@ -21,6 +24,7 @@ class Figures:
     scaling: Scaling
     tolerance: float  # plotter units
     chord_is_deviation: bool = False
+    tick_percents: tuple[float, float] = _TICK_PERCENTS  # of P1 to P2: on the positive side, and the other
 
     def set_chord_meaning(self, values: list[float]) -> None:
         """CT"""
@@ -30,7 +34,7 @@ class Figures:
         """CI"""
         ring = self._arc(self._here, values[0], 360, values[1:])
         ring[-1] = ring[0]
-        self.trace.figure(ring)
+        self.trace.ring(ring)
 
     def arc(self, values: list[float], relative: bool) -> None:
         """AA and AR"""
@@ -40,10 +44,12 @@ class Figures:
     def arc_through(self, values: list[float], relative: bool) -> None:
         """AT and RT: from the pen, through one point, to another."""
         middle, end = self._points(values[:4], relative)
-        a, b = middle - self._here, end - self._here
+        a = middle - self._here
+        b = end - self._here
         twice_area = (a.conjugate() * b).imag
         if b == 0:
-            spoke, sweep = -a / 2, 360.0
+            spoke = -a / 2
+            sweep = 360.0
         elif abs(twice_area) <= 1e-9 * abs(a) * abs(b):
             self.trace.move_through([self.scaling.to_plotter(end)])
             return
@@ -58,16 +64,29 @@ class Figures:
             controls = map(self.scaling.to_plotter, self._points(values[k : k + 6], relative))
             self.trace.move_through(bezier([self.trace.position, *controls], self.tolerance))
 
-    def rectangle(self, values: list[float], relative: bool) -> None:
-        """EA and ER"""
-        a, b = self.trace.position, self.scaling.to_plotter(self._points(values[:2], relative)[0])
-        self.trace.figure([a, complex(b.real, a.imag), b, complex(a.real, b.imag), a])
+    def rectangle(self, values: list[float], relative: bool) -> Points:
+        """The ring of EA, ER, RA and RR."""
+        near = self.trace.position
+        far = self.scaling.to_plotter(self._points(values[:2], relative)[0])
+        return [near, complex(far.real, near.imag), far, complex(near.real, far.imag), near]
 
-    def wedge(self, values: list[float]) -> None:
-        """EW"""
+    def wedge(self, values: list[float]) -> Points:
+        """The ring of EW and WG."""
         radius, start, sweep = values[:3]
-        rim = self._arc(self._here, cmath.rect(radius, math.radians(start)), sweep, values[3:])
-        self.trace.figure(rim if abs(sweep) >= 360 else [self.trace.position, *rim, self.trace.position])
+        spoke = cmath.rect(radius, math.radians(start))
+        rim = self._arc(self._here, spoke, min(max(sweep, -360), 360), values[3:])
+        return [*rim[:-1], rim[0]] if abs(sweep) >= 360 else [self.trace.position, *rim, self.trace.position]
+
+    def set_tick_lengths(self, values: list[float]) -> None:
+        """TL"""
+        self.tick_percents = (values[0], values[1] if len(values) > 1 else 0.0) if values else _TICK_PERCENTS
+
+    def tick(self, _: list[float], on_x_axis: bool) -> None:
+        """XT and YT"""
+        span = self.scaling.span
+        one_percent = (1j * span.imag if on_x_axis else complex(span.real)) / 100
+        positive, negative = self.tick_percents
+        self.trace.letter(self.trace.position + one_percent * np.array([positive, -negative]), np.array([2]))
 
     @property
     def _here(self) -> complex:
@@ -84,7 +103,8 @@ class Figures:
             degrees = 2 * math.degrees(math.acos(max(1 - degrees / abs(spoke), 0)))
         if abs(sweep) > 360:
             sweep = math.copysign(360, sweep) + math.fmod(sweep, 360)
-        count = max(1, math.ceil(abs(sweep) / min(max(degrees, _FINEST_CHORD_DEGREES), 180) - 1e-9))
+        degrees = min(max(degrees, _FINEST_CHORD_DEGREES), _COARSEST_CHORD_DEGREES)
+        count = max(1, math.ceil(abs(sweep) / degrees - 1e-9))
         points = centre + spoke * np.exp(1j * math.radians(sweep) / count * np.arange(count + 1))
         scale = self.scaling.scale
         return np.asarray(

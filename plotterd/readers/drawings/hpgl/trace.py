@@ -1,118 +1,176 @@
-"""The pen's position, and the ink that it leaves. Points are complex numbers, in plotter units."""
+"""The pen's position, and the marks that it leaves. Points are complex numbers, in plotter units."""
 
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.geometry.clip import clip
-from plotterd.paths import Box, Paths
-from plotterd.readers.drawings.curves import MAX_POINTS, without_repeats
+from plotterd.geometry.pieces import Pieces
+from plotterd.paths import Ints, Paths
+from plotterd.readers.drawings.curves import MAX_POINTS, Complexes
+from plotterd.readers.drawings.hpgl.fills import Fill
+from plotterd.readers.drawings.hpgl.line_types import LineType
+from plotterd.readers.drawings.hpgl.pens import Pen
+from plotterd.readers.drawings.hpgl.polygons import Polygon
+from plotterd.readers.drawings.hpgl.scaling import Frame
 
-_EDGE = 1e-3  # units by which a window is widened, so that a line along its edge is kept
-_FARTHEST = 1e12  # units: a stroke that goes farther is left uncut, to be refused for its size
+Points: TypeAlias = Sequence[complex] | Complexes
 
 
-class Setting(NamedTuple):
-    """What a run of strokes has in common. A point p lands on the sheet at `p * turn + shift`."""
+class Style(NamedTuple):
+    """All that was set when a mark was made."""
 
-    pen: int = 1
-    window: Box | None = None
-    turn: complex = 1
-    shift: complex = 0
+    pen: Pen = Pen(1)
+    width_mm: float | None = None
+    line_type: LineType | None = None
+    frame: Frame = Frame()
+    page_feeds: int = 0  # before it
+    is_white_opaque: bool = False
 
 
 @dataclass
-class Strokes:
-    """Strokes as they are gathered: x and y in turn, and the index of each stroke's first point."""
+class FilledShape:
+    mark: int
+    fill: Fill
+    evenodd: bool
+    is_edged: bool = False  # the same pen goes round it anyway
+
+
+@dataclass
+class Lines:
+    """Lines as they are gathered: x and y in turn; and for each line, its number of points and its source."""
 
     coordinates: "array[float]" = field(default_factory=lambda: array("d"))
-    starts: list[int] = field(default_factory=list)
+    counts: "array[int]" = field(default_factory=lambda: array("q"))
+    sources: "array[int]" = field(default_factory=lambda: array("q"))
 
-    def paths(self) -> Paths:
-        return Paths(np.array(self.coordinates).reshape(-1, 2), [*self.starts, len(self.coordinates) // 2])
+    def add(self, coordinates: "array[float]", source: int) -> None:
+        self.coordinates.extend(coordinates)
+        self.counts.append(len(coordinates) // 2)
+        self.sources.append(source)
+
+    def add_paths(self, points: Complexes, counts: Ints, source: int) -> None:
+        self.coordinates.frombytes(points.tobytes())
+        self.counts.frombytes(counts.tobytes())
+        self.sources.extend([source] * len(counts))
+
+    def pieces(self) -> Pieces:
+        points = np.frombuffer(self.coordinates).reshape(-1, 2)
+        return Pieces(Paths.from_counts(points, self.counts), np.frombuffer(self.sources, np.int64))
 
 
 class Trace:
+    """A mark is a stroke, a character or a filled shape. Marks are numbered in the order of their making."""
+
     def __init__(self) -> None:
         self.position = 0j
         self.is_down = False
-        self.setting = Setting()
-        self.point_count = 0
-        self._runs: dict[Setting, Strokes] = {}
-        self._strokes = self._runs.setdefault(self.setting, Strokes())
-        self._in_stroke = False
+        self.style = Style()
+        self.polygon: Polygon | None = None  # while there is one, moves add to it and leave no ink
+        self.strokes = Lines()  # whose sources are marks
+        self.rings = Lines()  # whose sources are shapes
+        self.shapes: list[FilledShape] = []
+        self.styles: dict[Style, int] = {}  # numbered in the order of their first use
+        self.style_of_mark = array("q")
+        self._stroke: array[float] | None = None  # which the pen is drawing
+        self._style_number: int | None = None
+        self._point_count = 0
 
-    def change(self, setting: Setting) -> None:
-        if setting != self.setting:
-            if self.setting in self._runs and not self._runs[self.setting].starts:
-                del self._runs[self.setting]  # a pen's turn is when it first draws
-            self.setting = setting
-            self.divert(None)
-
-    def divert(self, strokes: Strokes | None) -> None:
-        """Gather the coming strokes there and not on the sheet; None ends that."""
-        self._strokes = strokes or self._runs.setdefault(self.setting, Strokes())
-        self._in_stroke = False
+    def change(self, style: Style) -> None:
+        if style != self.style:
+            self.end_stroke()
+            self.style = style
+            self._style_number = None
 
     def lift(self) -> None:
-        self.is_down = self._in_stroke = False
+        self.end_stroke()
+        self.is_down = False
 
     def lower(self) -> None:
         """A pen that is lowered leaves a dot, whether or not it moves on."""
         self.is_down = True
-        if not self._in_stroke:
-            self._in_stroke = True
-            self._strokes.starts.append(len(self._strokes.coordinates) // 2)
-            self._strokes.coordinates.extend((self.position.real, self.position.imag))
+        if self._stroke is None and self.polygon is None:
+            self._stroke = array("d", (self.position.real, self.position.imag))
 
     def jump(self, point: complex) -> None:
         """Move without ink, and keep the pen's state."""
-        self.position, self._in_stroke = point, False
+        self.end_stroke()
+        self.position = point
 
     def move(self, coordinates: list[float]) -> None:
         """Through one or more points, given as x and y in turn."""
-        if self.is_down:
-            self.lower()
-            self._strokes.coordinates.fromlist(coordinates)
-            self.point_count += len(coordinates) // 2
-            if self.point_count > MAX_POINTS:
-                raise InputError(f"has more than the limit of {MAX_POINTS:,} points.")
+        if self.polygon is not None:
+            self._count(len(coordinates) // 2)
+            self.polygon.add(coordinates, self.is_down)
+        elif self.is_down:
+            self._count(len(coordinates) // 2)
+            if self._stroke is None:
+                self._stroke = array("d", (self.position.real, self.position.imag))
+            self._stroke.fromlist(coordinates)
         self.position = complex(coordinates[-2], coordinates[-1])
 
-    def move_through(self, points: Sequence[complex] | np.ndarray) -> None:
-        self.move(np.asarray(points, dtype=np.complex128).view(np.float64).tolist())
+    def move_through(self, points: Points) -> None:
+        self.move(coordinates_of(points))
 
-    def figure(self, points: Sequence[complex] | np.ndarray) -> None:
-        """Draw one stroke, and leave the pen as it was."""
-        position, is_down = self.position, self.is_down
-        self.jump(points[0])
-        self.is_down = True
-        self.move_through(points)
-        self.jump(position)
-        self.is_down = is_down
+    def end_stroke(self) -> None:
+        if self._stroke is not None:
+            self.strokes.add(self._stroke, self._new_mark())
+            self._stroke = None
 
-    def ink(self) -> dict[int, Paths]:
-        """By pen, in the order of first use."""
-        parts: dict[int, list[Paths]] = {}
-        for (pen, window, turn, shift), strokes in self._runs.items():
-            if strokes.starts:
-                paths = without_repeats(strokes.paths())
-                paths = _clipped(paths, window) if window else paths
-                placed = paths.points.view(np.complex128) * turn + shift
-                parts.setdefault(pen, []).append(Paths(placed.view(np.float64), paths.offsets))
-        return {pen: Paths.concatenate(runs) for pen, runs in parts.items() if any(map(len, runs))}
+    def ring(self, points: Points) -> None:
+        """Draw a ring, or add it to the polygon, and leave the pen as it was."""
+        self.end_stroke()
+        coordinates = coordinates_of(points)
+        self._count(len(points))
+        if self.polygon is None:
+            self.strokes.add(array("d", coordinates), self._new_mark())
+        else:
+            self.polygon.add_ring(coordinates)
+
+    def letter(self, points: Complexes, counts: Ints) -> None:
+        """Draw strokes of `counts` points each, solid whatever the line type."""
+        if len(counts):
+            self._count(len(points))
+            self.strokes.add_paths(points, counts, self._new_mark(is_solid=True))
+
+    def edge(self, polygon: Polygon) -> None:
+        self.end_stroke()
+        for edge in polygon.edges:
+            self._count(len(edge) // 2)
+            self.strokes.add(edge, self._new_mark())
+
+    def fill(self, polygon: Polygon, fill: Fill, *, evenodd: bool) -> FilledShape:
+        """A hatching is drawn in the line type, and a tone is not."""
+        self.end_stroke()
+        for ring in polygon.rings:
+            self._count(len(ring) // 2)
+            self.rings.add(ring, len(self.shapes))
+        self.shapes.append(FilledShape(self._new_mark(is_solid=fill.darkness is not None), fill, evenodd))
+        return self.shapes[-1]
+
+    def require_room(self, points: int) -> None:
+        if self._point_count + points > MAX_POINTS:
+            raise InputError(f"has more than the limit of {MAX_POINTS:,} points.")
+
+    def _new_mark(self, *, is_solid: bool = False) -> int:
+        if is_solid and self.style.line_type:
+            number = self.styles.setdefault(self.style._replace(line_type=None), len(self.styles))
+        elif self._style_number is None:
+            number = self._style_number = self.styles.setdefault(self.style, len(self.styles))
+        else:
+            number = self._style_number
+        self.style_of_mark.append(number)
+        return len(self.style_of_mark) - 1
+
+    def _count(self, points: int) -> None:
+        self.require_room(points)
+        self._point_count += points
 
 
-def _clipped(paths: Paths, window: Box) -> Paths:
-    """The strokes that lie wholly in the window, and then the parts of the others."""
-    window = window.grown(_EDGE)
-    inside = ((paths.points >= window[:2]) & (paths.points <= window[2:])).all(axis=1)
-    is_whole = np.logical_and.reduceat(inside, paths.offsets[:-1])
-    others = paths.take(~is_whole & (paths.counts > 1))
-    if (np.abs(others.points) < _FARTHEST).all():
-        others = clip(others, window)
-    return Paths.concatenate([paths.take(is_whole), others])
+def coordinates_of(points: Points) -> list[float]:
+    """x and y in turn."""
+    coordinates: list[float] = np.asarray(points, dtype=np.complex128).view(np.float64).tolist()
+    return coordinates

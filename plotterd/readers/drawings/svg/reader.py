@@ -1,7 +1,7 @@
 """An SVG file as the picture that a browser would show."""
 
-from plotterd.errors import counted
 from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.drawings.pages import chosen_page
 from plotterd.readers.drawings.picture import Picture
 from plotterd.readers.drawings.svg import remarks
 from plotterd.readers.drawings.svg.cascade import Cascade
@@ -42,7 +42,7 @@ class SvgFile:
         self._viewport = viewport_of(self._root, options, source)
         self._scene.outer_ruler = self._viewport.ruler
         self._pages = inkscape_pages(document, self._viewport)
-        self._page_index = self._chosen_page(options.page)
+        self._page_index = chosen_page(options.page, len(self._pages), source)
         for node in document.tagged(*_ANIMATIONS):
             found.add(remarks.ANIMATION, node)
         for node in document.tagged("script"):
@@ -95,14 +95,3 @@ class SvgFile:
                 matrix=inside.matrix @ viewport.view, style=root.style, ruler=viewport.ruler
             )
             walker.draw(root.node.children, inside)
-
-    def _chosen_page(self, number: int | None) -> int:
-        source = self._scene.source
-        count = max(len(self._pages), 1)
-        if number is not None and number > count:
-            raise source.error(f"has {counted(count, 'page')}, so there is no --page {number}.")
-        if number is None and count > 1:
-            source.report.note(
-                f"{source.name} has {count} pages, and the first is drawn. For the next, give --page 2."
-            )
-        return (number or 1) - 1
