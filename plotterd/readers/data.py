@@ -12,7 +12,7 @@ from plotterd.readers.archives.members import data_sources
 from plotterd.readers.formats import Content, height_formats
 from plotterd.readers.options import ReadOptions
 from plotterd.readers.rasters.band import Band
-from plotterd.readers.rasters.grids import grid_from
+from plotterd.readers.rasters.grids import AllVoidError, grid_from
 from plotterd.readers.source import PointBudget, Source, quotable
 from plotterd.readers.tables.rows import Table
 from plotterd.readers.vectors.features import Features
@@ -44,11 +44,17 @@ def read_data(
     parts = []
     cells = 0
     for source in sources:
-        heights = _heights(replace(source, budget=share, cells_held=cells))
+        try:
+            heights = _heights(replace(source, budget=share, cells_held=cells))
+        except AllVoidError:
+            if source is sources[-1] and not parts:
+                raise
+            report.note(f"{source.name} was left out, as every cell of it is void.")
+            continue
         parts.append((source.name, heights))
         if isinstance(heights, Grid):
             cells += heights.z.size
-    return _joined(parts, report)
+    return _joined(parts, report) if len(parts) > 1 else parts[0][1]
 
 
 def _joined(parts: list[tuple[str, Heights]], report: Report) -> Heights:

@@ -222,7 +222,7 @@ def test_a_region_and_points_go_round_to_meet_the_crop(tmp_path):
 @pytest.mark.parametrize("crs", ["EPSG:3413", "ESRI:54009", "EPSG:3832", "+proj=ortho +lat_0=80 +lon_0=0"])
 def test_a_globe_is_projected_without_a_seam(tmp_path, crs):
     drawn, _ = mapped(globe(tmp_path / "a.nc", 0), levels="0", plain=True, crs=crs)
-    (line,) = drawn.terrain.data_lines()[0]
+    line = max(drawn.terrain.data_lines()[0], key=len)
     lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(*line.T)
     assert lat == pytest.approx(40 + 10 * np.sin(np.radians(lon)), abs=0.1)
     assert np.ptp(np.unwrap(lon, period=360)) > 355

@@ -10,7 +10,7 @@ from plotterd.errors import InputError, Report
 from plotterd.heights import Grid, Ground, Survey
 from plotterd.readers.boundaries.boundary import read_boundary
 from plotterd.readers.breaklines import read_breaklines
-from tests.readers import surveying
+from tests.readers import raster_seeds, surveying
 from tests.readers.reading import drawing, heights, saved, svg
 from tests.readers.surveying import FACES, LINE, POINTS
 
@@ -57,6 +57,12 @@ BINARY_SEEDS = {
     "cloud.las": lambda: surveying.las(POINTS),
     "cloud.laz": lambda: surveying.las(POINTS, packed=True),
     "layered.laz": lambda: surveying.las(POINTS, version="1.4", point_format=6, packed=True),
+    "classic.nc": lambda: raster_seeds.netcdf("NETCDF3_CLASSIC"),
+    "hdf5.nc": lambda: raster_seeds.netcdf("NETCDF4"),
+    "curved.nc": lambda: raster_seeds.netcdf("NETCDF3_CLASSIC", curved=True),
+    "12_646_1400.tif": raster_seeds.terrarium,
+    "tiles.zip": raster_seeds.zipped_tiles,
+    "tiles.tar": raster_seeds.tarred_tiles,
     "binary.stl": lambda: surveying.binary_stl(POINTS[FACES[:9]] % 1000),
     "spots.shp": lambda: surveying.shapefile_parts(surveying.spot_heights)["shp"],
     "banks.shp": lambda: surveying.shapefile_parts(

@@ -17,6 +17,7 @@ MAX_NODES = 25_000_000
 
 _MOST_MISFIT_CELLS = 0.02  # by which nodes may miss straight rows and columns; float32 degrees do by rounding
 _LEAST_NEW_NODES = 250_000  # so that the edge of a small grid is no staircase
+_MOST_NEW_NODES_A_NODE = 150
 _MOST_NEW_NODES = 2_000_000
 _NEWTON_STEPS = 4
 _FARTHEST_OFF_CELLS = (
@@ -92,7 +93,7 @@ def _even_axes(x: Floats, y: Floats, in_degrees: bool) -> tuple[Floats, Floats]:
         x = in_one_piece(x)
     width = np.ptp(x) * (math.cos(math.radians(np.median(y))) if in_degrees else 1.0)
     aspect = float(np.clip(np.nan_to_num(width / np.ptp(y), nan=1.0), 1e-3, 1e3))
-    count = min(max(4 * len(x), _LEAST_NEW_NODES), _MOST_NEW_NODES)
+    count = min(max(4 * len(x), min(_LEAST_NEW_NODES, _MOST_NEW_NODES_A_NODE * len(x))), _MOST_NEW_NODES)
     return (
         np.linspace(x.min(), x.max(), round(math.sqrt(count * aspect))),
         np.linspace(y.min(), y.max(), round(math.sqrt(count / aspect))),

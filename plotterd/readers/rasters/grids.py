@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plotterd.errors import Report
+from plotterd.errors import InputError, Report
 from plotterd.heights import Grid, Ground, Numbers, WindowedGrid
 from plotterd.paths import Floats, transform_points
 from plotterd.readers import ground, voids
@@ -23,6 +23,10 @@ _WINDOWED_COLLAR_LINES = 8
 _PATCHES_A_SIDE = 5
 _PATCH_NODES = 64
 _ALL = slice(None)
+
+
+class AllVoidError(InputError):
+    """A grid has no heights. Among other tiles, that is no fault."""
 
 
 def grid_from(band: Band, source: Source) -> Grid | WindowedGrid:
@@ -145,7 +149,9 @@ def _axes(band: Band, source: Source) -> tuple[Floats, Floats, Ground]:
 
 def _require_heights(z_range: tuple[float, float], source: Source) -> tuple[float, float]:
     if np.isnan(z_range[0]):
-        raise source.error("has no heights: every cell is void. Check --nodata, --band and --variable.")
+        raise AllVoidError(
+            f"{source.name}: has no heights: every cell is void. Check --nodata, --band and --variable."
+        )
     if max(map(abs, z_range)) > MAX_HEIGHT:
         raise source.error(f"has values past {MAX_HEIGHT:g}. If they mark voids, name them with --nodata.")
     return z_range

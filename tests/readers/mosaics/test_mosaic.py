@@ -9,7 +9,7 @@ from rasterio import Affine
 from plotterd.errors import InputError
 from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.paths import Box
-from plotterd.readers.rasters import piecewise
+from plotterd.readers.rasters import gdal_file, piecewise
 from plotterd.surface.windows import cropped
 from tests.readers.reading import heights, save_raster, saved
 
@@ -135,6 +135,19 @@ def test_a_zero_collar_does_not_hide_the_tile_beneath(tmp_path):
         ]
     )
     assert np.abs(errors(grid)).max() < 1e-9
+
+
+def test_a_tile_that_is_all_void_is_left_out(tmp_path):
+    void = tile(tmp_path / "a.tif", 0, 0, (20, 20), change=lambda z: z * np.nan)
+    grid, report = heights([void, tile(tmp_path / "b.tif", 200, 0, (20, 20))])
+    assert grid.z.shape == (20, 20) and "a.tif was left out" in report.notes[0]
+
+
+def test_more_tiles_than_may_be_open_at_once_are_all_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(gdal_file, "_MOST_OPEN", 2)
+    monkeypatch.setattr(piecewise, "WINDOWED_FROM_CELLS", 10)
+    grid, _ = heights([tile(tmp_path / f"{k}.tif", 50 * k, 0, (5, 5)) for k in range(6)])
+    assert grid.window(ALL, ALL) == pytest.approx(land(*np.meshgrid(grid.x, grid.y)))
 
 
 def test_point_files_and_a_grid_make_one_survey(tmp_path):

@@ -145,8 +145,7 @@ NODES = {
 
 
 @pytest.mark.parametrize("kind", NODES)
-def test_2d_coordinates_place_every_node(tmp_path, kind, monkeypatch):
-    monkeypatch.setattr("plotterd.readers.rasters.curvilinear._LEAST_NEW_NODES", 60_000)
+def test_2d_coordinates_place_every_node(tmp_path, kind):
     lon, lat = NODES[kind]()
     plane = ("row", "column")
     variables = {"nav_lon": (plane, lon, EAST), "nav_lat": (plane, lat, NORTH), "h": (plane, Z, {})}
