@@ -43,6 +43,7 @@ class Ground:
     crs: str | None = None  # an authority code such as "EPSG:32632", or WKT
     xy_unit: GroundUnit = ""  # what that unit of x and y is called; the US survey foot is "ft" too
     positive_depths: bool = False  # z is a depth: the greater it is, the lower the ground
+    bar_unit: HeightUnit = ""  # that the user wants distances in, if not that of x and y
     axis_names: tuple[str, str] | None = None  # of x and y, where they are not the usual names of a position
     axis_directions: tuple[Direction, Direction] = EAST_NORTH  # in which x and y grow; depth is "south"
     ellipsoid: Ellipsoid = WGS84_ELLIPSOID  # on which degrees are measured

@@ -25,6 +25,7 @@ class Levels:
     values: Floats
     interval: float | None = None
     base: float = 0.0
+    suits_paper: bool = False  # the interval was chosen for the paper and the pen
 
 
 class HeightRange(NamedTuple):
@@ -56,6 +57,18 @@ def choose_levels(heights: HeightRange, options: LevelOptions, report: Report) -
     if options.interval is not None:
         return _spaced(heights, _exact(options.interval), base)
     return _spaced(heights, _round_interval(heights, base, options.count), base)
+
+
+def widened(levels: Levels, heights: HeightRange) -> Levels:
+    """At the next default interval, from the same base. There may be none."""
+    assert levels.interval
+    interval = _exact(levels.interval)
+    decade = Fraction(10) ** math.floor(math.log10(levels.interval) + 1e-9)
+    wider = min(step * decade for step in (*DEFAULT_STEPS, Fraction(10)) if step * decade > interval)
+    base = _exact(levels.base)
+    if not _steps(heights, wider, base):
+        return Levels(np.empty(0), float(wider), levels.base)
+    return _spaced(heights, wider, base)
 
 
 def level_values(levels: ArrayLike) -> Floats:

@@ -30,6 +30,10 @@ class LevelOptions:
         None, "Draw about this many contours, at round heights.", parse=whole_number, metavar="N"
     )
 
+    @property
+    def is_default(self) -> bool:
+        return self.levels is None and self.interval is None and self.count is None
+
     def __post_init__(self) -> None:
         given = [f"--{name}" for name in ("levels", "interval", "count") if getattr(self, name) is not None]
         if len(given) > 1:

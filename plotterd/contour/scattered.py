@@ -49,6 +49,7 @@ class TriangulatedSurface:
     extrapolates: bool  # the curved surface goes on beyond the mesh, as far as `cut_at`
     bay_triangles: int  # how many were left out, as spanning bays in the edge of the data
     breaklines: Ints  # pairs of the mesh's points; where there are triangles, these are their sides
+    track_spacing: float | None  # if the points lie along tracks or sections: how far apart those are
 
     def contours(self, levels: Floats, tolerance: float, window: Box = EVERYWHERE) -> list[Paths]:
         """The lines of each of the ascending `levels`. They may stop anywhere outside the `window`."""
@@ -160,6 +161,7 @@ class _Triangles(NamedTuple):
     extrapolates: bool
     breaklines: Ints
     bay_triangles: int = 0
+    track_spacing: float | None = None
 
 
 def triangulated_surface(
@@ -211,6 +213,7 @@ def triangulated_surface(
         made.extrapolates,
         made.bay_triangles,
         made.breaklines,
+        made.track_spacing,
     )
 
 
@@ -239,10 +242,11 @@ def _triangles(
     mesh, z, breaklines = _new_mesh(points, z, options.rule, None, breaklines)
     if boundary or options.whole_hull or options.keep_strays or options.max_edge:
         return _Triangles(mesh, z, boundary, extrapolates, breaklines)
-    trimmed = without_bays(mesh)
+    trimmed, track_spacing = without_bays(mesh)
     if len(breaklines):
         trimmed = with_breaklines_kept(mesh, trimmed, breaklines)
-    return _Triangles(trimmed, z, None, False, breaklines, len(mesh.triangles) - len(trimmed.triangles))
+    bay_triangles = len(mesh.triangles) - len(trimmed.triangles)
+    return _Triangles(trimmed, z, None, False, breaklines, bay_triangles, track_spacing)
 
 
 def _new_mesh(

@@ -100,8 +100,9 @@ class Request:
         """With what some of a map's options mean for the others."""
         request = self._as_plain() if self.sheet.plain else self
         numbers_points = self.survey.triangles or self.survey.boundary_points
-        if numbers_points and self.read.layout == "auto":  # so the points must stay in the file's order
-            request = replace(request, read=replace(request.read, layout="points"))
+        if numbers_points:  # so all the points must stay, in the file's order
+            layout = "points" if self.read.layout == "auto" else self.read.layout
+            request = replace(request, read=replace(request.read, layout=layout, spikes="keep"))
         if any(layer.needs_points for layer in request.layers):
             request = replace(request, read=replace(request.read, heights_optional=True))
         return request

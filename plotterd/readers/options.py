@@ -94,7 +94,7 @@ class ReadOptions:
     )
     spikes: str | None = option(
         None,
-        "Fill a grid's spikes in, leave holes, or keep them. Default: repair; with --plain, keep.",
+        "Fill spikes in, leave holes in a grid, or keep them. Default: repair; with --plain, keep.",
         choices=("repair", "void", "keep"),
     )
     cell_size: tuple[float, ...] | None = option(

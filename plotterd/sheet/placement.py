@@ -14,7 +14,7 @@ from plotterd.paths import Box, Floats, affine, transform_points
 from plotterd.sheet.ground_measure import GroundMeasure, measure_ground
 from plotterd.sheet.marks import FrameText, Margins
 from plotterd.sheet.options import CROP_ORDER, Scale, SheetOptions
-from plotterd.sheet.scales import choose_scale, least_scale
+from plotterd.sheet.scales import choose_scale, is_in_feet, least_scale
 
 _A4_AREA_MM2 = 277.0 * 190.0  # inside the usual margin
 _A4_TEXT_MM = 2.0
@@ -111,7 +111,8 @@ def place(
     upright = Box.around(transform_points(window.corners, turn))
     unit_x, unit_y = (np.abs(turn[:2, :2]) @ (unit_m or (1.0, 1.0))).tolist()
     size_m = upright.width * unit_x, upright.height * unit_y
-    scale = choose_scale(size_m, room.size, options, may_round=unit_m is not None and not options.plain)
+    may_round = unit_m is not None and not options.plain
+    scale = choose_scale(size_m, room.size, options, may_round=may_round, in_feet=is_in_feet(ground))
     if not (options.plain or options.scale or options.stretch or options.origin_mm):
         _suggest_turning(size_m, room, page, report)
 

@@ -3,8 +3,13 @@
 import math
 
 from plotterd.errors import InputError
+from plotterd.heights import Ground
 from plotterd.sheet.options import Scale, SheetOptions
 
+INCHES_A_FOOT = 12
+
+_METRIC_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)  # times a power of ten
+_FEET_TO_AN_INCH = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _MOST_SHRINKING = 200.0  # by --scale, from the size that fills the page
 
 
@@ -14,7 +19,12 @@ def least_scale(ground_m: tuple[float, float], room_mm: tuple[float, float]) -> 
 
 
 def choose_scale(
-    ground_m: tuple[float, float], room_mm: tuple[float, float], options: SheetOptions, *, may_round: bool
+    ground_m: tuple[float, float],
+    room_mm: tuple[float, float],
+    options: SheetOptions,
+    *,
+    may_round: bool,
+    in_feet: bool,
 ) -> Scale:
     """The user's scale if the map then fits the room, or else the one that fills the room."""
     filling = Scale(1000 * ground_m[0] / room_mm[0], 1000 * ground_m[1] / room_mm[1])
@@ -23,12 +33,12 @@ def choose_scale(
     if options.stretch:
         return filling
     if asked is None:
-        fitting = round_scale(least) if may_round else least
+        fitting = round_scale(least, in_feet) if may_round else least
         return Scale(fitting, fitting)
     if asked.is_uniform:
-        _require_fit(asked.x, least, "the map", f"1:{round_scale(least):.10g}")
+        _require_fit(asked.x, least, "the map", f"1:{round_scale(least, in_feet):.10g}")
     else:
-        remedy = f"1:{round_scale(filling.x):.10g},1:{round_scale(filling.y):.10g}"
+        remedy = f"1:{round_scale(filling.x, in_feet):.10g},1:{round_scale(filling.y, in_feet):.10g}"
         _require_fit(asked.x, filling.x, "the map's width", remedy)
         _require_fit(asked.y, filling.y, "the map's height", remedy)
     return asked
@@ -47,11 +57,16 @@ def _require_fit(asked: float, least: float, what: str, remedy: str) -> None:
         )
 
 
-def round_scale(scale: float) -> float:
-    """The next number of two digits, or of two and a half below 20: the map shrinks by 5% at most."""
+def is_in_feet(ground: Ground) -> bool:
+    """Whether distances are to be given in feet: as the user asks, or as x and y are, or else the heights."""
+    return (ground.bar_unit or ground.xy_unit or ground.z_unit) == "ft"
+
+
+def round_scale(scale: float, in_feet: bool = False) -> float:
+    """The next one that people use, such as 1:25 000 or an inch to 40 feet. A map loses up to a quarter."""
     if not 0 < scale < math.inf:
         return scale
-    step = 10.0 ** (math.floor(math.log10(scale)) - 1)
-    if scale < 20 * step:
-        step /= 2
-    return math.ceil(scale / step - 1e-9) * step
+    unit, steps = (INCHES_A_FOOT, _FEET_TO_AN_INCH) if in_feet else (1, _METRIC_SCALES)
+    power = math.floor(math.log10(scale / unit))
+    scales = (unit * float(f"{step}e{power + decade}") for decade in (0, 1) for step in steps)
+    return next(each for each in scales if each >= scale * (1 - 1e-9))

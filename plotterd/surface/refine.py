@@ -1,11 +1,12 @@
 """Preparing a grid so that its contours look drawn rather than computed.
 
 Wirth's remedy for the corners that bilinear cells leave in a line is a finer mesh from a higher-order
-interpolation. Before that, pinholes are filled, terraces and crinkles are smoothed, and a sea of zeros is
-sunk below level 0.
+interpolation. Before that, pinholes are filled, terraces and crinkles are smoothed, a sea of zeros is sunk
+below level 0, and noisy plains are moved off the levels.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +15,15 @@ from plotterd.errors import Report
 from plotterd.heights import Grid
 from plotterd.paths import Bools, Floats
 from plotterd.surface.refine_cubic import subdivided
+from plotterd.surface.refine_plains import NoisyLevel, with_plains_off_level
 from plotterd.surface.refine_sea import (
     JUST_UNDER,
     find_sea,
     land_marks,
     sea_floor,
     with_coast_at_half,
-    with_sunken_sea,
 )
+from plotterd.surface.refine_shore import with_sunken_sea
 from plotterd.surface.refine_smooth import share_about, without_crinkles, without_terraces
 from plotterd.surface.refine_voids import without_pinholes
 
@@ -42,6 +44,7 @@ def refine(
     report: Report,
     smooth: bool = True,
     pen_width_mm: float = 0.3,
+    noisy_levels: Sequence[NoisyLevel] = (),
 ) -> Grid:
     """The grid to contour in place of `grid`, which is left unchanged.
 
@@ -66,7 +69,6 @@ def refine(
     if blur:
         width_mm, height_mm = cell_mm
         z = _blurred_with_coast(z, sea, (blur / height_mm, blur / width_mm), levels)
-        report.note(f"Blurred the grid by {blur:g} mm on paper.")
     else:
         pen_cells = pen_width_mm / max(cell_mm)
         z = _smoothed(z, sea, levels, pen_cells, report)
@@ -74,6 +76,8 @@ def refine(
             z = with_coast_at_half(z, share_about(land_marks(z), pen_cells), levels)
         elif sea is not None:
             z = with_sunken_sea(z, sea, levels)
+    for noisy in noisy_levels:
+        z = with_plains_off_level(z, noisy, min(cell_mm), report)
 
     parts_x, parts_y = _parts_per_cell(z.size, cell_mm) if smooth else (1, 1)
     if parts_x * parts_y == 1:

@@ -37,28 +37,6 @@ def sea_floor(z: Floats, levels: Floats) -> float:
     return max(float(levels[levels < 0].max(initial=-np.inf)) / 2, -float(np.nanmax(z)))
 
 
-def with_sunken_sea(z: Floats, sea: Bools, levels: Floats) -> Floats:
-    """Open water goes just below 0. Water by the shore goes deeper, so that the coast is no staircase.
-
-    There it takes the land's slope carried on, or at the foot of a cliff the mean land around it, negated.
-    """
-    land = np.pad(np.fmax(z, 0), 2)
-    beside_land = (land[1:-3, 2:-2] + land[3:-1, 2:-2] + land[2:-2, 1:-3] + land[2:-2, 3:-1]) > 0
-    j, i = np.nonzero(sea & beside_land)
-    steps = ((0, 1), (1, 0), (0, -1), (-1, 0))
-    # The land one node away, and two, in each direction.
-    first, second = (np.array([land[j + 2 + n * dj, i + 2 + n * di] for dj, di in steps]) for n in (1, 2))
-    sloping = (first > 0) & (second > 0)
-    extrapolated = np.where(sloping, 2 * first - second, 0)
-    carried_on = extrapolated.sum(axis=0) / np.maximum(np.count_nonzero(sloping, axis=0), 1)
-
-    floor = sea_floor(z, levels)
-    sunken = np.where(sea, z.dtype.type(JUST_UNDER * floor), z)
-    shore = np.where(carried_on < 0, carried_on, -first.sum(axis=0) / 4)
-    sunken[j, i] = np.clip(shore, floor, JUST_UNDER * floor)
-    return sunken
-
-
 def with_coast_at_half(z: Floats, land: Floats, levels: Floats) -> Floats:
     """The coast goes where `land`, the share of land about each node, is a half.
 

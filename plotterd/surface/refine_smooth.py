@@ -47,6 +47,11 @@ def share_about(marked: Floats, width_cells: float) -> Floats:
     return _smoothed(marked, np.zeros_like(marked), np.ones_like(marked), width_cells)
 
 
+def mean_about(z: Floats, width_cells: float) -> Floats:
+    """The mean height about each node."""
+    return _smoothed(z, np.full(1, -np.inf, z.dtype), np.full(1, np.inf, z.dtype), width_cells)
+
+
 def _leeway(z: Floats, leeway: float, sea: Bools | None) -> Floats:
     """How far each node may move: not at all at sea."""
     return np.asarray(leeway if sea is None else np.where(sea, 0, leeway), z.dtype)

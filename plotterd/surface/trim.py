@@ -1,17 +1,31 @@
 """Taking away the triangles that span ground where nothing was measured."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.geometry.plane import resolution
+from plotterd.geometry.plane import cross, norm, resolution
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, NO_TRIANGLE, Mesh, doubled_areas
 
 LONG_SIDE = 3.0  # times the upper quartile of all sides, and times the spacing at the side's denser end
 THIN_CAP = 0.1  # height over base, below which a triangle on the outline stretches contours along it
 ISLET = 0.02  # of the largest part, in both area and triangles
+NEEDLE = 0.15  # a triangle's shortest side over its longest
+MOST_NEEDLES = 0.25  # of all triangles, unless the points lie along tracks
+
+# Signs that trimming has gone between tracks. Areas are shares of the hull's, and points of all the points.
+MOST_AREA_WHEN_APART = 0.85
+STRIP_AREA = 0.1
+MOST_BARED = 0.5
+MOST_BARED_ON_STRIPS = 0.25
+MOST_BARED_ON_FINGERS = 0.15
+FINGERS_OUTLINE = 1.6  # times the length of the hull's
+MOST_LEFT_OUT = 0.05
+FEW_POINTS = 10
+MOST_TRIES = 3
 
 
 def without_long_edges(mesh: Mesh, max_edge: float) -> Mesh:
@@ -35,10 +49,72 @@ def without_flat_slivers(mesh: Mesh) -> Mesh:
     return _peeled(mesh, flat)
 
 
-def without_bays(mesh: Mesh) -> Mesh:
-    """Shrink the convex hull onto the data. Gaps that the data surround stay filled."""
+class Trimmed(NamedTuple):
+    mesh: Mesh
+    track_spacing: float | None = None  # if the points lie along tracks or sections: how far apart those are
+
+
+def without_bays(mesh: Mesh) -> Trimmed:
+    """Shrink the convex hull onto the data. Gaps that the data surround stay filled.
+
+    A side is long beside the usual ones. In a survey by tracks those run along a track, and the ground
+    between two would go too. So the result is checked, and if it has come apart, the gaps set the measure.
+    """
     sides = mesh.side_lengths()
-    usual = np.quantile(sides, 0.75)
+    usual = float(np.quantile(sides, 0.75))
+    longest = sides.max(axis=1)
+    is_needle = sides.min(axis=1) < NEEDLE * longest
+    track_spacing = _usual_gap(mesh, longest, is_needle) if is_needle.mean() > MOST_NEEDLES else None
+    for _ in range(MOST_TRIES):
+        usual = max(usual, track_spacing or 0.0)
+        trimmed = _without_longer_than_usual(mesh, sides, usual, peels_caps=track_spacing is None)
+        is_gap = longest > LONG_SIDE * usual
+        if not is_gap.any() or not _has_come_apart(trimmed, mesh):
+            return Trimmed(trimmed, track_spacing)
+        track_spacing = _usual_gap(mesh, longest, is_gap)
+    return Trimmed(mesh, track_spacing)
+
+
+def _usual_gap(mesh: Mesh, longest: Floats, spans_gap: Bools) -> float:
+    """The median length of those triangles, each counting for its width: the piece of track that it faces."""
+    lengths = longest[spans_gap]
+    widths = doubled_areas(mesh.points[mesh.triangles[spans_gap]]) / lengths
+    order = np.argsort(lengths)
+    faced = np.cumsum(widths[order])
+    return float(lengths[order[faced.searchsorted(faced[-1] / 2)]])
+
+
+def _has_come_apart(trimmed: Mesh, whole: Mesh) -> bool:
+    """Whether so many points have been left out, or laid bare, that the trimming went between them."""
+    if trimmed is whole:
+        return False
+    kept_area = _area(trimmed) / _area(whole)
+    if kept_area > MOST_AREA_WHEN_APART:
+        return False
+    points = np.count_nonzero(whole.used())
+    left_out = points - np.count_nonzero(trimmed.used())
+    bared = len(np.setdiff1d(trimmed.outline(), whole.outline()))
+    if _outline_length(trimmed) > FINGERS_OUTLINE * _outline_length(whole):
+        most_bared = MOST_BARED_ON_FINGERS
+    elif kept_area < STRIP_AREA:
+        most_bared = MOST_BARED_ON_STRIPS
+    else:
+        most_bared = MOST_BARED
+    return bool(left_out > MOST_LEFT_OUT * points + FEW_POINTS or bared + left_out > most_bared * points)
+
+
+def _outline_length(mesh: Mesh) -> float:
+    tails, heads = mesh.points[mesh.outline().T]
+    return float(norm(heads - tails).sum())
+
+
+def _area(mesh: Mesh) -> float:
+    """By the shoelace formula, along the outline."""
+    tails, heads = (mesh.points[ends] - mesh.points[0] for ends in mesh.outline().T)
+    return float(cross(tails, heads).sum() / 2)
+
+
+def _without_longer_than_usual(mesh: Mesh, sides: Floats, usual: float, *, peels_caps: bool) -> Mesh:
     # A point's spacing is the geometric mean of its sides, which a few very long ones do not sway.
     corners = mesh.triangles.ravel()
     logs = np.log(sides)
@@ -48,8 +124,10 @@ def without_bays(mesh: Mesh) -> Mesh:
     def spans_bay(which: Ints, lengths: Floats) -> Bools:
         at_corners = spacing[mesh.triangles[which]]
         expected = np.maximum(np.minimum(at_corners, at_corners[:, NEXT]), usual)
-        thin = _caps(mesh, which, lengths, THIN_CAP) & (lengths > LONG_SIDE / 2 * expected)
-        return (lengths > LONG_SIDE * expected) | thin
+        is_long = lengths > LONG_SIDE * expected
+        if not peels_caps:  # between tracks, every triangle is thin
+            return is_long
+        return is_long | (_caps(mesh, which, lengths, THIN_CAP) & (lengths > LONG_SIDE / 2 * expected))
 
     return _without_islets(_peeled(mesh, spans_bay))
 

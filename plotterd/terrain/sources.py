@@ -67,7 +67,7 @@ def source_for(
 ) -> HeightSource:
     boundary = _boundary(heights, view.region, survey)
     if not isinstance(heights, Survey):
-        from plotterd.terrain.grid import GridSource
+        from plotterd.terrain.grid_source import GridSource
 
         return GridSource(heights, terrain, boundary)
 
@@ -83,6 +83,8 @@ def source_for(
         crop=view.crop,
         shows_every_point=view.shows_every_point,
         is_stretched=view.is_stretched,
+        may_widen=not terrain.exact,
+        may_smooth=terrain.refine,
     )
 
 

@@ -19,6 +19,7 @@ from plotterd.contour.scattered import (
 from plotterd.errors import Report
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import clip
+from plotterd.geometry.plane import cross, norm
 from plotterd.geometry.shapes import enclosed_by, transformed_shape
 from plotterd.heights import Survey
 from plotterd.paths import Box, Floats, Ints, Paths, affine, transform_points
@@ -31,6 +32,8 @@ from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.screening import obeying_breaklines, report_repeats, with_twins_joined, without_strays
+from plotterd.terrain.crowding import Slopes, with_room
+from plotterd.terrain.survey_generalizing import generalized_heights
 from plotterd.terrain.survey_remarks import (
     credible_range,
     holds_no_data,
@@ -43,6 +46,7 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 _POINT_MARGIN = 0.01  # of the map's size, so that the frame cuts no point's mark
+_MOST_TRIANGLES_JUDGED = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,26 @@ class MeshSpace:
     boundary: Boundary | None
     window: Box
     surface: TriangulatedSurface
+
+    def mm_per_unit(self, to_paper: Floats) -> tuple[float, float]:
+        """Along x and along y."""
+        along_x, along_y = np.hypot(*to_paper[:2, :2]).tolist()
+        return along_x / self.x_factor, along_y
+
+    def slopes(self, to_paper: Floats) -> Slopes:
+        """Of the triangles in the window, or of an even sample of them, taken as flat."""
+        mesh = self.surface.mesh
+        triangles = mesh.triangles[mesh.reaching(self.window)]
+        triangles = triangles[:: len(triangles) // _MOST_TRIANGLES_JUDGED + 1]
+        corners = mesh.points[triangles] * self.mm_per_unit(to_paper)
+        z = self.surface.z[triangles]
+        if isinstance(fit := self.surface.curved, PolyFit):
+            z = fit(*np.moveaxis(mesh.points[triangles], -1, 0))
+        sides = corners[:, 1:] - corners[:, :1]
+        rises = z[:, 1:] - z[:, :1]
+        areas = np.abs(cross(sides[:, 0], sides[:, 1]))
+        steepness = norm(rises[:, :1] * sides[:, 1] - rises[:, 1:] * sides[:, 0])  # the slope times the area
+        return Slopes(steepness[areas > 0] / areas[areas > 0], areas[areas > 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +153,10 @@ class SurveyTerrain(Terrain):
 
 
 class SurveySource(HeightSource):
-    """Without a `method`, contours are smoothed linear ones. `mesh` holds the survey's own triangles."""
+    """Without a `method`, contours are smoothed linear ones. `mesh` holds the survey's own triangles.
+
+    `may_widen` lets the default interval suit the paper, and `may_smooth` lets a point cloud lose its noise.
+    """
 
     def __init__(
         self,
@@ -143,7 +170,12 @@ class SurveySource(HeightSource):
         crop: Box | None = None,
         shows_every_point: bool = False,
         is_stretched: bool = False,
+        may_widen: bool = False,
+        may_smooth: bool = False,
     ) -> None:
+        self._may_widen = may_widen
+        is_model = mesh is not None or survey.faces is not None or survey.breaklines is not None
+        self._may_smooth = may_smooth and method is None and not is_model
         self.ground = survey.ground
         has_unlike_axes = is_stretched and axes_differ(survey, is_hinted=True)
         joins_twins = method == "akima" and not has_unlike_axes  # where nearness means nothing
@@ -179,7 +211,19 @@ class SurveySource(HeightSource):
         self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
     ) -> Terrain:
         chosen = levels_for(self.height_range, levels, report)
-        return SurveyTerrain(placement, detail, self.height_range, chosen, self._space)
+        if levels and levels.is_default and self._may_widen:
+            slopes = self._space.slopes(placement.to_paper)
+            chosen = with_room(chosen, self.height_range, slopes, detail.pen_width_mm, report)
+        space = self._space
+        if self._may_smooth:
+            surface = space.surface
+            mm_per_unit = space.mm_per_unit(placement.to_paper)
+            z = generalized_heights(
+                surface.mesh, surface.z, mm_per_unit, detail.pen_width_mm, self.height_range, chosen, report
+            )
+            if z is not surface.z:
+                space = replace(space, surface=replace(surface, z=z))
+        return SurveyTerrain(placement, detail, self.height_range, chosen, space)
 
 
 def _with_room_for_marks(extent: Box, is_stretched: bool) -> Box:

@@ -16,6 +16,12 @@ _MOST_SWING = 0.25  # of the measured relief, by which Akima's surface may pass 
 
 
 def report_surface(surface: TriangulatedSurface, x_factor: float, report: Report) -> None:
+    if surface.track_spacing:
+        spacing = float(f"{surface.track_spacing:.2g}")
+        report.note(
+            f"The points lie along tracks or sections, about {spacing:g} apart. The ground between them is "
+            "interpolated; --max-edge leaves wide gaps blank."
+        )
     if surface.bay_triangles:
         message = f"Left blank {counted(surface.bay_triangles, 'long triangle')} at the edge of the data"
         if left_out := len(np.unique(surface.mesh.first)) - int(np.count_nonzero(surface.mesh.used())):

@@ -32,7 +32,7 @@ def test_degrees_have_their_length_on_the_ground():
 
 
 def test_a_fitted_sheet_has_a_round_scale():
-    assert placed((0, 0, 12_345, 6_789)).scale == (46_000, 46_000)
+    assert placed((0, 0, 12_345, 6_789)).scale == (50_000, 50_000)
 
 
 def test_crop_shows_its_window_as_far_as_the_data_goes():
@@ -42,7 +42,7 @@ def test_crop_shows_its_window_as_far_as_the_data_goes():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"scale": 1000}, "too large for the page. Use --scale 1:5900,"),
+        ({"scale": 1000}, "too large for the page. Use --scale 1:6000,"),
         ({"scale": 1e8}, "would be a speck"),
         ({"crop": (2000, 0, 3000, 10)}, "x from 0 to 1000"),
         ({"margin_mm": 105}, "leaves no room"),

@@ -204,7 +204,7 @@ def test_akimas_sample_maps_without_a_warning(method):
 def test_south_africa_leaves_lesotho_blank(real_data):
     countries = real_data / "countries.geojson"
     flags = {"columns": "2,1,3", "boundary": countries, "feature": "South Africa", "interval": 500}
-    lines, report = mapped(real_data / "south-africa-gravity.ast", **flags)
+    lines, report = mapped(real_data / "south-africa-gravity.ast", refine=False, **flags)
     country = shapely.from_geojson(countries.read_text()).geoms[174]
     (lesotho,) = country.interiors
     chords = shapely.linestrings(segments(every_line(lines)))

@@ -24,6 +24,8 @@ COASTLINE = Role("coastline", "#0f4380", takes_free_pen=False, shares_with=None)
 DEPTHS = Role("depths", "#5aa5d8", takes_free_pen=False, shares_with=None)
 
 _INDEX_PEN_WIDTHS = 1.5
+_LEAST_INK_A_LEVEL_MM = 6.0
+_LEAST_SIDE_PEN_WIDTHS = 15.0  # of the frame
 
 _guides = partial(numbers_in, parse=number)
 
@@ -102,9 +104,11 @@ class ContourLayer(MapLayer):
     def draw(self, canvas: Canvas) -> list[Marks]:
         from plotterd.layers.contours.face import finished_contours
 
-        if not (self.contours and canvas.terrain.lines):
+        if not (self.contours and len(canvas.terrain.levels.values)):
             return []
-        return finished_contours(_lines(canvas.terrain), self, canvas)
+        marks = finished_contours(_lines(canvas.terrain), self, canvas)
+        _warn_if_nearly_empty(marks, canvas)
+        return marks
 
     def when_plain(self) -> MapLayer | None:
         return BareContourLayer() if self.contours else None
@@ -124,7 +128,10 @@ class BareContourLayer(MapLayer):
     def draw(self, canvas: Canvas) -> list[Marks]:
         from plotterd.paths import Paths
 
-        return [Marks(CONTOURS, Paths.concatenate(_lines(canvas.terrain).values()), AtLabels.ERASE)]
+        marks = [Marks(CONTOURS, Paths.concatenate(_lines(canvas.terrain).values()), AtLabels.ERASE)]
+        if len(canvas.terrain.levels.values):
+            _warn_if_nearly_empty(marks, canvas)
+        return marks
 
     @property
     def needs_levels(self) -> bool:
@@ -139,3 +146,20 @@ def _lines(terrain: Terrain) -> dict[float, Paths]:
             "Choose other levels."
         )
     return terrain.lines
+
+
+def _warn_if_nearly_empty(marks: list[Marks], canvas: Canvas) -> None:
+    from plotterd.geometry.clip import clip
+
+    frame = canvas.placement.frame
+    ink_mm = sum(clip(each.strokes, frame).lengths().sum() for each in marks)
+    if min(frame.size) < _LEAST_SIDE_PEN_WIDTHS * canvas.pen_width_mm:
+        canvas.report.warn(
+            f"The map is only {frame.width:.3g} x {frame.height:.3g} mm. Check the coordinates, "
+            "or use --stretch or --crop."
+        )
+    elif ink_mm < _LEAST_INK_A_LEVEL_MM * len(canvas.terrain.levels.values):
+        canvas.report.warn(
+            f"The map is nearly empty: its contours come to {ink_mm:.0f} mm. The relief may lie in a few "
+            "spots, or the data far apart. Use --crop or other levels; --nodata names heights that are none."
+        )

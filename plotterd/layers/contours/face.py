@@ -21,7 +21,9 @@ _ZERO_SHARE = 1e-12  # of the greatest level: a level nearer to 0 than this is t
 
 def finished_contours(lines: dict[float, Paths], layer: ContourLayer, canvas: Canvas) -> list[Marks]:
     pen_mm = canvas.pen_width_mm
-    contours = gather(lines, canvas.terrain.levels, layer.index_every).cut_to(canvas.placement.frame)
+    are_depths = canvas.placement.ground.positive_depths
+    contours = gather(lines, canvas.terrain.levels, layer.index_every, are_depths=are_depths)
+    contours = contours.cut_to(canvas.placement.frame)
     summits = np.zeros(len(contours.paths), np.bool_)
     if layer.despeckle:
         contours, summits = _despeckled(contours, pen_mm, canvas.report)
@@ -34,7 +36,7 @@ def finished_contours(lines: dict[float, Paths], layer: ContourLayer, canvas: Ca
     widths_mm = np.select(list(roles.values()), [canvas.pens.width_mm(role) for role in roles])
     twice = contours.index & ~roles[COASTLINE] & (widths_mm < index_mm)
     ink = _ink(contours, np.where(twice, index_mm, widths_mm), firm, canvas)
-    _lay_and_thin(ink, layer.thinning, pen_mm, canvas.report)
+    _lay_and_thin(ink, layer.thinning, canvas)
 
     labels = place_labels(ink, contours, layer, canvas)
     ink.stations.drop_crumbs(_CRUMB_PEN_WIDTHS * pen_mm)
@@ -59,7 +61,7 @@ def _roles(contours: Contours, layer: ContourLayer) -> dict[Role, Bools]:
     if layer.coast_pen:
         coast = np.abs(contours.level) <= _ZERO_SHARE * np.abs(contours.level).max(initial=0)
     if layer.depth_pen:
-        depths = (contours.level < 0) & ~coast
+        depths = (contours.height < 0) & ~coast
     land = ~coast & ~depths
     return {CONTOURS: land & ~contours.index, INDEX: land & contours.index, COASTLINE: coast, DEPTHS: depths}
 
@@ -99,7 +101,8 @@ def _ink(contours: Contours, widths_mm: Floats, firm: Bools, canvas: Canvas) -> 
     return Ink(paths, np.concatenate([widths_mm, *other_widths]), all_firm, canvas.placement.frame)
 
 
-def _lay_and_thin(ink: Ink, thinning: bool, pen_width_mm: float, report: Report) -> None:
+def _lay_and_thin(ink: Ink, thinning: bool, canvas: Canvas) -> None:
+    report = canvas.report
     whole_mm = ink.stations.drawn_mm()
     ink.lay(thinning)
     if ink.stations.drawn.all():
@@ -109,9 +112,10 @@ def _lay_and_thin(ink: Ink, thinning: bool, pen_width_mm: float, report: Report)
     share = f"{removed_mm / whole_mm:.1%}" if removed_mm >= whole_mm / 1000 else "under 0.1%"
     report.note(
         f"Removed {length} of intermediate contour ({share} of the ink)"
-        f" where lines ran too close for a {pen_width_mm:g} mm pen."
+        f" where lines ran too close for a {canvas.pen_width_mm:g} mm pen."
     )
-    if removed_mm > _CROWDED_SHARE * whole_mm:
+    # At an interval that suits the paper, only cliffs are thinned that much, and a wider one would not help.
+    if removed_mm > _CROWDED_SHARE * whole_mm and not canvas.terrain.levels.suits_paper:
         report.warn(
             "The contours are too crowded for this pen, and those left may soak the paper."
             " Use a wider --interval or larger --paper."

@@ -29,8 +29,8 @@ def find_summits(contours: Contours, specks: Bools) -> Bools:
     if not (hill & specks).any():
         return summits
     rings = np.flatnonzero(hill)
-    rings = rings[np.lexsort((contours.area_mm2[rings], contours.level[rings]))]  # the best top comes last
-    summits[rings[-1]] = contours.level[rings[-1]] == contours.level.max()
+    rings = rings[np.lexsort((contours.area_mm2[rings], contours.height[rings]))]  # the best top comes last
+    summits[rings[-1]] = contours.height[rings[-1]] == contours.height.max()
     tops = _last_inside(contours.paths.take(hill & ~specks), contours.paths.starts[rings])
     summits[rings[tops]] = True
     return summits & specks

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plotterd.contour.directions import backwards
 from plotterd.contour.levels import Levels
 from plotterd.geometry.clip import Clipper
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
@@ -17,6 +18,7 @@ class Contours:
 
     paths: Paths
     level: Floats
+    height: Floats  # the level or, where that is a depth, its negative
     from_index: Ints  # how many levels away the nearest index level is
     area_mm2: Floats  # of the whole ring: positive round a hill, negative round a depression, else 0
 
@@ -31,17 +33,21 @@ class Contours:
         return self._with(*Clipper(box).inside(self.paths))
 
     def _with(self, paths: Paths, sources: Ints | Bools) -> Contours:
-        return Contours(paths, self.level[sources], self.from_index[sources], self.area_mm2[sources])
+        return Contours(
+            paths, self.level[sources], self.height[sources], self.from_index[sources], self.area_mm2[sources]
+        )
 
 
-def gather(lines: dict[float, Paths], levels: Levels, index_every: int) -> Contours:
+def gather(lines: dict[float, Paths], levels: Levels, index_every: int, *, are_depths: bool) -> Contours:
+    """`lines` have greater values on their left, so those of depths are turned round."""
     each_level = [lines[level] for level in levels.values.tolist()]
+    if are_depths:
+        each_level = [backwards(paths) for paths in each_level]
     counts = np.array([len(paths) for paths in each_level], dtype=np.int64)
     paths = Paths.concatenate(each_level)
-    from_index = levels_from_index(levels, index_every)
-    return Contours(
-        paths, np.repeat(levels.values, counts), np.repeat(from_index, counts), _ring_areas(paths)
-    )
+    level = np.repeat(levels.values, counts)
+    from_index = np.repeat(levels_from_index(levels, index_every), counts)
+    return Contours(paths, level, -level if are_depths else level, from_index, _ring_areas(paths))
 
 
 def levels_from_index(levels: Levels, every: int) -> Ints:

@@ -3,8 +3,10 @@
 from itertools import pairwise
 
 from plotterd.contour.levels import Levels
+from plotterd.heights import Ground
 from plotterd.sheet.numerals import grouped, numerals
 from plotterd.sheet.placement import Placement
+from plotterd.sheet.scales import INCHES_A_FOOT, is_in_feet
 
 _MOST_LISTED_LEVELS = 6
 _MOST_DEGREES_AT_ONE_SCALE = 1.5  # of latitude; beyond this the scale from west to east changes noticeably
@@ -12,11 +14,11 @@ _MOST_ERROR_AT_ONE_SCALE = 0.015
 
 
 def caption_for(levels: Levels, placement: Placement) -> str:
-    parts = (_about_levels(levels, placement.ground.z_unit), _about_scale(placement))
+    parts = (_about_levels(levels, placement.ground), _about_scale(placement))
     return "  \N{MIDDLE DOT}  ".join(filter(None, parts))
 
 
-def _about_levels(levels: Levels, unit: str) -> str:
+def _about_levels(levels: Levels, ground: Ground) -> str:
     """The contour interval or, for levels at uneven steps, what they are."""
     values = levels.values.tolist()
     texts = numerals(values)
@@ -33,7 +35,9 @@ def _about_levels(levels: Levels, unit: str) -> str:
         words = f"Contours at {', '.join(texts)}"
     else:
         words = f"Contour at {texts[0]}"
-    return f"{words} {unit}".rstrip()
+    if ground.positive_depths:
+        words = f"Depths, {words[0].lower()}{words[1:]}"
+    return f"{words} {ground.z_unit}".rstrip()
 
 
 def _about_scale(placement: Placement) -> str:
@@ -42,6 +46,8 @@ def _about_scale(placement: Placement) -> str:
         return ""
     x, y = placement.scale
     words = f"Scale {_ratio(x)}"
+    if is_in_feet(placement.ground) and (x / INCHES_A_FOOT).is_integer():
+        words += f" (1 in = {grouped(numerals([x / INCHES_A_FOOT])[0])} ft)"
     if placement.is_stretched:
         words = f"Scale {_ratio(float(f'{x:.4g}'))} across, {_ratio(float(f'{y:.4g}'))} up"
     if placement.ground.geographic and placement.window.height > _MOST_DEGREES_AT_ONE_SCALE:

@@ -5,6 +5,7 @@ from plotterd.layers.layer import Canvas
 from plotterd.paths import Paths, affine
 from plotterd.sheet.lettering import fitted_text
 from plotterd.sheet.numerals import numerals, round_steps
+from plotterd.sheet.scales import is_in_feet
 
 # Distances in heights of the small text; baselines are measured down from the top of the footer.
 _TITLE_HEIGHT = 1.8
@@ -14,6 +15,9 @@ _CAPTION_BASELINE = 6.2
 _LONGEST_BAR = 28.0
 _BAR_HALF_HEIGHT = 0.4
 _BAR_CLEARANCE = 5.0
+
+_METRIC_UNITS_M = {"mm": 0.001, "m": 1.0, "km": 1000.0}
+_IMPERIAL_UNITS_M = {"in": 0.0254, "ft": 0.3048, "mi": 1609.344}
 
 _BOLD_PEN_WIDTHS = 0.6  # the title is drawn twice, this far apart
 _MOST_BOLD_SHRINKING = 1.2  # unless it had to be made smaller than this, when its letters would fill in
@@ -28,7 +32,8 @@ def footer_paths(title: str, caption: str, canvas: Canvas, *, with_bar: bool) ->
 
     bar = Paths.empty()
     if with_bar and placement.scale and not placement.is_stretched and _one_scale_holds(canvas):
-        bar = _scale_bar(placement.scale.x, min(_LONGEST_BAR * text_mm, usable.width / 4), text_mm)
+        longest_mm = min(_LONGEST_BAR * text_mm, usable.width / 4)
+        bar = _scale_bar(placement.scale.x, longest_mm, text_mm, is_in_feet(placement.ground))
     bar_box = bar.bounds()
     bar_mm = bar_box.width + _BAR_CLEARANCE * text_mm if bar_box else 0.0
 
@@ -73,12 +78,17 @@ def _title(title: str, room_mm: float, canvas: Canvas) -> Paths:
     return Paths.concatenate([strokes, strokes.transformed(affine(1, 1, bold_mm, bold_mm / 2))])
 
 
-def _scale_bar(scale: float, longest_mm: float, text_mm: float) -> Paths:
+def _scale_bar(scale: float, longest_mm: float, text_mm: float, in_feet: bool) -> Paths:
     """A round length of ground from x = 0, in boxes of which every other has a line through it."""
-    mm_per_m = 1000 / scale
-    length_m = max(step for step in round_steps(longest_mm / mm_per_m / 10) if step * mm_per_m <= longest_mm)
-    length_mm = length_m * mm_per_m
-    boxes = 4 if f"{length_m:e}".startswith("2") else 5
+    units = _IMPERIAL_UNITS_M if in_feet else _METRIC_UNITS_M
+    fitting = [name for name, unit_m in units.items() if 1000 * unit_m / scale <= longest_mm]
+    unit = max(fitting, key=units.__getitem__) if fitting else min(units, key=units.__getitem__)
+    mm_per_unit = 1000 * units[unit] / scale
+    length = max(
+        step for step in round_steps(longest_mm / mm_per_unit / 10) if step * mm_per_unit <= longest_mm
+    )
+    length_mm = length * mm_per_unit
+    boxes = 4 if f"{length:e}".startswith("2") else 5
     box_mm = length_mm / boxes
 
     low = -_TITLE_BASELINE * text_mm - _BAR_HALF_HEIGHT * text_mm
@@ -88,18 +98,9 @@ def _scale_bar(scale: float, longest_mm: float, text_mm: float) -> Paths:
     lines += [[(k * box_mm, low), (k * box_mm, high)] for k in range(1, boxes)]
     lines += [[(k * box_mm, middle), ((k + 1) * box_mm, middle)] for k in range(0, boxes, 2)]
 
-    number, unit = _in_its_unit(length_m)
+    number = numerals([length])[0]
     parts = [Paths.from_lines(lines)]
     for at_mm, digits, text in ((0.0, "0", "0"), (length_mm, number, f"{number} {unit}")):
         start = at_mm - text_width_mm(digits, text_mm) / 2
         parts.append(text_paths(text, text_mm).transformed(affine(1, 1, start, -_CAPTION_BASELINE * text_mm)))
     return Paths.concatenate(parts)
-
-
-def _in_its_unit(length_m: float) -> tuple[str, str]:
-    """The number and the unit to letter: kilometres, metres or millimetres."""
-    if length_m >= 1000:
-        return numerals([length_m / 1000])[0], "km"
-    if length_m >= 1:
-        return numerals([length_m])[0], "m"
-    return numerals([length_m / 0.001])[0], "mm"

@@ -11,12 +11,10 @@ from plotterd.readers import ground, voids
 from plotterd.readers.projections import longitudes
 from plotterd.readers.source import Source
 from plotterd.readers.surveys.assembly import subset
+from plotterd.readers.surveys.blunders import without_blunders
 
 MAX_COORDINATE = 1e15
 MAX_HEIGHT = 1e100
-
-_LEAST_POINTS_FOR_SPIKES = 20
-_SPIKE_RELIEFS = 3.0
 
 
 def checked(survey: Survey, source: Source) -> Survey:
@@ -46,7 +44,7 @@ def check_range(x: Floats, y: Floats, source: Source) -> None:
 
 
 def settled(survey: Survey, source: Source) -> Survey:
-    """With its coordinates as the options say, in one piece on the globe, and its spikes pointed out."""
+    """With its coordinates as the options say, in one piece on the globe, and without blunders."""
     if np.abs(survey.z).max() > MAX_HEIGHT:
         raise source.error(f"has values past {MAX_HEIGHT:g}. If they mark voids, name them with --nodata.")
     known = ground.settled(survey.ground, survey.x, survey.y, source)
@@ -54,8 +52,7 @@ def settled(survey: Survey, source: Source) -> Survey:
         # --coordinates has overruled the file's own system
         known = replace(known, crs=None)
     survey = replace(survey, x=in_one_piece(survey.x, known), ground=known)
-    _point_out_spikes(survey, source)
-    return survey
+    return without_blunders(survey, source)
 
 
 def in_one_piece(x: Floats, known: Ground) -> Floats:
@@ -71,24 +68,3 @@ def _contents(survey: Survey) -> str:
         parts.append(counted(len(survey.breaklines), "breakline segment"))
     *most, last = parts
     return f"{', '.join(most)} and {last}" if most else last
-
-
-def _point_out_spikes(survey: Survey, source: Source) -> None:
-    """Warn of a few heights that lie several times the relief away from all the others."""
-    z = survey.z
-    if len(z) < _LEAST_POINTS_FOR_SPIKES:
-        return
-    few = min(len(z) // _LEAST_POINTS_FOR_SPIKES, 5 + len(z) // 1000)
-    low, high = np.partition(z, (few, -few - 1))[[few, -few - 1]]
-    excess = np.maximum(low - z, z - high)
-    is_spike = excess > _SPIKE_RELIEFS * (high - low)
-    if low == high or not is_spike.any():
-        return
-    worst = excess.argmax()
-    others = z[~is_spike]
-    line = "" if survey.line_numbers is None else f"on line {survey.line_numbers[worst]}, "
-    source.report.warn(
-        f"{source.name} has {counted(int(is_spike.sum()), 'spike')} far from the other heights "
-        f"({others.min():g} to {others.max():g}); the worst is {z[worst]:.10g}, {line}at "
-        f"{survey.x[worst]:.10g}, {survey.y[worst]:.10g}. To leave it out, give --nodata={z[worst]:.10g}."
-    )

@@ -145,8 +145,8 @@ def test_a_decimal_comma_is_found_after_many_whole_numbers(tmp_path):
     assert read(tmp_path, text)[0][-1, 2] == 12.125
 
 
-def test_a_spike_among_points_is_pointed_out_and_kept(tmp_path):
-    points, report = read(tmp_path, table("x,y,z", "{x},{y},{z}") + "500500,4100500,87654\n")
+def test_a_spike_among_points_is_pointed_out_if_it_is_kept(tmp_path):
+    points, report = read(tmp_path, table("x,y,z", "{x},{y},{z}") + "500500,4100500,87654\n", spikes="keep")
     assert points[-1, 2] == 87654 and "--nodata=87654" in report.warnings[0]
 
 

@@ -1,0 +1,54 @@
+"""One bad height must not set the interval, and one real summit must not be lost."""
+
+import numpy as np
+import pytest
+
+from plotterd import make_map
+
+
+def survey(folder, count, change):
+    x, y = np.random.default_rng(count).uniform(0, 100, (2, count))
+    z = 600 + x / 4 + 5 * np.sin(y / 20)
+    change(x, y, z)
+    np.savetxt(folder / "pegs.csv", np.column_stack([x, y, z]), "%.2f", ",", header="x,y,z", comments="")
+    return folder / "pegs.csv"
+
+
+@pytest.mark.parametrize("count", [15, 30, 1000])
+@pytest.mark.parametrize("wrong", [0, 61.2, 515, 715, 6150])
+def test_a_blunder_is_named_by_its_line_and_the_levels_suit_the_rest(count, wrong, tmp_path):
+    sheet = make_map(survey(tmp_path, count, lambda x, y, z: z.put(5, wrong)))
+    (warning,) = sheet.warnings
+    assert f"{wrong:g} on line 7," in warning
+    assert 590 < min(sheet.summary["levels"]) < max(sheet.summary["levels"]) < 632
+    assert sheet.summary["data_points"] == count
+
+
+def test_several_blunders_either_way_are_all_left_out(tmp_path):
+    sheet = make_map(survey(tmp_path, 500, lambda x, y, z: z.put([3, 40, 77], [0, 0, 900])))
+    assert "Left out 3 spikes" in sheet.warnings[0]
+    assert len(sheet.summary["levels"]) > 20
+
+
+@pytest.mark.parametrize("options", [{"spikes": "keep"}, {"plain": True}])
+def test_a_blunder_is_kept_on_request_and_still_named(options, tmp_path):
+    sheet = make_map(survey(tmp_path, 100, lambda x, y, z: z.put(5, 0)), **options)
+    assert min(sheet.summary["levels"]) < 100
+    assert "0 on line 7," in sheet.warnings[0]
+
+
+@pytest.mark.parametrize("count", [40, 400])
+def test_a_summit_with_flanks_is_no_blunder(count, tmp_path):
+    def add_peak(x, y, z):
+        z += 150 * np.exp(-np.hypot(x - x[5], y - y[5]) * np.sqrt(count) / 80)
+
+    sheet = make_map(survey(tmp_path, count, add_peak))
+    assert max(sheet.summary["levels"]) > 730
+    assert not any("Left out" in warning for warning in sheet.warnings)
+
+
+def test_the_floor_of_a_small_quarry_is_no_blunder(tmp_path):
+    def dig(x, y, z):
+        z[np.argsort(np.hypot(x - 50, y - 50))[:5]] -= 50
+
+    assert min(make_map(survey(tmp_path, 1000, dig)).summary["levels"]) < 575
