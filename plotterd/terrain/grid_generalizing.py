@@ -68,9 +68,8 @@ def _blur_mm(sample: GridSample, levels: Levels, heights: HeightRange, pen_width
         tried = sample.blurred(math.hypot(blur_mm, _TRIAL_BLUR * pen_width_mm))
         return bool(sample.blurred(blur_mm).ink_mm(values).sum() > limit * tried.ink_mm(values).sum())
 
-    if rough.ink_mm(values).sum() < LEAST_MAZE_PEN_WIDTHS * pen_width_mm or not is_rougher_than(
-        _TOO_ROUGH, 0
-    ):
+    has_little_ink = rough.ink_mm(values).sum() < LEAST_MAZE_PEN_WIDTHS * pen_width_mm
+    if has_little_ink or not is_rougher_than(_TOO_ROUGH, 0):
         return 0.0
     blurs_mm = [round(blur * pen_width_mm, 6) for blur in _BLURS]
     return next((blur for blur in blurs_mm if not is_rougher_than(_SMOOTH_ENOUGH, blur)), blurs_mm[-1])

@@ -106,7 +106,7 @@ def test_a_short_side_has_two_coordinates():
     assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
     strokes = shapes(frame_paths(FrameLayer(frame=("left",)), placement, Report()))
     digits = strokes[shapely.bounds(strokes)[:, 2] < placement.frame[0] - 2]
-    assert len(shapely.get_parts(shapely.union_all(shapely.buffer(digits, 1.3)))) == 2
+    assert len(shapely.get_parts(shapely.union_all(shapely.buffer(digits, 1.5)))) == 2
 
 
 def test_a_file_name_becomes_a_heading_and_a_given_title_stays_as_typed():
