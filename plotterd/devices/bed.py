@@ -32,6 +32,7 @@ class _Layout(NamedTuple):
     size_mm: Size
     origin_mm: Point  # the machine's, from the sheet's lower left corner
     limits: Box
+    upside_down: bool = False  # the page is read from the far side
 
 
 def mount(
@@ -55,6 +56,8 @@ def mount(
 
     width, height = layout.size_mm
     to_sheet = affine(1, -1 if profile.carriage.y_down else 1, *layout.origin_mm)
+    if layout.upside_down:
+        to_sheet = affine(-1, -1, width, height) @ to_sheet
     if lies_along_y:  # a turn, since merely exchanging x and y would mirror the picture
         to_sheet = np.array([[0.0, -1, height], [1, 0, 0], [0, 0, 1]]) @ to_sheet
         width, height = height, width
@@ -72,7 +75,7 @@ def _fixed(paper: Paper, size_mm: Size, step_mm: float) -> _Layout:
     limits = Box(*(limit * step_mm for limit in paper.limits))
     width, height = size_mm
     centred = (width - limits.left - limits.right) / 2, (height - limits.bottom - limits.top) / 2
-    return _Layout(size_mm, paper.origin_mm or centred, limits)
+    return _Layout(size_mm, paper.origin_mm or centred, limits, paper.upside_down)
 
 
 def _free(profile: Profile, name: str, size_mm: Size) -> _Layout:

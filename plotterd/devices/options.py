@@ -71,6 +71,8 @@ class DeviceOptions:
         (), "Drawing speed in mm/s: 30, or by pen as 1=30,2=15.", parse=_pen_speeds, metavar="SPEED"
     )
     overlap_lift: bool = option(False, "AxiDraw: travel while the pen is still rising or falling.")
+    absolute: bool = option(False, "HP-GL: absolute coordinates throughout, in up to twice the bytes.")
+    line_breaks: bool = option(False, "HP-GL: write each instruction on a line of its own.")
 
     def __post_init__(self) -> None:
         if self.tolerance_mm is not None and not 1e-4 <= self.tolerance_mm <= 10:

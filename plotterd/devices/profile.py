@@ -85,6 +85,7 @@ class Paper(Table, frozen=True):
 
     limits: tuple[Step, Step, Step, Step]  # least x, least y, greatest x, greatest y, in steps
     origin_mm: tuple[Shift, Shift] | None = None  # from the sheet's lower left; else the limits are centred
+    upside_down: bool = False  # the page is turned by half: `origin_mm` is then from its upper right
 
 
 class Carriage(Table, frozen=True):

@@ -1,5 +1,6 @@
 """The machine and the paper that a drawing is planned for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import msgspec
@@ -57,22 +58,33 @@ class Target:
 def resolve_target(device: str | None, options: DeviceOptions, link: LinkOptions) -> Target:
     """Without a device, the drawing is planned for an HP-GL plotter that reaches all of any paper."""
     if device is None:
-        profile = msgspec.structs.replace(load_profile("hpgl"), carriage=_BOUNDLESS)
-        return Target(profile, options, is_generic=True)
-    profile = adjusted(load_profile(device), link, overlap_lift=options.overlap_lift)
+        profile = _overridden(load_profile("hpgl"), _spelling(options))
+        return Target(msgspec.structs.replace(profile, carriage=_BOUNDLESS), options, is_generic=True)
+    profile = adjusted(load_profile(device), link)
+    profile = _overridden(profile, {"overlap_lift": options.overlap_lift, **_spelling(options)})
     return Target(profile, options, is_generic=False)
 
 
-def adjusted(profile: Profile, link: LinkOptions, *, overlap_lift: bool = False) -> Profile:
-    """The profile with the keys that options override."""
+def adjusted(profile: Profile, link: LinkOptions) -> Profile:
+    """The profile with the keys that the link's options override."""
+    if link.baud is not None:
+        serial = msgspec.structs.replace(profile.serial, baud=link.baud)
+        profile = msgspec.structs.replace(profile, serial=serial)
+    return _overridden(profile, {"handshake": link.handshake, "write_only": link.write_only})
+
+
+def _spelling(options: DeviceOptions) -> dict[str, bool]:
+    """How HP-GL is to be written."""
+    return {"absolute": options.absolute, "line_breaks": options.line_breaks}
+
+
+def _overridden(profile: Profile, overrides: Mapping[str, str | bool | None]) -> Profile:
+    """With those keys of its protocol's table set that have a value here. Each is named as its flag is."""
     tables = profile_tables(profile)
-    overrides = {"handshake": link.handshake, "write_only": link.write_only, "overlap_lift": overlap_lift}
     for key, value in overrides.items():
         if not value:
             continue
         if key not in tables[profile.protocol]:
             raise InputError(f"--{key.replace('_', '-')} does not apply to the {profile.name}.")
         tables[profile.protocol][key] = value
-    if link.baud is not None:
-        tables["serial"]["baud"] = link.baud
     return profile_from_tables(tables, f"With these options, {profile.name}")

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, Stop, Watch
-from plotterd.devices.hpgl import encoder, queries
+from plotterd.devices.hpgl import encoder, framing, queries
 from plotterd.devices.hpgl.handshakes import HANDSHAKES
 from plotterd.devices.hpgl.raw import without_queries
 from plotterd.devices.hpgl.settings import Settings
@@ -61,12 +61,15 @@ class HpglDriver(Driver[Settings]):
         if self.settings.models and self.identity not in self.settings.models:
             self.report.warn(f'The plotter calls itself "{self.identity}", which is no {self.profile.name}.')
         self.transfer = self._transfer(max(self.ask.number(queries.BUFFER_BYTES), LEAST_BUFFER_BYTES))
-        self.link.write(self.transfer.handshake.setup() + encoder.preamble(self.profile, self.bed))
+        self.link.write(self.transfer.handshake.setup() + framing.live_start(self.profile, self.bed))
         self._locate()
         for clearing in (b"OS;", b"OE;", queries.LINE_ERROR):
             self.ask.number(clearing)
         if self.settings.reports_limits:
             self.reported_limits = self._limits()
+
+    def check_area(self, area: Box) -> None:
+        framing.check_end(self.profile, self.bed)
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         assert self.position is not None
@@ -97,7 +100,7 @@ class HpglDriver(Driver[Settings]):
         self._do(encoder.select_pen(pen))
 
     def finish(self) -> None:
-        self._do(b"PU;" + encoder.PUT_AWAY)
+        self._do(framing.live_end(self.profile))
 
     def abort(self) -> None:
         self.transfer.handshake.abort()

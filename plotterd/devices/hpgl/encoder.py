@@ -1,7 +1,7 @@
 """A plan as HP-GL, in the form that every reader takes: upper case, integers, commas and semicolons.
 
 Moves are relative, which halves the bytes; an absolute move now and then keeps a lost byte from shifting the
-rest of the plot.
+rest of the plot. A profile may ask for absolute moves throughout.
 """
 
 from enum import IntEnum
@@ -9,7 +9,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from plotterd.devices.bed import Bed
+from plotterd.devices.hpgl import framing
+from plotterd.devices.hpgl.sequences import ESCAPE
 from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.lattice import to_steps
 from plotterd.devices.plan import Leg, Plan
@@ -19,8 +20,9 @@ from plotterd.paths import Ints, Point
 
 LIFT = b";PU;"  # may follow any point of `strokes`
 PUT_AWAY = b"SP0;"
+PAUSE = b"NR;"
+LINE_ENDS = {"lf": b"\n", "crlf": b"\r\n"}
 FILE_ANCHOR_STROKES = 100
-LARGE_PAPERS = ("a3", "tabloid")
 LARGEST_NUMBER = 32767
 POINT_BYTES = 19  # the longest text of a point within an instruction, with the terminator
 
@@ -60,21 +62,26 @@ _PREFIX_TABLE = np.array([list(_PREFIX_TEXTS[key].ljust(_PREFIX_BYTES, b"\0")) f
 
 
 def encode(plan: Plan[Settings]) -> bytes:
-    parts = [preamble(plan.profile, plan.bed)]
+    profile = plan.profile
+    settings = profile.settings
+    parts = framing.file_start(profile, plan.bed)
+    held_pen = None
     for leg in plan.legs:
-        parts += [
-            select_pen(leg.pen),
-            speed(leg, plan.profile),
-            strokes(leg, plan.profile, FILE_ANCHOR_STROKES)[0],
-        ]
-    return b"".join([*parts, PUT_AWAY, b"\n"])
+        is_changed_by_hand = profile.pens == 1 and held_pen not in (None, leg.pen)
+        if settings.file_can_pause and (leg.codes.pause or is_changed_by_hand):
+            parts.append(PAUSE)
+        parts += [select_pen(leg.pen), speed(leg, profile), strokes(leg, profile, FILE_ANCHOR_STROKES)[0]]
+        held_pen = leg.pen
+    parts += framing.file_end(profile, plan.bed)
+    line_end = LINE_ENDS[settings.line_end]
+    if settings.line_breaks:
+        return b"".join(_on_lines(part, line_end) for part in parts)
+    return b"".join([*parts, line_end])
 
 
-def preamble(profile: Profile[Settings], bed: Bed) -> bytes:
-    """Initialize, and choose the large or the small paper on a plotter that can."""
-    if not profile.settings.selects_paper:
-        return b"IN;"
-    return b"IN;PS0;" if bed.paper in LARGE_PAPERS else b"IN;PS4;"
+def _on_lines(part: bytes, line_end: bytes) -> bytes:
+    """An escape is one line, though it may have semicolons between its numbers."""
+    return part + line_end if part.startswith(ESCAPE.encode()) else part.replace(b";", b";" + line_end)
 
 
 def select_pen(pen: int) -> bytes:
@@ -109,12 +116,18 @@ def strokes(leg: Leg, profile: Profile[Settings], anchor_strokes: int = 1) -> tu
     """
     steps = to_steps(leg.paths.points, profile)
     offsets = leg.paths.offsets
-    text = np.empty(len(steps) * (POINT_BYTES + _PREFIX_BYTES), np.uint8)
+    longest = profile.settings.instruction_bytes
+    text = np.empty((len(steps) + len(offsets)) * (POINT_BYTES + _PREFIX_BYTES), np.uint8)
     ends = np.empty(len(steps), np.int64)
-    _write_strokes(steps, offsets, anchor_strokes, profile.settings.instruction_bytes, text, ends)
+    ending = LIFT
+    if profile.settings.absolute:
+        _write_absolute_strokes(steps, offsets, longest, text, ends)
+    else:
+        _write_strokes(steps, offsets, anchor_strokes, longest, text, ends)
+        if offsets[-1] - offsets[-2] == 1:
+            ending = DOT + LIFT
     # The first prefix's semicolon ends nothing, and is left out.
-    last_is_dot = offsets[-1] - offsets[-2] == 1
-    return text[1 : ends[-1]].tobytes() + (DOT if last_is_dot else b"") + LIFT, ends - 1
+    return text[1 : ends[-1]].tobytes() + ending, ends - 1
 
 
 def points_begun(ends: Ints, sent: int) -> int:
@@ -147,6 +160,30 @@ def _write_strokes(
             at = _write_point(text, at, prefix.value, dx if relative else x, dy if relative else y)
             ends[i] = at
         after_dot = offsets[k + 1] - offsets[k] == 1
+
+
+@kernel
+def _write_absolute_strokes(
+    steps: Ints, offsets: Ints, longest: int, text: NDArray[np.uint8], ends: Ints
+) -> None:
+    """Each stroke is a PU and a PD. One too long for an instruction goes on with PA, which lowers no pen."""
+    at = 0
+    opened = 0  # where the present instruction began
+    for k in range(len(offsets) - 1):
+        first = offsets[k]
+        for i in range(first, offsets[k + 1]):
+            if i == first:
+                prefix = _Prefix.ANCHOR if k == 0 else _Prefix.UP
+            elif i == first + 1:
+                prefix = _Prefix.DOWN
+            else:
+                prefix = _Prefix.NEXT if at - opened + POINT_BYTES <= longest else _Prefix.ABSOLUTE
+            if prefix != _Prefix.NEXT:
+                opened = at
+            at = _write_point(text, at, prefix.value, steps[i, 0], steps[i, 1])
+            if offsets[k + 1] - first == 1:  # a dot
+                at = _write_point(text, at, _Prefix.DOWN.value, steps[i, 0], steps[i, 1])
+            ends[i] = at
 
 
 @inline

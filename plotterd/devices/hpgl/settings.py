@@ -4,9 +4,11 @@ from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
+from plotterd.devices.hpgl.sequences import LONGEST_SEQUENCE, end_sequence, start_sequence
 from plotterd.devices.profile import ProtocolSettings, Speed, Wait
 
 Handshake = Literal["software", "hardwire", "xonxoff", "enqack"]
+Sequence = Annotated[str, Meta(max_length=LONGEST_SEQUENCE)]
 
 
 class Settings(ProtocolSettings, frozen=True):
@@ -24,3 +26,19 @@ class Settings(ProtocolSettings, frozen=True):
     speed_accel_mm_s2: Annotated[float, Meta(ge=1, le=1e6)] | None = None  # what VS cuts the acceleration to
     instruction_bytes: Annotated[int, Meta(ge=32, le=100_000)] = 256  # the longest instruction to write
     checkpoint_s: Annotated[float, Meta(ge=0.1, le=600)] = 10.0  # plotting time between confirmations
+    file_can_pause: bool = False  # NR holds it, as its VIEW button does
+    absolute: bool = False  # every move is absolute
+    line_breaks: bool = False  # a file has each instruction on a line
+    line_end: Literal["lf", "crlf"] = "lf"
+    start: Sequence = "IN;"
+    end: Sequence = "SP0;"
+
+    def __post_init__(self) -> None:
+        names = self.sequence_names  # which raises for a sequence that is not safe
+        if self.selects_paper and "PS" in names:
+            raise ValueError("`start` and `end` cannot hold PS, since `selects_paper` sends it for the paper")
+
+    @property
+    def sequence_names(self) -> set[str]:
+        """The instructions in `start` and `end`."""
+        return {each.name for each in (*start_sequence(self.start), *end_sequence(self.end))}

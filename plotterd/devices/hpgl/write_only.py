@@ -7,7 +7,7 @@ or `abort` would drop. So it is first pushed through with a bufferful of instruc
 
 from plotterd.devices.bed import Bed
 from plotterd.devices.driver import Driver, Memo, Stop, Watch
-from plotterd.devices.hpgl import encoder, queries
+from plotterd.devices.hpgl import encoder, framing, queries
 from plotterd.devices.hpgl.handshakes import POLL_S, Hardwire, XonXoff
 from plotterd.devices.hpgl.raw import without_queries
 from plotterd.devices.hpgl.settings import Settings
@@ -16,7 +16,7 @@ from plotterd.devices.link import Link
 from plotterd.devices.plan import Leg
 from plotterd.devices.profile import Profile
 from plotterd.errors import DeviceError, Report
-from plotterd.paths import Point
+from plotterd.paths import Box, Point
 
 BLOCK_BYTES = 128
 FILLER = b"PU;"
@@ -34,12 +34,15 @@ class WriteOnlyDriver(Driver[Settings]):
     def connect(self, memo: Memo) -> None:
         self.link.set_flow(rtscts=self.handshake.rtscts, xonxoff=self.handshake.xonxoff)
         self.link.write(queries.START_AFRESH + self.handshake.setup())
-        self._send(b";" + encoder.preamble(self.profile, self.bed))
+        self._send(b";" + framing.live_start(self.profile, self.bed))
         self.report.note("Write-only: the plotter confirms nothing, so check the sheet yourself.")
 
     def seek_origin(self) -> bool:
         self.move_to((0.0, 0.0))
         return True
+
+    def check_area(self, area: Box) -> None:
+        framing.check_end(self.profile, self.bed)
 
     def draw(self, leg: Leg, watch: Watch) -> None:
         text, ends = encoder.strokes(leg, self.profile)
@@ -73,7 +76,7 @@ class WriteOnlyDriver(Driver[Settings]):
         self._send(encoder.select_pen(pen))
 
     def finish(self) -> None:
-        self._send(b"PU;" + encoder.PUT_AWAY)
+        self._send(framing.live_end(self.profile))
 
     def abort(self) -> None:
         self.position = None

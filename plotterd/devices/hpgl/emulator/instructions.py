@@ -68,6 +68,10 @@ class Interpreter:
             "SP": self._select_pen,
             "VS": self._set_speed,
         }
+        # It is taken to know what its profile sends it, such as a pen force. Roland's "!" is read apart.
+        self._profiles_own = {
+            part for name in plotter.settings.sequence_names for part in name.partition("!")
+        }
         self._known = set(PARAMETER_COUNTS)
         if not plotter.settings.reports_limits:
             self._known.remove("OH")
@@ -98,7 +102,9 @@ class Interpreter:
         else:
             if name in NOT_INKED:
                 self._leave_out()
-            elif name not in NO_EFFECT:
+            elif name == "NR" and self.plotter.settings.file_can_pause:
+                yield from self.plotter.hold_for_operator()
+            elif name not in NO_EFFECT and name not in self._profiles_own:
                 self.status.refuse(Error.UNKNOWN_INSTRUCTION)
             yield from scanner.numbers(0)
 

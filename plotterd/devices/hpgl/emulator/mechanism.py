@@ -7,6 +7,7 @@ from plotterd.devices.hpgl.settings import Settings
 from plotterd.devices.profile import Profile
 
 DEFAULT_MODEL = "7475A"
+OPERATOR_S = 10.0  # after an NR, someone is taken to release VIEW this soon
 
 
 class Mechanism(VectorPlotter[Settings]):
@@ -16,6 +17,7 @@ class Mechanism(VectorPlotter[Settings]):
         self.lever_up = False  # the paper is not gripped, and vectors are refused
         self.eavesdrops = False  # the rear switch is at Y: all is ignored until ESC.(
         self.scanner = Scanner()
+        self.holds: list[int] = []  # how many points had been inked at each NR
         self._view_pressed = False
 
     @property
@@ -27,6 +29,11 @@ class Mechanism(VectorPlotter[Settings]):
     def view_pressed(self, pressed: bool) -> None:
         self._view_pressed = pressed
         self.wake()
+
+    def hold_for_operator(self) -> Routine[None]:
+        yield from self.set_pen(down=False)
+        self.holds.append(self.pen.marks)
+        yield self._work(OPERATOR_S)
 
     def wait_while_viewed(self) -> Routine[None]:
         while self._view_pressed:
