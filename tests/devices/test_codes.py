@@ -46,7 +46,7 @@ def drops(monkeypatch):
 
     def sent(servo, pulse):
         send(servo, pulse)
-        if not servo.pen_up:
+        if pulse.was_asked_for and not servo.pen_up:
             widths.append(pulse.width)
 
     monkeypatch.setattr(ServoOutput, "send", sent)
@@ -79,11 +79,11 @@ def test_a_pause_at_a_change_of_pen_is_one_prompt():
     [("axidraw-v3", 110), ("nextdraw-8511", 100), ("hp7475a", 110), ("grbl-z", 110), ("marlin", 110)],
 )
 def test_a_speed_is_the_axidraw_softwares_and_ends_with_its_layer(device, full_scale):
-    bench = loaded(device, "before", "+S5", "after")
+    bench = loaded(device, "before", "+S2", "after")
     strokes = timed_strokes(bench)
     assert bench.plot()
     before_s, slow_s, after_s = (end_s - start_s for start_s, end_s in strokes[-3:])
-    assert LINE_MM / slow_s == pytest.approx(AXIDRAW_TOP_MM_S * 5 / full_scale, rel=0.05)
+    assert LINE_MM / slow_s == pytest.approx(AXIDRAW_TOP_MM_S * 2 / full_scale, rel=0.04)
     assert after_s == pytest.approx(before_s, abs=0.05)
 
 

@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import plotterd
 from plotterd.devices.catalog import load_profile
+from plotterd.devices.hpgl.encoder import encode
+from plotterd.drawing import LayerCodes
 from plotterd.errors import InputError
 from plotterd.jobs.journal import KEPT_FINISHED, Job, all_jobs
 from plotterd.jobs.port_record import load_record
@@ -38,9 +41,37 @@ def test_a_job_stored_by_any_release_can_be_finished(job, home):
     assert Job.open(job.name).standing.finished
 
 
-@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda stored: stored.name)
-def test_a_calibration_and_a_ports_record_stored_by_any_release_open(stored, home):
-    shutil.copytree(stored, home, dirs_exist_ok=True)
+def test_a_version_1_job_has_no_codes_and_no_key_added_since(home):
+    shutil.copytree(STORED / "v1", home, dirs_exist_ok=True)
+    plans = {job.name: job.plan() for job in all_jobs()[0]}
+    assert {(leg.name, leg.codes) for plan in plans.values() for leg in plan.legs} == {("", LayerCodes())}
+    assert not plans["axidraw-v3"].profile.settings.homing
+    hpgl = encode(plans["hp7475a"])
+    assert hpgl.startswith(b"IN;PS4;SP1;") and hpgl.endswith(b";PU;SP0;\n") and b"PR" in hpgl
+
+
+def test_a_version_2_job_goes_on_with_its_names_colours_and_codes(home):
+    shutil.copytree(STORED / "v2", home, dirs_exist_ok=True)
+    legs = Job.open("coded-layers").plan().legs
+    assert [(leg.name, leg.color) for leg in legs] == [
+        ("1 Åre", "#1f6fb5"),
+        ("!1+S20+H20+D500 slow", "#1f6fb5"),
+    ]
+    assert legs[1].codes == LayerCodes(pause=True, delay_ms=500, speed_percent=20, pen_down_percent=20)
+    prompts = []
+    assert plotterd.resume("coded-layers", on_prompt=prompts.append).finished
+    assert prompts[-1].reason == "layer"
+
+
+def test_a_job_of_a_later_version_is_refused():
+    job = Bench("hp7475a").load().job
+    ticket = job.folder / "job.json"
+    ticket.write_text(ticket.read_text().replace('"version":2', '"version":3', 1))
+    assert "format version 3" in refusal("resume", job.name, "--port", "sim")
+
+
+def test_a_calibration_and_a_ports_record_of_version_1_open(home):
+    shutil.copytree(STORED / "v1", home, dirs_exist_ok=True)
     profile = load_profile("axidraw-v3-calibrated")
     assert (profile.calibration.scale_x, profile.calibration.backlash_x_mm) == (1.01, 0.1)
     assert (profile.motion.drop_delay_s, profile.motion.draw_mm_s) == (0.05, 40)

@@ -10,6 +10,7 @@ from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.outputs import render
 from plotterd.pipeline.prepare import prepare_data
+from tests.devices.coded import coded_svg
 from tests.server.files import ENDLESS, SQUARE, hill, layers
 from tests.server.served import until
 
@@ -65,6 +66,16 @@ def test_each_job_waits_for_fresh_paper(daemon, machine):
     jobs = daemon.when("wired", "idle")["jobs"]
     assert [(job["id"], job["state"]) for job in jobs] == [(first, "done"), (second, "queued")]
     assert machine.pen.ink().lengths()[strokes:] == pytest.approx([80], abs=0.1)
+
+
+def test_a_layers_pause_is_a_question_and_stays_in_the_jobs_files(daemon):
+    job = daemon.enqueue("axi", "coded.svg", coded_svg("1", "!1+D700+H10 dry").encode())
+    assert b'label="!1+D700+H10 dry"' in daemon.get(f"jobs/{job}/files/svg").content
+    assert b"SC,5,11653" in daemon.get(f"jobs/{job}/files/ebb").content
+    daemon.post(f"jobs/{job}/start")
+    assert daemon.when("axi", "waiting")["question"]["reason"] == "layer"
+    daemon.post("plotters/axi/continue?reason=layer")
+    assert daemon.when("axi", "idle")["jobs"][-1]["state"] == "done"
 
 
 def test_a_finished_job_can_be_queued_again(daemon):
