@@ -11,6 +11,7 @@ TOPICS = (
     "optimizer",
     "scattered",
     "readers",
+    "fills",
     "clouds",
     "mosaics",
     "machines",

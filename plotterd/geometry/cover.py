@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.plane import resolution
 from plotterd.geometry.scanning import is_filled, sort_run
@@ -16,6 +17,8 @@ from plotterd.geometry.search import NO_BOX, RIGHT, SearchTree, next_leaf
 from plotterd.geometry.vectors import cross, dot, length
 from plotterd.jit import inline, kernel
 from plotterd.paths import Bools, Floats, Ints, Paths
+
+MAX_NEW_SPANS = 10_000_000  # in one call, beyond one for each path
 
 _TIER_BITS = 3  # each tier of areas is 2**3 times as large as the one above it
 _FEW_AREAS = 4  # so few are tried in turn, without a search
@@ -82,7 +85,7 @@ class Cover(NamedTuple):
         """The spans of each path that are inside, or else outside, its own range of the areas."""
         points = paths.points.view(np.complex128).ravel()
         points.flags.writeable = False
-        lines = _Lines(points, paths.offsets.copy(), firsts, stops)
+        lines = _Lines(points, paths.offsets.copy(), firsts, stops, len(paths) + MAX_NEW_SPANS)
         most = len(self.starts) + self.area_count + 2  # of cuts, or of spans, on one chord
         work = _Work(
             cuts=np.empty(most),
@@ -97,6 +100,11 @@ class Cover(NamedTuple):
         while True:
             found = Spans(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(room))
             count = _find_spans(self, lines, work, keep_inside, found)
+            if count > lines.most_spans:
+                raise InputError(
+                    f"Clipping or hiding would cut the lines into more than the limit of {MAX_NEW_SPANS:,} "
+                    "pieces. Use fewer lines, or a wider spacing."
+                )
             if count <= room:
                 return Spans(
                     found.first[:count], found.last[:count], found.enter[:count], found.leave[:count]
@@ -118,6 +126,7 @@ class _Lines(NamedTuple):
     offsets: Ints
     first_area: Ints  # for each path
     stop_area: Ints
+    most_spans: int
 
 
 class _Work(NamedTuple):
@@ -140,7 +149,7 @@ class _Chord(NamedTuple):
 
 @kernel
 def _find_spans(cover: Cover, lines: _Lines, work: _Work, keep_inside: bool, found: Spans) -> int:
-    """Fill `found` as far as it has room, and return how many spans there are."""
+    """Fill `found` as far as it has room, and return how many spans there are, or more than the limit."""
     count = 0
     for path in range(len(lines.offsets) - 1):
         head, tail = lines.offsets[path], lines.offsets[path + 1] - 1
@@ -152,6 +161,8 @@ def _find_spans(cover: Cover, lines: _Lines, work: _Work, keep_inside: bool, fou
                 stretches = _invert(work, stretches)
             count = _record(found, count, work, stretches, chord, is_open)
             is_open = stretches > 0 and work.highs[stretches - 1] == 1
+            if count > lines.most_spans:
+                return count
     return count
 
 

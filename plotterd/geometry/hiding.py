@@ -49,23 +49,10 @@ class Covers:
         for index, shape in enumerate(shapes.tolist()):
             near = self._tree.query(regions[index])
             later = self._tree.geometries[near[near > shape]]
-            if len(later) > 1:
-                later = shapely.union_all(later[shapely.intersects(regions[index], later)], keepdims=True)
             if len(later):
-                seen[index] = shapely.difference(regions[index], later[0])
+                over = later[shapely.intersects(regions[index], later)]
+                seen[index] = shapely.difference(regions[index], shapely.union_all(over))
         return seen
-
-    def hide_any(self, lines: Pieces, shapes: Ints) -> Bools:
-        """Whether each of these shapes has some of an earlier line inside it."""
-        geometries = lines.paths.to_shapely_array()
-        tree = shapely.STRtree(geometries)
-        answers = np.zeros(len(shapes), np.bool_)
-        for index, region in enumerate(regions_of(self._areas.take(shapes))):
-            near = tree.query(region)
-            earlier = geometries[near[lines.sources[near] < shapes[index]]]
-            shapely.prepare(region)
-            answers[index] = any(region.intersects(line) and not region.touches(line) for line in earlier)
-        return answers
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -88,6 +75,20 @@ class Covers:
             points = seen.paths.points - np.repeat(shift[seen.sources], seen.paths.counts, axis=0)
             sides.append(Pieces(Paths(points, seen.paths.offsets), shapes[seen.sources]))
         return in_order(*sides)
+
+
+def hide_any(areas: Areas, which: Bools, lines: Pieces) -> Bools:
+    """Whether each area, if `which` picks it, has inside it some of a line from an earlier shape."""
+    answers = np.zeros(len(areas), np.bool_)
+    if not (which.any() and len(lines.paths)):
+        return answers
+    tree = shapely.STRtree(lines.paths.to_shapely_array())
+    for shape, region in zip(np.flatnonzero(which), regions_of(areas.take(which)), strict=True):
+        near = tree.query(region)
+        earlier = tree.geometries[near[lines.sources[near] < shape]]
+        shapely.prepare(region)
+        answers[shape] = any(region.intersects(line) and not region.touches(line) for line in earlier)
+    return answers
 
 
 def _outside(clipper: Clipper, lines: Pieces) -> Pieces:

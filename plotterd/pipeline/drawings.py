@@ -29,6 +29,7 @@ def read_for(
         report,
         tolerance_mm=FLATTENING_SHARE * target.tolerance_mm,
         untrusted=untrusted,
+        fills=request.fills,
         step_mm=profile.step_mm if profile.protocol == "hpgl" else _USUAL_HPGL_STEP_MM,
         fitting=partial(enlargement, target=target, options=request.fit) if request.fit.fit else None,
     )

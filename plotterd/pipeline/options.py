@@ -15,6 +15,7 @@ from plotterd.layers import LAYERS
 from plotterd.layers.layer import MapLayer
 from plotterd.optimize.options import OptimizeOptions
 from plotterd.options import FlagValues, Options, SomeOptions, from_flags, specs
+from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.options import ReadOptions
 from plotterd.sheet.options import SheetOptions
@@ -53,6 +54,7 @@ class Request:
     sheet: SheetOptions = _group(SheetOptions, "Sheet", DATA)
     layers: tuple[MapLayer, ...] = tuple(layer() for layer in LAYERS)
     drawing: DrawingOptions = _group(DrawingOptions, "Drawing", DRAWINGS)
+    fills: FillOptions = _group(FillOptions, "Fills", DRAWINGS)
     fit: FitOptions = _group(FitOptions, "Fitting", DRAWINGS)
     device: DeviceOptions = _group(DeviceOptions, "Paper and pens", BOTH)
     optimize: OptimizeOptions = _group(OptimizeOptions, "Optimizer", BOTH)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from plotterd.errors import Report
 from plotterd.options import Options, changed_flags
 from plotterd.pipeline.options import Request
+from plotterd.readers.drawings.fills.options import FillOptions
 
 _ONLY_FOR_GRIDS = ("band", "variable", "cell-size", "blur", "full-resolution")
 
@@ -28,7 +29,18 @@ def warn_for_drawing(request: Request, report: Report, *, has_page: bool) -> Non
         _warn(_given(request.drawing, among=["dpi", "text"]), "on HP-GL", report)
     if request.fit.fit:
         _warn(_given(request.drawing, among=["scale"]), "with --fit", report)
+    _warn_for_fills(request.fills, report, has_page)
     _warn_for_optimizer(request, report)
+
+
+def _warn_for_fills(fills: FillOptions, report: Report, has_page: bool) -> None:
+    given = [flag for flag in _given(fills) if flag != "pen-width"]
+    if not has_page:
+        _warn(given, "on HP-GL", report)
+    elif not fills.inks_fills:
+        _warn([flag for flag in given if flag != "hide-covered"], "without --fill", report)
+    elif fills.fill == "concentric":
+        _warn(_given(fills, among=["fill-angle"]), "with --fill concentric", report)
 
 
 def _warn_for_optimizer(request: Request, report: Report) -> None:

@@ -10,6 +10,7 @@ import vpype_cli
 
 from plotterd.devices.options import DeviceOptions
 from plotterd.flags import flags
+from plotterd.optimize.options import OptimizeOptions
 from plotterd.pipeline.flags import drawing_flags, map_flags
 from plotterd.pipeline.options import Request
 from plotterd.units import MM_PER_PX
@@ -83,6 +84,7 @@ def _matching(name: str) -> list[Path]:
 @device
 @paper_flags
 @drawing_flags
+@flags("Optimizer", OptimizeOptions, only=["dedupe", "min-length"])
 @vpype_cli.global_processor
 @vpype_cli.pass_state
 def pdread(
@@ -104,6 +106,10 @@ def pdread(
         request = Request.from_flags(chosen(values), "drawing")
         target = Destination.resolve(device, request).target
         drawing, _ = on_paper(read_for(Path(file), target, request, report), target, request, report)
+        if request.optimize.dedupe or request.optimize.min_length_mm:
+            from plotterd.optimize.layers import tidied
+
+            drawing = tidied(drawing, request.optimize)
     return _added(state, drawing, layer, file, is_generated=False)
 
 

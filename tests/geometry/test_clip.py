@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
+from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.clip import Clipper, clip
 from plotterd.paths import Box, Paths
@@ -115,7 +116,6 @@ def test_a_point_repeated_on_the_edge_leaves_no_dot():
 
 
 def test_more_pieces_than_were_allowed_for_are_all_found(monkeypatch):
-    monkeypatch.setattr("plotterd.geometry.cover._SPARE_SPANS", 0)
     teeth = Areas.from_shapely([shapely.box(2 * k, 0, 2 * k + 1, 1) for k in range(20)])
     pieces = clip(Paths.from_lines([[(63, 0.5), (-1, 0.5)]]), teeth)
     assert pieces.points[:, 0].tolist() == list(range(39, -1, -1))
@@ -124,3 +124,13 @@ def test_more_pieces_than_were_allowed_for_are_all_found(monkeypatch):
 def test_a_line_along_a_spike_is_cut_at_its_tip():
     spiked = Areas.from_rings(Paths.from_lines([[(0, 0), (2, 1), (5, 1), (2, 1), (0, 2)]]))
     assert clip(Paths.from_lines([[(1, 1), (17, 1)]]), spiked).points.tolist() == [[1, 1], [5, 1]]
+
+
+def test_too_many_pieces_are_refused(monkeypatch):
+    monkeypatch.setattr("plotterd.geometry.cover._SPARE_SPANS", 0)
+    bars = Areas.from_shapely([shapely.box(x, 0, x + 0.5, 1) for x in range(100)])
+    lines = Paths.from_lines([[(0, 0.5), (100, 0.5)]])
+    assert len(clip(lines, bars)) == 100
+    monkeypatch.setattr("plotterd.geometry.cover.MAX_NEW_SPANS", 50)
+    with pytest.raises(InputError, match="limit of 50 pieces"):
+        clip(lines, bars)

@@ -9,11 +9,13 @@ from scipy.io import netcdf_file
 
 from plotterd.errors import Report
 from plotterd.readers.data import read_data
+from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.formats import read_drawing
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.options import ReadOptions
 
 TOLERANCE_MM = 0.005
+OUTLINES = FillOptions()
 
 
 def heights(path, untrusted=False, **options):
@@ -21,11 +23,11 @@ def heights(path, untrusted=False, **options):
     return read_data(path, ReadOptions(**options), report, untrusted=untrusted), report
 
 
-def drawing(path, untrusted=False, fit_mm=0.0, **options):
+def drawing(path, untrusted=False, fit_mm=0.0, fills=OUTLINES, **options):
     report = Report()
     fitting = (lambda box, _: fit_mm / (max(box.size) or 1)) if fit_mm else None
     limits = {"tolerance_mm": TOLERANCE_MM, "fitting": fitting, "untrusted": untrusted}
-    return read_drawing(path, DrawingOptions(**options), report, **limits), report
+    return read_drawing(path, DrawingOptions(**options), report, fills=fills, **limits), report
 
 
 def saved(path, content):

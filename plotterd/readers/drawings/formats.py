@@ -10,6 +10,7 @@ import numpy as np
 from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.paths import Box
+from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.hpgl import reader as hpgl
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.drawings.svg import unpacking as svg
@@ -20,6 +21,7 @@ Fitting: TypeAlias = Callable[[Box, tuple[float, float]], float]
 
 _USUAL_ENLARGEMENT = 4  # of an SVG, beyond what its page would get; more takes a second reading
 _SPARE_ENLARGEMENT = 1.05  # finer chords may change the ink's box a little
+_OUTLINES = FillOptions()
 
 
 class Format(Protocol):
@@ -49,6 +51,7 @@ def read_drawing(
     step_mm: float = hpgl.USUAL_UNIT_MM,
     fitting: Fitting | None = None,
     untrusted: bool = False,
+    fills: FillOptions = _OUTLINES,
 ) -> Drawing:
     """With curves flattened to within `tolerance_mm` on paper, even once `fitting` has enlarged it.
 
@@ -68,7 +71,7 @@ def read_drawing(
     remarks_before = len(report.warnings), len(report.notes)
     with np.errstate(all="ignore"):  # absurd numbers are refused by range, after they have overflowed
         if reader is svg:
-            drawing = _read_svg(source, options, tolerance_mm, fitting)
+            drawing = _read_svg(source, options, fills, tolerance_mm, fitting)
         else:
             options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
             drawing = _read_hpgl(source, options, tolerance_mm, fitting)
@@ -76,27 +79,39 @@ def read_drawing(
         raise source.error(
             f"has nothing that a pen can draw. {_take_reasons(source, *remarks_before)}".strip()
         )
+    if width_mm := fills.pen_width_mm:
+        drawing = replace(drawing, layers=tuple(replace(each, width_mm=width_mm) for each in drawing.layers))
     return drawing
 
 
 def _read_svg(
-    source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Fitting | None
+    source: Source, options: DrawingOptions, fills: FillOptions, tolerance_mm: float, fitting: Fitting | None
 ) -> Drawing:
     # These import numba, which telling formats apart does not need.
     from plotterd.readers.drawings.ink import drawing_of
+    from plotterd.readers.drawings.picture import Picture
     from plotterd.readers.drawings.svg.reader import SvgFile
+
+    def inked(picture: Picture) -> Drawing:
+        if not (fills.inks_fills or fills.hide_covered):
+            return drawing_of(picture, options, source)
+        from plotterd.readers.drawings.fills.drawing import filled_drawing
+
+        page_mm = picture.width_mm, picture.height_mm
+        enlargement_of = (lambda box: fitting(box, page_mm)) if fitting else None
+        return filled_drawing(picture, fills, options.pens_by, source, tolerance_mm, enlargement_of)
 
     file = SvgFile(source, options)
     assumed = _USUAL_ENLARGEMENT * fitting(Box(0.0, 0.0, *file.page_mm), file.page_mm) if fitting else 1.0
     picture = file.picture(tolerance_mm / assumed)
     if fitting and picture.has_curves:
-        drawing = drawing_of(picture, options, source)
+        drawing = inked(picture)
         enlargement = _enlargement(drawing, fitting)
         if enlargement <= assumed:
             return drawing
         picture = file.picture(tolerance_mm / (_SPARE_ENLARGEMENT * enlargement))
     file.close()
-    return drawing_of(picture, options, source)
+    return inked(picture)
 
 
 def _read_hpgl(

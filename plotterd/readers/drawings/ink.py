@@ -22,4 +22,6 @@ def outline_ink(picture: Picture) -> Ink:
     is_stroked = shapes.stroke_opacity > 0
     lines = in_order(picture.strokes(), picture.fill_edges(~is_stroked & ~shapes.is_paper))
     rgb = np.where(is_stroked, shapes.stroke_rgb, shapes.fill_rgb)
-    return Ink(without_repeats(lines.paths), lines.sources, rgb[lines.sources])
+    return Ink(
+        without_repeats(lines.paths), lines.sources, rgb[lines.sources], np.zeros(len(lines.paths), np.bool_)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.drawing import Layer, LayerCodes
-from plotterd.paths import Ints, Paths
+from plotterd.paths import Bools, Ints, Paths
 from plotterd.readers.drawings.picture import Group, Picture
 from plotterd.readers.source import Source, quotable
 
@@ -24,6 +24,7 @@ class Ink(NamedTuple):
     paths: Paths
     shape: Ints
     rgb: Ints
+    is_fill: Bools  # it is of a fill that is inked, and so goes by its colour even in a layer
 
 
 class _Claim(NamedTuple):
@@ -47,7 +48,7 @@ def layers_of(ink: Ink, picture: Picture, pens_by: str, source: Source) -> tuple
         case "layer":
             pens = _by_outer_group(group, picture.groups)
         case _:
-            pens = _as_meant(ink.rgb, group, picture.groups, source)
+            pens = _as_meant(ink, group, picture.groups, source)
     layers = []
     for section, codes in _sections(group, picture.groups):
         for lines in places_by_key(pens[section]):
@@ -62,11 +63,13 @@ def _by_outer_group(group: Ints, groups: tuple[Group, ...]) -> Ints:
     return numbers if numbers.max() <= MOST_PENS else 1 + np.unique(numbers, return_inverse=True)[1]
 
 
-def _as_meant(rgb: Ints, group: Ints, groups: tuple[Group, ...], source: Source) -> Ints:
+def _as_meant(ink: Ink, group: Ints, groups: tuple[Group, ...], source: Source) -> Ints:
+    rgb = ink.rgb
     is_layer = np.array([each.is_layer for each in groups])
     in_layer = is_layer[group]
     if in_layer.all() and (group == group[0]).all() and 1 < len(np.unique(rgb)) <= MOST_PENS:
         in_layer[:] = False
+    in_layer &= ~_are_fills_of_other_colors(ink, group)
     layered = np.flatnonzero(in_layer)
     claims = []
     for lines in places_by_key(group[layered]):
@@ -83,6 +86,16 @@ def _as_meant(rgb: Ints, group: Ints, groups: tuple[Group, ...], source: Source)
     return pens
 
 
+def _are_fills_of_other_colors(ink: Ink, group: Ints) -> Bools:
+    """Other than their group's, which is that of its strokes if it has any."""
+    found = np.zeros(len(group), np.bool_)
+    for lines in places_by_key(group) if ink.is_fill.any() else []:
+        strokes = lines[~ink.is_fill[lines]]
+        own_rgb = commonest(ink.rgb[strokes if len(strokes) else lines])
+        found[lines] = ink.is_fill[lines] & (ink.rgb[lines] != own_rgb)
+    return found
+
+
 def _loose_claims(
     lines: Ints, rgb: Ints, group: Ints, groups: tuple[Group, ...], source: Source
 ) -> list[_Claim]:
@@ -96,6 +109,7 @@ def _loose_claims(
     by_color = [lines[members] for members in places_by_key(colors)]
     homes = [np.unique(group[members]) for members in by_color]
     are_apart = 1 < len(homes) == sum(map(len, homes)) == len(np.unique(group[lines]))
+    are_apart = are_apart and not any(groups[home[0]].is_layer for home in homes)
     return [
         _Claim(members, int(commonest(rgb[members])), groups[home[0]] if are_apart else Group())
         for members, home in zip(by_color, homes, strict=True)

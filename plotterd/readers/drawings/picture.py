@@ -75,7 +75,7 @@ class Picture:
         """An area for every shape: its fill, clipped, if `which` picks it, or else one without rings."""
         rings = of_shapes(self.outlines, which & (self.shapes.fill_opacity > 0))
         areas = shape_areas(rings, self.shapes.evenodd)
-        clipped = np.unique(rings.sources[self._may_be_cut(rings)])
+        clipped = np.unique(rings.sources[self.may_be_cut(rings)])
         if not len(clipped):
             return areas
         from plotterd.geometry.regions import areas_of, intersections, regions_of
@@ -100,7 +100,7 @@ class Picture:
 
     def clipped(self, lines: Pieces) -> Pieces:
         """Each line within the clip of its shape."""
-        may_cross = self._may_be_cut(lines)
+        may_cross = self.may_be_cut(lines)
         if not may_cross.any():
             return lines
         from plotterd.geometry.regions import areas_of
@@ -110,7 +110,7 @@ class Picture:
         inside = Clipper(areas_of(self.clips[used])).inside(cut.paths, first=area, stop=area + 1)
         return in_order(lines.take(~may_cross), Pieces(inside.paths, cut.sources[inside.sources]))
 
-    def _may_be_cut(self, lines: Pieces) -> Bools:
+    def may_be_cut(self, lines: Pieces) -> Bools:
         """Many programs clip everything to the page, which then needs no clipper."""
         clip = self.shapes.clip[lines.sources]
         which = clip > 0

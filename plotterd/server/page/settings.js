@@ -5,7 +5,7 @@ import { capital } from "./words.js";
 
 const USUAL = {
   data: ["paper", "interval", "title", "index-pen", "text-pen", "portrait"],
-  drawing: ["paper", "margin", "fit", "portrait"],
+  drawing: ["paper", "margin", "fit", "portrait", "fill", "hide-covered"],
 };
 const NOT_OFFERED = { data: ["pens", "merge", "dedupe", "min-length"], drawing: ["pens"] };
 const LABELS = { fit: "Fit to the page", "text-pen": "Lettering pen", "index-pen": "Index contour pen" };
