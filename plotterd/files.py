@@ -131,6 +131,8 @@ def stored_name(name: str) -> str:
 def bare_stem(path: PurePath) -> str:
     """A file's name without its suffix, or those of its packing: N42E001 for N42E001.hgt.zip."""
     name = _PACKING.sub("", path.name) or path.name
+    if inframodel := re.fullmatch(r"(.+)\.[a-z]{2}\.xml", name):  # which names its kind, as in road.mm.xml
+        return inframodel[1]
     return PurePath(name).stem if name == path.name else re.sub(r"(?<=.)\.[A-Za-z]\w{0,6}$", "", name)
 
 

@@ -14,6 +14,7 @@ _NAMES = (
     "graticule:GraticuleLayer",
     "boundary:BoundaryLayer",
     "outline:OutlineLayer",
+    "insets:InsetLayer",
     "points:PointLayer",
     "mesh:MeshLayer",
 )

@@ -93,6 +93,13 @@ class SurveyTerrain(Terrain):
         z = self.space.surface.heights_at(places)
         return np.where(self.space.boundary.holds(places), z, np.nan) if self.space.boundary else z
 
+    def enlarged(self, placement: Placement) -> SurveyTerrain:
+        """The window of another placement, as for an inset."""
+        west, south, east, north = placement.window
+        window = Box(west * self.space.x_factor, south, east * self.space.x_factor, north)
+        space = replace(self.space, window=window)
+        return replace(self, placement=placement, space=space)
+
     def boundary(self) -> Paths:
         boundary = self.space.boundary
         return boundary.drawn().transformed(self._to_paper) if boundary else Paths.empty()
