@@ -25,7 +25,6 @@ from plotterd.readers.source import PointBudget
 from plotterd.sheet.placement import Placement, place
 from plotterd.sheet.stretch import axes_differ
 from plotterd.surface.height_units import in_height_unit, with_stated_unit
-from plotterd.terrain.options import TerrainOptions
 from plotterd.terrain.sources import View, as_survey, flags_for_points, source_for, with_given_breaklines
 from plotterd.terrain.terrain import Detail, HeightSource, Terrain
 
@@ -98,9 +97,12 @@ def draw_map(
     point_flags = flags_for_points(request.method, request.survey, of_layers + of_lines)
     if point_flags and not isinstance(heights, Survey):
         heights = as_survey(heights, point_flags[0], report)
+    if request.method.data_height_unit:
+        heights = with_stated_unit(heights, request.method.data_height_unit)
     if isinstance(heights, Survey):
         heights = _with_breaklines(heights, breaklines, request, report, untrusted)
-    heights = _in_wanted_unit(heights, request.method, report)
+    if request.method.height_unit:
+        heights = in_height_unit(heights, request.method.height_unit, report)
     warn_for_map(asked, report, is_survey=isinstance(heights, Survey))
 
     heights, request, region = _in_map_coordinates(heights, request, region, report, untrusted)
@@ -114,12 +116,6 @@ def draw_map(
         request.layers, terrain, request.sheet, pens_held=pens_held, data_name=title, report=report
     )
     return Map(title, drawing, bed, terrain, data_points)
-
-
-def _in_wanted_unit(heights: Heights, options: TerrainOptions, report: Report) -> Heights:
-    if options.data_height_unit:
-        heights = with_stated_unit(heights, options.data_height_unit)
-    return in_height_unit(heights, options.height_unit, report) if options.height_unit else heights
 
 
 def _with_stretch_decided(request: Request, heights: Heights, report: Report) -> Request:

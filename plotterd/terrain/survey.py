@@ -94,11 +94,16 @@ class SurveyTerrain(Terrain):
         return np.where(self.space.boundary.holds(places), z, np.nan) if self.space.boundary else z
 
     def enlarged(self, placement: Placement) -> SurveyTerrain:
-        """The window of another placement, as for an inset."""
+        """The window of another placement, as for an inset. A default interval is chosen afresh for it."""
         west, south, east, north = placement.window
         window = Box(west * self.space.x_factor, south, east * self.space.x_factor, north)
         space = replace(self.space, window=window)
-        return replace(self, placement=placement, space=space)
+        levels = self.levels
+        if levels.suits_paper:
+            levels = levels_for(self.height_range, LevelOptions(base=levels.base), Report())
+            slopes = space.slopes(placement.to_paper)
+            levels = with_room(levels, self.height_range, slopes, self.detail.pen_width_mm, Report())
+        return replace(self, placement=placement, levels=levels, space=space)
 
     def boundary(self) -> Paths:
         boundary = self.space.boundary

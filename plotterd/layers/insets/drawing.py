@@ -20,14 +20,15 @@ from plotterd.layers.outline import OUTLINE, SHORTEST_DASHED, OutlineLayer
 from plotterd.paths import Box, Paths, affine, inverse, transform_points
 from plotterd.sheet.marks import LETTERING, Margins, Marks
 from plotterd.sheet.options import Scale
-from plotterd.sheet.placement import Placement
-from plotterd.sheet.scales import round_scale
+from plotterd.sheet.placement import LEAST_TEXT_PEN_WIDTHS, Placement
+from plotterd.sheet.scales import is_in_feet, round_scale
 from plotterd.terrain.survey import SurveyTerrain
 
 _MOST_COVER = 0.03  # of the frame; a survey that covers more can be read as it is
 _GREATEST_FACTOR = 20.0
 _LEAST_FACTOR = 2.0
 _FACTOR_STEP = 0.9
+_TEXT_SHARE = 0.7  # of the sheet's, so that more contours have room for a label
 
 # In heights of the small text.
 _CAPTION_BAND = 2.2
@@ -45,7 +46,9 @@ def inset_marks(canvas: Canvas) -> list[Marks]:
     ):
         return []
     layers = [layer for layer in canvas.layers if not isinstance(layer, InsetLayer | LegendLayer)]
-    margins = margins_of(layers, placement.frame_text)
+    text_mm = max(_TEXT_SHARE * placement.text_mm, LEAST_TEXT_PEN_WIDTHS * canvas.pen_width_mm)
+    lettered_small = replace(placement, text_mm=text_mm)
+    margins = margins_of(layers, lettered_small.frame_text)
     insets = _largest_layout(terrain, margins.plus(Margins(top=_CAPTION_BAND * placement.text_mm)))
     if not insets:
         return []
@@ -57,7 +60,7 @@ def inset_marks(canvas: Canvas) -> list[Marks]:
     )
     marks = _small_outlines(canvas)
     for letter, inset in zip(ascii_uppercase, sorted(insets), strict=False):
-        enlarged = terrain.enlarged(_placement_of(inset, placement))
+        enlarged = terrain.enlarged(_placement_of(inset, lettered_small))
         own = replace(canvas, terrain=enlarged, placement=enlarged.placement, report=Report())
         drawn = drawn_layers(layers, own) + _small_outlines(own)
         marks += [replace(each, in_margin=True, clearings=None) for each in drawn]
@@ -83,19 +86,20 @@ def _largest_layout(terrain: SurveyTerrain, margins: Margins) -> list[Inset]:
     while patches:
         keys = [shapely.box(*patch.grown((1 + _KEY_GAP) * placement.text_mm)) for patch in patches]
         taken = shapely.union_all([terrain.region, *keys])
-        for factor in _factors(placement.scale):
+        for factor in _factors(placement):
             if insets := laid_out(patches, factor, margins, placement.frame, taken):
                 return insets
         patches.pop()
     return []
 
 
-def _factors(scale: Scale | None) -> Iterator[float]:
+def _factors(placement: Placement) -> Iterator[float]:
     """From the greatest down. Where the map has a scale, they give round ones."""
+    scale = placement.scale
     factor = _GREATEST_FACTOR
     while True:
         if scale:
-            factor = scale.x / round_scale(scale.x / factor)
+            factor = scale.x / round_scale(scale.x / factor, in_feet=is_in_feet(placement.ground))
         if factor < _LEAST_FACTOR:
             return
         yield factor

@@ -21,7 +21,7 @@ _MOST_NAMED = 4
 
 
 def without_blunders(survey: Survey, source: Source) -> Survey:
-    """They are left out and named. With --spikes keep, or where triangles refer to them, they are only named.
+    """They are left out and named. With --spikes keep, or on faces or breaklines, they are only named.
 
     A blunder lies well beyond all other heights, so that it would set the interval, and no neighbour leads up
     to it, as one does to a real summit or pit.
@@ -30,7 +30,8 @@ def without_blunders(survey: Survey, source: Source) -> Survey:
     if not len(far):
         return survey
     is_alone = _stand_alone(survey, far)
-    if is_alone.any() and source.options.spikes != "keep" and survey.faces is None:
+    is_on_line = survey.breaklines is not None and np.isin(far[is_alone], survey.breaklines).any()
+    if is_alone.any() and source.options.spikes != "keep" and survey.faces is None and not is_on_line:
         source.report.warn(f"Left out {_described(survey, far[is_alone], far)}. --spikes keep keeps spikes.")
         kept = np.ones(len(survey.z), np.bool_)
         kept[far[is_alone]] = False
