@@ -7,6 +7,7 @@ import pytest
 from plotterd.devices.driver import Stop
 from plotterd.devices.ebb.emulator.servo import ServoOutput
 from plotterd.devices.ebb.encoder import encode
+from plotterd.devices.protocols import protocol_of
 from plotterd.jobs.raw import send_raw
 from plotterd.paths import Paths
 from tests.commands import facts, refusal
@@ -112,8 +113,23 @@ def test_a_height_is_the_axidraw_softwares_pulse_and_ends_with_its_layer(drops, 
 
 
 @pytest.mark.parametrize(
+    ("device", "usual", "lighter"),
+    [("grbl-z", "Z-2", "Z-0.667"), ("grbl-servo", "S80", "S57"), ("marlin", "S30", "S50")],
+)
+def test_a_gcode_pen_draws_a_third_of_the_way_up_at_a_height_of_40(device, usual, lighter):
+    bench = loaded(device, "a", "+H40", "+H0", "b")
+    words = protocol_of(bench.profile).encode(bench.plan).decode().split()
+    assert [word for word in words if word in (usual, lighter)] == [usual, lighter, usual, usual]
+    assert bench.plot()
+    assert_whole(bench)
+
+
+@pytest.mark.parametrize(
     ("device", "name"),
-    [("calcomp-565", "+S20"), ("calcomp-1043", "+H20"), ("hp7475a", "+H20"), ("axidraw-v3", "+H60")],
+    [
+        *(("calcomp-565", "+S20"), ("calcomp-1043", "+H20"), ("hp7475a", "+H20"), ("axidraw-v3", "+H60")),
+        *(("grbl-z", "+H29"), ("marlin", "+H45"), ("grbl-solenoid", "+H40"), ("grbl-servo-inverted", "+H40")),
+    ],
 )
 def test_a_code_that_a_machine_cannot_obey_is_named(summary_of, device, name):
     (warning,) = summary_of(device, "plain", name)["warnings"]

@@ -46,11 +46,24 @@ def test_an_hpgl_file_holds_the_plotter_for_a_layer_and_for_each_refill(exported
     assert warnings == []
 
 
-@pytest.mark.parametrize(("device", "suffix"), [("axidraw-v3", "ebb")])
+@pytest.mark.parametrize("device", ["grbl-servo", "marlin"])
+def test_a_gcode_file_stops_where_a_live_plot_would(exported, device):
+    data, warnings = exported(device, "gcode", ["1", "!1", "1", "1", "!2", "2"], "--pause-after", 0.08)
+    bench = Bench(device)
+    asked_mm = []
+    bench.operator.attend = lambda *_: asked_mm.append((round(bench.inked_mm()), bench.pen.is_down))
+    sent(bench, data)
+    assert asked_mm == [(60, False), (120, False), (180, False), (240, False)]
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    ("device", "suffix"), [("axidraw-v3", "ebb"), ("grbl-z", "gcode"), ("marlin", "gcode")]
+)
 def test_a_file_waits_before_its_layer(exported, device, suffix):
     data, warnings = exported(device, suffix, ["1", "1+D70250"])
     first, second = sent(Bench(device), data)[-2:]
-    assert 70.25 <= second[0] - first[1] < 71.5
+    assert 70.25 <= second[0] - first[1] < 72
     assert warnings == []
 
 

@@ -3,7 +3,10 @@
 from plotterd.devices.gcode import commands
 from plotterd.devices.gcode.program import ORIGIN, command_program, plan_programs
 from plotterd.devices.gcode.settings import Settings
+from plotterd.devices.pauses import delay_pieces_ms
 from plotterd.devices.plan import Plan
+
+LONGEST_DWELL_MS = 5000  # a board finishes a dwell before it takes the next line, so a stop waits for it
 
 
 def encode(plan: Plan[Settings]) -> bytes:
@@ -17,8 +20,10 @@ def encode(plan: Plan[Settings]) -> bytes:
     for leg, program in zip(plan.legs, drawn, strict=True):
         if leg.pen != held_pen:
             parts.append(b"; pen %d\n" % leg.pen)
-            if held_pen is not None:
-                parts.append(b"M0\n")
+        if leg.codes.pause or held_pen not in (None, leg.pen):
+            parts.append(b"M0\n")
+        for piece_ms in delay_pieces_ms(leg.codes.delay_ms, LONGEST_DWELL_MS):
+            parts.append(f"{commands.dwell(settings, piece_ms / 1000).words}\n".encode())
         parts.append(program.text)
         held_pen = leg.pen
     return b"".join([*parts, park.text])

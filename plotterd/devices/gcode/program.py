@@ -65,7 +65,7 @@ class Program:
 
 def leg_program(leg: Leg, profile: Profile[Settings], start: Point) -> Program:
     """Travel to each stroke, lower the pen, draw and lift; then wait for it all to end."""
-    settings = profile.settings
+    settings = profile.settings.lowered_to(leg.codes.pen_down_percent)
     line = commands.line(profile, leg.motion)
     down = commands.pen(settings, leg.motion, down=True)
     up = commands.pen(settings, leg.motion, down=False)

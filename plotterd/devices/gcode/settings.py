@@ -12,10 +12,11 @@ A servo or a solenoid that stands in for Z follows the board's own count and ign
 coordinates that it follows.
 """
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from msgspec import Meta
+from msgspec import Meta, structs
 
+from plotterd.devices.gcode import heights
 from plotterd.devices.profile import Acceleration, ProtocolSettings, Shift, Speed, Wait
 
 Firmware = Literal["grbl", "grbl-0.9", "grblhal", "fluidnc", "drawcore", "marlin"]
@@ -28,6 +29,8 @@ Height = Annotated[float, Meta(ge=-200, le=200)]
 
 
 class Settings(ProtocolSettings, frozen=True):
+    file_can_wait: ClassVar[bool] = True
+
     firmware: Firmware = "grbl"  # any member of the GRBL family is recognised on connecting
     streaming: Literal["counting", "one-line"] = "counting"
     line_end: Literal["lf", "cr"] = "lf"
@@ -79,6 +82,27 @@ class Settings(ProtocolSettings, frozen=True):
         if self.pen_full_scale is None or self.firmware != "grbl" or self.pen not in SERVOS:
             return None
         return f"The servo's S values are for $30={self.pen_full_scale:g}. Set that on the board first."
+
+    @property
+    def file_can_pause(self) -> bool:
+        return True
+
+    def height_hindrance(self, percent: int) -> str | None:
+        if self.pen == "solenoid":
+            return "a solenoid has only two heights"
+        if self.pen == "z" and self.z_zero != "paper":
+            return "the lift that follows its Z may have only two heights"
+        if self.pen in SERVOS and heights.servo_lines(self.pen_down, self.pen_up, percent) is None:
+            return "its `pen_down` and `pen_up` are not one command with two S values"
+        return heights.range_hindrance(percent)
+
+    def lowered_to(self, percent: int | None) -> "Settings":
+        """For a layer's "+H"."""
+        if percent is None or self.height_hindrance(percent):
+            return self
+        if self.pen == "z":
+            return structs.replace(self, z_down_mm=heights.between(self.z_down_mm, self.z_up_mm, percent))
+        return structs.replace(self, pen_down=heights.servo_lines(self.pen_down, self.pen_up, percent))
 
     def __post_init__(self) -> None:
         if self.z_zero != "paper" and (self.pen != "z" or self.firmware == "marlin"):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
+from plotterd.devices.gcode import heights
 from plotterd.devices.gcode.grbl.inspection import Build, Setting
 from plotterd.devices.gcode.program import Program, line_cuts
 from plotterd.devices.gcode.settings import SERVOS, Settings
@@ -48,9 +49,10 @@ def scaled(line: str, settings: Settings, build: Build) -> str:
 
 def scaled_programs(programs: list[Program], settings: Settings, build: Build) -> list[Program]:
     """A raw file, with its pen commands scaled if they are all the profile's own, as in an exported file."""
+    lighter = [line for percent in heights.USABLE_PERCENTS for line in settings.lowered_to(percent).pen_down]
     own = {
         line.replace(" ", ""): scaled(line, settings, build).replace(" ", "")
-        for line in (*settings.pen_up, *settings.pen_down)
+        for line in (*settings.pen_up, *settings.pen_down, *lighter)
     }
     used = {line for program in programs for line in lines_in(program) if any(levels([line]))}
     if not used <= own.keys() or all(own[line] == line for line in used):
