@@ -21,6 +21,8 @@ from plotterd.readers.projections.points import system_of_ground
 from plotterd.readers.rasters.band import MAX_SIDE
 from plotterd.readers.rasters.piecewise import PiecewiseGrid
 
+_ALL = slice(None)
+_STRIP_NODES = 1_000_000  # that are warped at once
 _LEAST_WARPED_SIDE = 500  # nodes along the longer side, so that a turned edge is no staircase
 _NATIVE_PREFERENCE = 2.0  # a grid's own lattice is kept unless another's cells are smaller by this, in area
 _REACH_CELLS = 3  # beyond its footprint, that a grid's rim may have heights
@@ -46,7 +48,12 @@ class Mosaic(PiecewiseGrid):
         self.rotation = np.eye(3)
 
     def window(self, rows: slice, columns: slice) -> Numbers:
-        lattice = self._lattice.part(rows, columns)
+        whole = self._lattice.part(rows, columns)
+        height = max(_STRIP_NODES // whole.shape[1], 1)
+        tops = range(0, whole.shape[0], height)
+        return np.concatenate([self._strip(whole.part(slice(top, top + height), _ALL)) for top in tops])
+
+    def _strip(self, lattice: Lattice) -> Numbers:
         reach_cells = 0.5 if len(self.layers) == 1 else 1.0  # to its cells' edge, or into its neighbours
         patches = []
         for grid, footprint in self.layers:
@@ -65,7 +72,7 @@ class Mosaic(PiecewiseGrid):
         shape = max(math.ceil(rows / factor), 2), max(math.ceil(columns / factor), 2)
         cell = dx * (columns - 1) / (shape[1] - 1), dy * (rows - 1) / (shape[0] - 1)
         coarse = Mosaic(self.layers, Lattice(left, top, cell, shape), self.ground, self._report)
-        return Grid(coarse.window(slice(None), slice(None)), coarse.x, coarse.y, self.ground)
+        return Grid(coarse.window(_ALL, _ALL), coarse.x, coarse.y, self.ground)
 
 
 def mosaic(grids: Sequence[AnyGrid], target: Ground, report: Report) -> AnyGrid:

@@ -12,7 +12,7 @@ from plotterd.readers import ground, voids
 from plotterd.readers.projections.longitudes import TURN, without_jumps
 from plotterd.readers.rasters import piecewise
 from plotterd.readers.rasters.band import Band, check_shape, is_monotonic
-from plotterd.readers.rasters.collars import has_zero_collar
+from plotterd.readers.rasters.collars import Shore, parts_of_collar, shore_of
 from plotterd.readers.rasters.spikes import despiked
 from plotterd.readers.source import Source
 
@@ -37,9 +37,7 @@ def grid_from(band: Band, source: Source) -> Grid | WindowedGrid:
     if len(x) * len(y) + source.cells_held > piecewise.WINDOWED_FROM_CELLS:
         return BandWindows(band, x, y, known, source)
     z = band.scaled(voids.without_undeclared(band.stored(_ALL, _ALL, source), source))
-    sample = [lines[:: len(lines) // _COLLAR_LINES + 1] for lines in (z, z.T)]
-    if _voids_zeros(sample, known, source):
-        z = voids.voided(z, z == 0)
+    z = _without_collar(z, known, source)
     _require_heights(voids.extremes(z), source)
     return Grid(despiked(z, source), x, y, known, band.rotation)
 
@@ -85,18 +83,33 @@ class BandWindows(piecewise.PiecewiseGrid):
             return False
         sampled = np.linspace(0, rows - 1, _WINDOWED_COLLAR_LINES + 2)[1:-1].astype(int).tolist()
         lines = np.concatenate([heights(row, _ALL) for row in sampled])
-        return _voids_zeros([lines], self.ground, self._source)
+        shore = _judged_shore([lines], self.ground, self._source)
+        return shore is not None and shore.is_of_a_collar
 
 
-def _voids_zeros(lines: list[Numbers], known: Ground, source: Source) -> bool:
-    """Whether the grid's zeros are a collar, which is then reported. A graph keeps them."""
-    if source.options.nodata is not None or known.axis_names or not has_zero_collar(lines):
-        return False
-    source.report.note(
-        f"The zeros in {source.name} end in a cliff all round, so they were taken as a collar with no "
-        "heights, and not as sea. --nodata none keeps them."
-    )
-    return True
+def _without_collar(z: Numbers, known: Ground, source: Source) -> Numbers:
+    shore = _judged_shore([lines[:: len(lines) // _COLLAR_LINES + 1] for lines in (z, z.T)], known, source)
+    if shore is None or not shore.is_partly_of_a_collar:
+        return z
+    if shore.is_of_a_collar:
+        return voids.voided(z, z == 0)
+    return voids.voided(z, parts_of_collar(z, shore))
+
+
+def _judged_shore(lines: list[Numbers], known: Ground, source: Source) -> Shore | None:
+    """Any collar is reported. None if the zeros are not in question: in a graph, or under --nodata."""
+    shore = None if source.options.nodata is not None or known.axis_names else shore_of(lines)
+    if shore and shore.is_of_a_collar:
+        source.report.note(
+            f"The zeros in {source.name} end in a cliff all round, so they were taken as a collar with no "
+            "heights, and not as sea. --nodata none keeps them."
+        )
+    elif shore and shore.is_partly_of_a_collar:
+        source.report.note(
+            f"The zeros in {source.name} end in a cliff along {shore.cliff_share:.0%} of their edge, so "
+            "some may be a collar and not sea. --nodata 0 leaves all blank, and --nodata none keeps all."
+        )
+    return shore
 
 
 def _settled(x: Floats, y: Floats, known: Ground, rotation: Floats, source: Source) -> tuple[Floats, Ground]:

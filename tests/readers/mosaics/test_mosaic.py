@@ -9,6 +9,7 @@ from rasterio import Affine
 from plotterd.errors import InputError
 from plotterd.heights import Grid, Survey, WindowedGrid
 from plotterd.paths import Box
+from plotterd.readers.mosaics import mosaic
 from plotterd.readers.rasters import gdal_file, piecewise
 from plotterd.surface.windows import cropped
 from tests.readers.reading import heights, save_raster, saved
@@ -107,6 +108,7 @@ def test_a_huge_mosaic_reads_alike_in_windows_in_parts_and_reduced(tmp_path, mon
     ]
     whole, _ = heights(paths)
     monkeypatch.setattr(piecewise, "WINDOWED_FROM_CELLS", 1000)
+    monkeypatch.setattr(mosaic, "_STRIP_NODES", 1000)
     grid, _ = heights(paths)
     where = np.s_[30:90, 100:140]
     assert grid.window(*where) == pytest.approx(whole.z[where], abs=0.02)

@@ -193,6 +193,14 @@ def test_a_zero_collar_is_void(tmp_path, monkeypatch, shape, sign, windowed):
     assert "collar" in report.notes[0] and not heights(path, nodata=())[1].notes
 
 
+def test_a_collar_is_told_from_a_sea_in_the_same_grid(tmp_path):
+    coast = np.maximum(8.0 * (100 - COLUMN) + LAND - 600, 0)
+    collar = COLLARS["turned"] & (COLUMN < 40)
+    grid, report = heights(save_raster(tmp_path / "a.tif", np.where(collar, 0, coast), **PLACED))
+    assert (np.isnan(grid.z) == collar).all() and (grid.z == 0).mean() > 0.1
+    assert "some may be a collar" in report.notes[0]
+
+
 @pytest.mark.parametrize("z", [np.maximum(LAND - 500, 0), np.maximum(SMOOTH - 150, 0), 5.0 * (SMOOTH > 200)])
 def test_a_sea_is_no_collar(tmp_path, z):
     assert (heights(save_raster(tmp_path / "a.tif", z, **PLACED))[0].z == z).all()
