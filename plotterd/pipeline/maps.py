@@ -18,6 +18,7 @@ from plotterd.heights import Ground, Heights, Survey, points_read
 from plotterd.layers.compose import compose, margins_of
 from plotterd.options import changed_flags
 from plotterd.paths import Box
+from plotterd.pipeline.details import detail_sheet
 from plotterd.pipeline.measures import in_data_units
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_map
@@ -110,11 +111,22 @@ def draw_map(
     source = source_for(heights, _view(request, region), request.method, request.survey, report)
     bed, placement = _placed(source, target, request, report)
     detail = Detail(request.sheet.pen_width_mm, target.tolerance_mm)
-    terrain = source.terrain(placement, detail, _levels(heights, request, report), report)
+    levels = _levels(heights, request, report)
     pens_held = 1 if request.sheet.plain else target.profile.pens
-    drawing = compose(
-        request.layers, terrain, request.sheet, pens_held=pens_held, data_name=title, report=report
-    )
+
+    def cropped(window: Box) -> HeightSource:
+        view = replace(_view(request, region), crop=window)
+        return source_for(heights, view, request.method, request.survey, Report())
+
+    if levels and (details := detail_sheet(source, placement, cropped, detail, request)):
+        levels = details.common_levels()
+        terrain = source.terrain(placement, detail, levels, report)
+        drawing = details.draw(terrain, levels, pens_held, title, report)
+    else:
+        terrain = source.terrain(placement, detail, levels, report)
+        drawing = compose(
+            request.layers, terrain, request.sheet, pens_held=pens_held, data_name=title, report=report
+        )
     return Map(title, drawing, bed, terrain, data_points)
 
 

@@ -95,6 +95,7 @@ class SheetOptions:
     crop: tuple[float, ...] | None = option(
         None, "The window to show, in data coordinates.", parse=_crop, metavar="W,S,E,N"
     )
+    details: bool = option(True, "Draw one map of a survey in far-apart patches, and not a detail of each.")
     crs: str | None = option(
         None,
         'The projection to draw in; "utm" or "local" chooses one for the place. Default: the data\'s own.',

@@ -134,6 +134,11 @@ class Mesh:
         ends = self.edges()
         return Paths(self.points[ends.ravel()], np.arange(len(ends) + 1) * 2)
 
+    def area(self) -> float:
+        """By the shoelace formula, along the outline."""
+        tails, heads = self.points[self.outline().T] - self.points[0]
+        return float(cross(tails, heads).sum() / 2)
+
     def side_lengths(self, which: Ints | slice = slice(None)) -> Floats:
         """A row of three for each of the triangles."""
         corners = self.points.take(self.triangles[which], axis=0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plotterd.errors import InputError
-from plotterd.geometry.plane import cross, norm, resolution
+from plotterd.geometry.plane import norm, resolution
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.surface.mesh import NEXT, NO_TRIANGLE, Mesh, doubled_areas
 
@@ -88,7 +88,7 @@ def _has_come_apart(trimmed: Mesh, whole: Mesh) -> bool:
     """Whether so many points have been left out, or laid bare, that the trimming went between them."""
     if trimmed is whole:
         return False
-    kept_area = _area(trimmed) / _area(whole)
+    kept_area = trimmed.area() / whole.area()
     if kept_area > MOST_AREA_WHEN_APART:
         return False
     points = np.count_nonzero(whole.used())
@@ -106,12 +106,6 @@ def _has_come_apart(trimmed: Mesh, whole: Mesh) -> bool:
 def _outline_length(mesh: Mesh) -> float:
     tails, heads = mesh.points[mesh.outline().T]
     return float(norm(heads - tails).sum())
-
-
-def _area(mesh: Mesh) -> float:
-    """By the shoelace formula, along the outline."""
-    tails, heads = (mesh.points[ends] - mesh.points[0] for ends in mesh.outline().T)
-    return float(cross(tails, heads).sum() / 2)
 
 
 def _without_longer_than_usual(mesh: Mesh, sides: Floats, usual: float, *, peels_caps: bool) -> Mesh:

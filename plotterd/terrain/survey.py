@@ -28,6 +28,7 @@ from plotterd.sheet.placement import Placement
 from plotterd.sheet.stretch import axes_differ, spans_of
 from plotterd.surface.boundary import Boundary
 from plotterd.surface.breaklines import NO_SEGMENTS
+from plotterd.surface.far_apart import far_apart_patches
 from plotterd.surface.mesh import Mesh
 from plotterd.surface.options import SurveyOptions
 from plotterd.surface.polyfit import PolyFit
@@ -236,6 +237,15 @@ class SurveySource(HeightSource):
             if z is not surface.z:
                 space = replace(space, surface=replace(surface, z=z))
         return SurveyTerrain(placement, detail, self.height_range, chosen, space)
+
+    def patches(self, most: int) -> list[Box]:
+        space = self._space
+        if space.boundary:
+            return []
+        return [
+            box._replace(left=box.left / space.x_factor, right=box.right / space.x_factor)
+            for box in far_apart_patches(space.surface.mesh, most)
+        ]
 
 
 def _with_room_for_marks(extent: Box, is_stretched: bool) -> Box:

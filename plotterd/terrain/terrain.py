@@ -174,6 +174,10 @@ class HeightSource(ABC):
     ) -> Terrain:
         """Choose any levels for the part that is shown, and generalize the surface for them and the pen."""
 
+    def patches(self, most: int) -> list[Box]:
+        """If nearly all of the data lies in a few small, far-apart patches: a box round each."""
+        return []
+
 
 def levels_for(heights: HeightRange, options: LevelOptions | None, report: Report) -> Levels:
     """Without `options`, the map has no levels."""

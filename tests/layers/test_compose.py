@@ -102,7 +102,7 @@ def test_ticks_stand_at_round_coordinates():
 
 
 def test_a_short_side_has_two_coordinates():
-    placement = placed((548_020, 5_128_995, 550_420, 5_129_290), METRES)
+    placement = placed((548_020, 5_128_995, 550_420, 5_129_325), METRES)
     assert [tick.text for tick in axis_ticks(placement, 1)] == ["5 129 000", "5 129 200"]
     strokes = shapes(frame_paths(FrameLayer(frame=("left",)), placement, Report()))
     digits = strokes[shapely.bounds(strokes)[:, 2] < placement.frame[0] - 2]

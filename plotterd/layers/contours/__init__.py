@@ -24,6 +24,7 @@ COASTLINE = Role("coastline", "#0f4380", takes_free_pen=False, shares_with=None)
 DEPTHS = Role("depths", "#5aa5d8", takes_free_pen=False, shares_with=None)
 
 _INDEX_PEN_WIDTHS = 1.5
+_LEAST_INK_IN_SIDES = 0.5  # of the frame's shorter side
 _LEAST_INK_A_LEVEL_MM = 6.0
 _LEAST_SIDE_PEN_WIDTHS = 15.0  # of the frame
 
@@ -153,12 +154,14 @@ def _warn_if_nearly_empty(marks: list[Marks], canvas: Canvas) -> None:
 
     frame = canvas.placement.frame
     ink_mm = sum(clip(each.strokes, frame).lengths().sum() for each in marks)
+    level_count = len(canvas.terrain.levels.values)
+    least_ink_mm = max(_LEAST_INK_A_LEVEL_MM * level_count, _LEAST_INK_IN_SIDES * min(frame.size))
     if min(frame.size) < _LEAST_SIDE_PEN_WIDTHS * canvas.pen_width_mm:
         canvas.report.warn(
             f"The map is only {frame.width:.3g} x {frame.height:.3g} mm. Check the coordinates, "
             "or use --stretch or --crop."
         )
-    elif ink_mm < _LEAST_INK_A_LEVEL_MM * len(canvas.terrain.levels.values):
+    elif level_count and ink_mm < least_ink_mm:
         canvas.report.warn(
             f"The map is nearly empty: its contours come to {ink_mm:.0f} mm. The relief may lie in a few "
             "spots, or the data far apart. Use --crop or other levels; --nodata names heights that are none."

@@ -13,7 +13,7 @@ from plotterd.sheet.lettering import fitted_text
 from plotterd.sheet.placement import Placement
 
 # Distances in heights of the small text.
-_TEXTS_APART = 2.0
+_TEXTS_APART = 1.5
 _FRAME_TO_COORDINATES = 1.9  # to their middle
 _FRAME_TO_NAME = 4.0
 _LEAST_NAME_HEIGHT = 0.75
