@@ -76,3 +76,29 @@ def test_south_africa_has_lesotho_for_a_hole(real_data):
     region = read_boundary(path, "name=South Africa", Report(), ground=Ground(geographic=True))
     assert region.equals(shapely.geometry.shape(json.loads(path.read_bytes())["features"][174]["geometry"]))
     assert len(region.interiors) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [
+        ("N42E001.hgt.zip", 349, 3100),
+        ("mapterhorn_10_552_343.webp", 112.6, 723.2),
+        ("mapterhorn_11_1104_686.webp", 112.6, 560.2),
+    ],
+)
+def test_tiles_have_their_published_range(real_data, name, low, high):
+    grid, report = heights(real_data / name, spikes="keep")
+    assert (np.nanmin(grid.z), np.nanmax(grid.z)) == pytest.approx((low, high), abs=0.06)
+    assert grid.ground.crs and not report.warnings
+
+
+def test_a_web_tile_lies_on_the_same_ground_as_its_parent(real_data):
+    parent, child = (heights(path)[0] for path in sorted(real_data.glob("mapterhorn_*.webp")))
+    assert child.x.reshape(-1, 2).mean(axis=1) == pytest.approx(parent.x[:256], abs=1e-6)
+    assert child.y.reshape(-1, 2).mean(axis=1) == pytest.approx(parent.y[:256], abs=1e-6)
+    assert np.abs(child.z.reshape(256, 2, 256, 2).mean(axis=(1, 3)) - parent.z[:256, :256]).mean() < 1
+
+
+@pytest.mark.parametrize("name", ["N43E007.hgt.zip", "terrarium_12_646_1400.png"])
+def test_a_steep_coast_keeps_its_sea(real_data, name):
+    assert (heights(real_data / name)[0].z == 0).mean() > 0.1

@@ -93,7 +93,10 @@ def _without_collar(z: Numbers, known: Ground, source: Source) -> Numbers:
         return z
     if shore.is_of_a_collar:
         return voids.voided(z, z == 0)
-    return voids.voided(z, parts_of_collar(z, shore))
+    collar = parts_of_collar(z, shore)
+    if collar.any():
+        source.report.note(f"Of those zeros, the {collar.sum():,} that only cliffs surround were left blank.")
+    return voids.voided(z, collar)
 
 
 def _judged_shore(lines: list[Numbers], known: Ground, source: Source) -> Shore | None:

@@ -205,6 +205,13 @@ def test_a_field_without_coordinates_has_its_first_row_at_the_bottom(tmp_path, f
     assert "first row is the bottom" in report.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "attributes", [{"units": "degC", "long_name": "North Atlantic SST"}, {"long_name": "long wave flux"}]
+)
+def test_a_field_is_not_taken_for_a_coordinate_by_its_words(tmp_path, attributes):
+    assert (heights(save_cf(tmp_path / "a.nc", {"v": (("y", "x"), Z, attributes)}))[0].z == Z).all()
+
+
 def test_stations_are_scattered_points(tmp_path):
     lon, lat, z = np.random.default_rng(1).uniform((10, 45, 100), (11, 46, 200), (30, 3)).T
     variables = {"lat": (("n",), lat, NORTH), "lon": (("n",), lon, EAST), "bed": (("n",), z, {"units": "m"})}

@@ -14,8 +14,9 @@ from plotterd.readers.source import quotable
 
 Kind: TypeAlias = Literal["x", "y", "vertical", "time", "other"]
 
-_EAST = re.compile(r"deg(ree)?s?[ _]?e(ast)?")
-_NORTH = re.compile(r"deg(ree)?s?[ _]?n(orth)?")
+_EAST = re.compile(r"(°|deg(ree)?s?)[ _-]?e(ast)?")
+_NORTH = re.compile(r"(°|deg(ree)?s?)[ _-]?n(orth)?")
+_DEGREES = re.compile(r"°|((arc|decimal)[ _]?)?deg(ree)?s?")
 _PRESSURE = re.compile(r"[hk]?pa|[dm]?bars?|mb|(deci|milli)bars?")
 _STANDARD_NAMES: dict[str, Kind] = {
     **dict.fromkeys(("longitude", "grid_longitude", "projection_x_coordinate"), "x"),
@@ -105,19 +106,21 @@ def kind_of(coordinate: Variable) -> Kind:
     if " since " in units:
         return "time"
     by_name = _kind_by_name(coordinate.name)
-    return _kind_by_name(coordinate.text("long_name")) if by_name == "other" else by_name
+    long_name = coordinate.text("long_name")
+    is_telling = len(coordinate.shape) == 1 or len(words_of(long_name)) == 1  # unlike "long wave flux"
+    return _kind_by_name(long_name) if by_name == "other" and is_telling else by_name
 
 
 def is_in_degrees(coordinate: Variable) -> bool:
+    """Whether it is a longitude or a latitude, and not a temperature or a bearing."""
     if kind_of(coordinate) not in ("x", "y"):
         return False
-    if units := coordinate.text("units").lower():
-        if units.startswith("deg") or units == "°":
-            return True
-        if ground.unit_in(units) or units.startswith("rad"):
-            return False
+    units = coordinate.text("units").lower()
+    is_angle = _DEGREES.fullmatch(units) is not None
+    if _EAST.fullmatch(units) or _NORTH.fullmatch(units) or (is_angle and len(coordinate.shape) == 1):
+        return True
     names = (coordinate.name, coordinate.text("standard_name"), coordinate.text("long_name"))
-    return any(map(names_degrees, names))
+    return (is_angle or not units) and any(map(names_degrees, names))
 
 
 def holds_depths(field: Variable) -> bool:
