@@ -22,6 +22,8 @@ from plotterd.paths import Floats, Ints, Paths
 
 STEEPEST_SLOPE = 0.02  # between segments that count as lying along each other: about a degree
 _BANDS = 128  # in half a turn; each is wider than that slope, so only its neighbours need a search too
+_LONGEST_GRAZE = 40  # in tolerances: curves that only touch run together no farther than this
+_EXACT = 0.01  # of the tolerance: a line this near another is on it, however short a way
 
 
 class _Segments(NamedTuple):
@@ -37,6 +39,7 @@ class _Segments(NamedTuple):
     band_turns: Complexes  # the factor that makes each band level
     tolerance: float
     rounding: float
+    gaps: Floats  # filled by the kernel: the farthest that each lies from ink that covers it
 
 
 class _Stretches(NamedTuple):
@@ -61,7 +64,10 @@ def without_overlaps(paths: Paths, tolerance: float) -> Paths:
     counts = np.diff(kept.numbers)
     if (counts == 1).all() and not kept.lows.any() and (kept.highs == 1).all():
         return paths
-    return cut_out(paths, _spans(paths, np.repeat(chords, counts), kept)).paths
+    gaps = np.zeros(len(points))
+    gaps[chords] = segments.gaps
+    spans = _spans(paths, np.repeat(chords, counts), kept)
+    return cut_out(paths, _across_grazes(spans, paths, gaps, tolerance)).paths
 
 
 def _indexed(
@@ -77,7 +83,17 @@ def _indexed(
     leaves[tree.items] = np.arange(len(leaves))
     offsets = np.searchsorted(bands[tree.items], np.arange(_BANDS + 1))
     return _Segments(
-        starts, ends, bands, leaves, boxes, tree.items, offsets, turns, tolerance, rounding
+        starts,
+        ends,
+        bands,
+        leaves,
+        boxes,
+        tree.items,
+        offsets,
+        turns,
+        tolerance,
+        rounding,
+        np.zeros(len(starts)),
     ), tree
 
 
@@ -104,6 +120,21 @@ def _spans(paths: Paths, chords: Ints, kept: _Stretches) -> Spans:
         enter=np.insert(kept.lows[heads], places, 0.0),
         leave=np.insert(kept.highs[tails], places, 1.0),
     )
+
+
+def _across_grazes(spans: Spans, paths: Paths, gaps: Floats, tolerance: float) -> Spans:
+    """Joined again where a stroke only brushed another: a lift there would cost more than the ink."""
+    distances = np.cumsum(paths.chord_lengths())
+    from_chords, to_chords = spans.last[:-1] - 1, spans.first[1:]
+    places = np.arange(len(distances))
+    left_at = np.interp(from_chords + spans.leave[:-1], places, distances)
+    resumed_at = np.interp(to_chords + spans.enter[1:], places, distances)
+    strays = np.append(0, np.cumsum(gaps > _EXACT * tolerance))
+    owners = np.searchsorted(paths.offsets, spans.first, "right")
+    is_graze = (np.diff(owners) == 0) & (resumed_at - left_at < _LONGEST_GRAZE * tolerance)
+    is_graze &= strays[to_chords + 1] > strays[from_chords]
+    heads, tails = np.append(True, ~is_graze), np.append(~is_graze, True)
+    return Spans(spans.first[heads], spans.last[tails], spans.enter[heads], spans.leave[tails])
 
 
 @kernel
@@ -154,6 +185,7 @@ def _find_covered(
                         count += 1
                         widest = max(widest, gap)
             leaf = next_leaf(nodes, leaf + 1, stop, start * turn, end * turn)
+    segments.gaps[segment] = widest
     return count, max(math.sqrt(segments.tolerance**2 - widest**2), segments.rounding) / size
 
 

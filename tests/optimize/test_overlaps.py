@@ -63,10 +63,18 @@ def test_crossings_curves_and_dots_are_left_whole():
     assert listed(without_overlaps(Paths.from_lines([*lines[:3], [(2, 0), (4, 0)]]), 0.05)) == lines[:3]
 
 
+def test_circles_that_touch_stay_whole():
+    radii = np.random.default_rng(0).uniform(1, 20, 30)
+    centres = np.cumsum(2 * radii) - radii
+    turns = np.exp(2j * np.pi * (np.arange(203) % 202 + 50.5) / 202)  # with upright chords where they touch
+    rings = Paths.from_lines(centres[:, None] + radii[:, None] * turns)
+    assert merge(rings, 0.05, dedupe=True).lengths() == pytest.approx(rings.lengths())
+
+
 def test_long_lines_are_cut_by_any_number_of_earlier_dashes():
-    dashes = [[(x, 0), (x + 1, 0)] for x in range(0, 200, 2)]
-    beside = [[(0, y), (200, y)] for y in (0.04, -0.04)]
-    assert without_overlaps(Paths.from_lines(dashes + beside), 0.05).lengths() == pytest.approx([1] * 300)
+    dashes = [[(x, 0), (x + 3, 0)] for x in range(0, 600, 6)]
+    beside = [[(0, y), (600, y)] for y in (0.04, -0.04)]
+    assert without_overlaps(Paths.from_lines(dashes + beside), 0.05).lengths() == pytest.approx([3] * 300)
 
 
 def test_overlaps_of_different_pens_stay():
