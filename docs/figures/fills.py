@@ -23,12 +23,12 @@ PANELS = {
     "--hide-covered": FillOptions(hide_covered=True),
     "and --fill hatch": FillOptions("hatch", 1.0, hide_covered=True),
     "or --fill concentric": FillOptions("concentric", 1.0, hide_covered=True),
-    "or --fill cross --fill-by-darkness\n--pens-by none": FillOptions(
+    "or --fill cross --fill-by-darkness": FillOptions(
         "cross", 0.45, fill_by_darkness=True, hide_covered=True
     ),
 }
 
-figure = Figure((13, 3.1), layout="constrained")
+figure = Figure((13, 2.9), layout="constrained")
 for axes, (title, fills) in zip(figure.subplots(1, len(PANELS)), PANELS.items(), strict=True):
     reading = DrawingOptions(pens_by="none" if fills.fill_by_darkness else "auto")
     for layer in read_drawing(ART, reading, Report(), tolerance_mm=0.01, fills=fills).layers:

@@ -1,5 +1,6 @@
 """From a drawing's file to lines on the machine's paper."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from plotterd.drawing import Drawing
 from plotterd.errors import Report
 from plotterd.pipeline.options import Request
 from plotterd.pipeline.unused import warn_for_drawing
+from plotterd.readers.drawings.fills.options import FillOptions
 
 FLATTENING_SHARE = 0.25  # of the tolerance, for turning a drawing's curves into chords
 
@@ -29,10 +31,19 @@ def read_for(
         report,
         tolerance_mm=FLATTENING_SHARE * target.tolerance_mm,
         untrusted=untrusted,
-        fills=request.fills,
+        fills=_fills(request),
         step_mm=profile.step_mm if profile.protocol == "hpgl" else _USUAL_HPGL_STEP_MM,
         fitting=partial(enlargement, target=target, options=request.fit) if request.fit.fit else None,
     )
+
+
+def _fills(request: Request) -> FillOptions:
+    """Hatching's links retrace the outline, which --dedupe would then cut into a dash for each line."""
+    fills = request.fills
+    dedupes = request.optimize.dedupe and request.optimize.optimize
+    if dedupes and fills.fill_edges and fills.fill in ("hatch", "cross"):
+        return replace(fills, fill_links=False)
+    return fills
 
 
 def on_paper(drawing: Drawing, target: Target, request: Request, report: Report) -> tuple[Drawing, Bed]:

@@ -115,6 +115,14 @@ def test_the_spacing_is_on_paper_however_the_drawing_is_sized(tmp_path, sizing):
     assert gaps_between_level_lines(paths) == pytest.approx(2, rel=0.005)
 
 
+def test_dedupe_leaves_a_hatched_shapes_outline_whole(tmp_path):
+    file = saved(tmp_path / "art.svg", svg(SQUARE.format("")))
+    sheet = plotterd.read_drawing(file, fill="hatch", fill_spacing=1, fill_angle=0, dedupe=True)
+    (lines,) = sheet.to_vpype().layers.values()
+    lengths_mm = plotterd.Paths.from_lines(lines).lengths() * MM_PER_PX
+    assert sorted(lengths_mm) == pytest.approx([40] * 40 + [160], abs=0.1)
+
+
 def test_the_paper_and_white_are_not_inked():
     body = '<rect width="100" height="100" fill="ivory"/>' + SQUARE.format("")
     body += '<circle cx="30" cy="30" r="9" fill="white"/><circle cx="70" cy="70" r="9" fill="ivory"/>'
