@@ -1,6 +1,7 @@
 """A caller's keywords as a request, read exactly as the command line reads its flags."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
@@ -65,6 +66,8 @@ def _as_typed(value: object, option: Declared) -> object:
 def _as_text(value: object) -> str:
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
+    if isinstance(value, float | np.floating) and re.fullmatch(r"-?\d+\.\d{3}", str(value)):
+        return f"{value!s}0"  # so that not even a count takes its point for one between thousands
     if isinstance(value, Mapping):
         return ", ".join(f"{key}={each}" for key, each in value.items())
     if isinstance(value, np.ndarray):

@@ -55,7 +55,7 @@ def _crop(text: str) -> tuple[float, ...]:
     edges = []
     for part, letters in zip(parts_of(text, 4), cycle(("ew", "ns")), strict=False):
         digits, suffix = split_unit(part)
-        letter = suffix.removeprefix("\u00b0").strip()
+        letter = re.sub("^(deg(rees?)?|\u00b0) ?", "", suffix)
         if letter not in ("", *letters) or (letter and digits.startswith("-")):
             raise InputError(
                 f'"{part}" cannot stand there. Give W,S,E,N as bare numbers in data coordinates.'

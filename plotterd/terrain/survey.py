@@ -104,7 +104,9 @@ class SurveyTerrain(Terrain):
             levels = levels_for(self.height_range, LevelOptions(base=levels.base), Report())
             slopes = space.slopes(placement.to_paper)
             levels = with_room(levels, self.height_range, slopes, self.detail.pen_width_mm, Report())
-        return replace(self, placement=placement, levels=levels, space=space)
+        z = space.surface.sampled_heights(window)
+        shown = HeightRange(float(z.min()), float(z.max()))
+        return replace(self, placement=placement, height_range=shown, levels=levels, space=space)
 
     def boundary(self) -> Paths:
         boundary = self.space.boundary

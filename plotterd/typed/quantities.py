@@ -46,6 +46,7 @@ _SYMBOLS = {
     **dict.fromkeys(("inch", "inches", '"', "''"), "in"),
     **dict.fromkeys(("foot", "feet", "'"), "ft"),
     **dict.fromkeys(("fm", "fath", "fathom"), "fathom"),
+    **dict.fromkeys(("degree", "\u00b0"), "deg"),
     **dict.fromkeys(("sec", "second"), "s"),
     **dict.fromkeys(("msec", "millisecond"), "ms"),
     **dict.fromkeys(("min", "minute"), "min"),
@@ -89,6 +90,7 @@ def in_units(units: Units, kind: str, examples: str) -> Callable[[str], float]:
 
 
 speed_mm_s = in_units(SPEED_MM_S, "a speed", "30, 30mm/s or 1800mm/min")
+angle_deg = in_units({"deg": 1.0}, "an angle", "45 or 45deg")
 times = in_units(TIMES, "a number", "10 or 10x")
 
 

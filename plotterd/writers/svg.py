@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plotterd.drawing import Drawing, Layer
+from plotterd.errors import printable
 from plotterd.layer_names import coded_name
 from plotterd.paths import Floats, Paths
 from plotterd.writers.travel import shown_layers
@@ -73,7 +74,7 @@ def _group_tag(identifier: str, layer: Layer) -> bytes:
 
 
 def _attribute(text: str) -> str:
-    return escape(_NOT_IN_XML.sub(" ", text))
+    return escape(printable(_NOT_IN_XML.sub(" ", text)))  # the file may go to a terminal
 
 
 def _polylines(paths: Paths, page_height_mm: float) -> bytes:

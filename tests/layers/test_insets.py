@@ -35,7 +35,7 @@ def test_small_patches_are_enlarged_on_blank_paper_at_the_scale_that_is_lettered
     captions = []
     caption = drawing._caption
     monkeypatch.setattr(
-        drawing, "_caption", lambda text, *rest: captions.append(text) or caption(text, *rest)
+        drawing, "_caption", lambda text, *rest: captions.append(text[-1]) or caption(text, *rest)
     )
     drawn, report = mapped(two_cones(1000), levels="5", labels="none")
     assert any("2 insets" in note for note in report.notes)

@@ -64,6 +64,7 @@ def read(flag, text, among=CLASSES):
         ("speed", ["30", "3 cm/s", "1800 mm/min", "30 mm per second"], 30),
         ("max-time", ["5min", "300 seconds"], 300),
         ("max-upload", ["2GB", "2000 MB"], 2000),
+        ("fill-angle", ["30", "30\u00b0", "30 Degrees"], 30),
         ("dpi", ["72 DPI"], 72),
     ],
 )
@@ -190,6 +191,11 @@ def test_papers_go_by_all_their_names(texts, size, is_size):
 def test_a_doubtful_paper_is_refused(text, right_form):
     with pytest.raises(InputError, match=right_form):
         paper_mm(text)
+
+
+def test_a_python_fraction_is_never_a_count_of_thousands():
+    with pytest.raises(InputError, match="not a whole number"):
+        request_from({"count": 2.125}, "data")
 
 
 def test_a_device_goes_by_the_name_that_is_listed_for_it():

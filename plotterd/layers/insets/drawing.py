@@ -1,5 +1,6 @@
 """An inset is a small map of its own: the sheet's layers, drawn over the same terrain at a larger scale."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from string import ascii_uppercase
@@ -19,6 +20,7 @@ from plotterd.layers.mesh import MeshLayer
 from plotterd.layers.outline import OUTLINE, SHORTEST_DASHED, OutlineLayer
 from plotterd.paths import Box, Paths, affine, inverse, transform_points
 from plotterd.sheet.marks import LETTERING, Margins, Marks
+from plotterd.sheet.numerals import numerals
 from plotterd.sheet.options import Scale
 from plotterd.sheet.placement import LEAST_TEXT_PEN_WIDTHS, Placement
 from plotterd.sheet.scales import is_in_feet, round_scale
@@ -28,11 +30,13 @@ _MOST_COVER = 0.03  # of the frame; a survey that covers more can be read as it 
 _GREATEST_FACTOR = 20.0
 _LEAST_FACTOR = 2.0
 _FACTOR_STEP = 0.9
+_RANGE_DIGITS = 2  # significant ones, of a patch's relief
 _TEXT_SHARE = 0.7  # of the sheet's, so that more contours have room for a label
 
 # In heights of the small text.
-_CAPTION_BAND = 2.2
 _CAPTION_RISE = 0.6
+_LINE_PITCH = 1.7
+_CAPTION_BAND = _CAPTION_RISE + _LINE_PITCH + 1
 _KEY_GAP = 0.6
 
 
@@ -49,7 +53,7 @@ def inset_marks(canvas: Canvas) -> list[Marks]:
     text_mm = max(_TEXT_SHARE * placement.text_mm, LEAST_TEXT_PEN_WIDTHS * canvas.pen_width_mm)
     lettered_small = replace(placement, text_mm=text_mm)
     margins = margins_of(layers, lettered_small.frame_text)
-    insets = _largest_layout(terrain, margins.plus(Margins(top=_CAPTION_BAND * placement.text_mm)))
+    insets = _largest_layout(terrain, margins.plus(Margins(top=_CAPTION_BAND * text_mm)))
     if not insets:
         return []
     cover = terrain.region.area / (frame.width * frame.height)
@@ -64,8 +68,8 @@ def inset_marks(canvas: Canvas) -> list[Marks]:
         own = replace(canvas, terrain=enlarged, placement=enlarged.placement, report=Report())
         drawn = drawn_layers(layers, own) + _small_outlines(own)
         marks += [replace(each, in_margin=True, clearings=None) for each in drawn]
-        caption = f"{letter}   {caption_for(enlarged.levels, enlarged.placement)}"
-        marks.append(Marks(LETTERING, _caption(caption, inset.frame, margins.top, placement.text_mm)))
+        caption = [f"{letter}   {_about_heights(enlarged)}", caption_for(enlarged.levels, enlarged.placement)]
+        marks.append(Marks(LETTERING, _caption(caption, inset.frame, margins.top, text_mm)))
         marks.append(Marks(LETTERING, _key(letter, inset.patch, placement)))
     return marks
 
@@ -117,11 +121,23 @@ def _placement_of(inset: Inset, sheet: Placement) -> Placement:
     )
 
 
-def _caption(text: str, frame: Box, above_mm: float, text_mm: float) -> Paths:
+def _about_heights(terrain: SurveyTerrain) -> str:
+    """Since a narrow patch may have no room for any label."""
+    low, high = terrain.height_range.low, terrain.height_range.high
+    decimals = _RANGE_DIGITS - 1 - math.floor(math.log10(high - low)) if high > low else _RANGE_DIGITS
+    ground = terrain.placement.ground
+    span = " to ".join(numerals([round(low, decimals), round(high, decimals)]))
+    return f"{'Depths' if ground.positive_depths else 'Heights'} {span} {ground.z_unit}".rstrip()
+
+
+def _caption(lines: list[str], frame: Box, above_mm: float, text_mm: float) -> Paths:
     """Over the frame, and no wider."""
-    height_mm = text_mm * min(1.0, frame.width / text_width_mm(text, text_mm))
-    place = affine(shift_x=frame.left, shift_y=frame.top + above_mm + _CAPTION_RISE * text_mm)
-    return text_paths(text, height_mm).transformed(place)
+    parts = []
+    for row, line in enumerate(reversed(lines)):
+        height_mm = text_mm * frame.width / max(text_width_mm(line, text_mm), frame.width)
+        baseline = frame.top + above_mm + (_CAPTION_RISE + row * _LINE_PITCH) * text_mm
+        parts.append(text_paths(line, height_mm).transformed(affine(shift_x=frame.left, shift_y=baseline)))
+    return Paths.concatenate(parts)
 
 
 def _key(letter: str, patch: Box, placement: Placement) -> Paths:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from plotterd.options import number, option, require_within
+from plotterd.options import option, require_within
+from plotterd.typed.quantities import angle_deg
 from plotterd.units import length_mm
 
 
@@ -20,7 +21,7 @@ class FillOptions:
         metavar="LENGTH",
     )
     fill_angle: float = option(
-        45.0, "The hatching's direction, anticlockwise from level.", parse=number, metavar="DEGREES"
+        45.0, "The hatching's direction, anticlockwise from level.", parse=angle_deg, metavar="DEGREES"
     )
     fill_by_darkness: bool = option(
         False, "Space the lines of paler fills wider, so that one pen gives every tone."
