@@ -6,7 +6,7 @@ import pytest
 
 import plotterd
 from plotterd import InputError, Paths
-from plotterd.files import write_atomically
+from plotterd.files import shared_title, write_atomically
 from plotterd.units import length_mm, paper_mm
 
 
@@ -57,3 +57,7 @@ def test_a_failed_write_leaves_the_file_and_no_litter(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         write_atomically(tmp_path / "a", b"new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_an_inframodel_file_s_kind_is_no_part_of_its_title(tmp_path):
+    assert shared_title([tmp_path / "M3_Rockbed.mm.xml"]) == "M3 Rockbed"

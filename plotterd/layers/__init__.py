@@ -14,7 +14,6 @@ _NAMES = (
     "graticule:GraticuleLayer",
     "boundary:BoundaryLayer",
     "outline:OutlineLayer",
-    "insets:InsetLayer",
     "points:PointLayer",
     "mesh:MeshLayer",
 )

@@ -45,19 +45,14 @@ def compose(
         margins_taken=Margins(),
         obstacles=(),
     )
-    return ink_sheet(drawn_layers(layers, canvas), pens, placement.page)
 
-
-def drawn_layers(layers: Sequence[MapLayer], canvas: Canvas) -> list[Marks]:
-    """Their marks, cut at the frame and clear of each other's labels."""
-    placement = canvas.placement
     marks: list[list[Marks]] = [[] for _ in layers]
     for index, layer in sorted(enumerate(layers), key=lambda item: item[1].places_labels):
         obstacles = (each for drawn in marks for each in drawn if _blocks_labels(each))
         margins_taken = margins_of(layers[:index], placement.frame_text)
         drawn = layer.draw(replace(canvas, obstacles=tuple(obstacles), margins_taken=margins_taken))
         marks[index] = [settled(each, placement.frame) for each in drawn]
-    return list(_clear_of_labels(marks))
+    return ink_sheet(list(_clear_of_labels(marks)), pens, placement.page)
 
 
 def _clear_of_labels(marks: list[list[Marks]]) -> Iterator[Marks]:

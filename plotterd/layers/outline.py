@@ -18,7 +18,7 @@ OUTLINE = Role("outline", takes_free_pen=False)
 
 # Distances in pen widths.
 _GAP = 3.5
-SHORTEST_DASHED = 40.0
+_SHORTEST = 40.0
 _FROM_FRAME = 3.0
 
 _STATIONS_A_DASH = 6  # with its gap: switching one off leaves a gap of two steps, and a dash of four
@@ -48,7 +48,7 @@ def _dashed(outline: Paths, frame: Box, pen_width_mm: float) -> Paths:
     from plotterd.sheet.stations import Stations
 
     outline = clip(outline, frame)
-    outline = outline.take(outline.lengths() > SHORTEST_DASHED * pen_width_mm)
+    outline = outline.take(outline.lengths() > _SHORTEST * pen_width_mm)
     if not len(outline):
         return outline
     stations = Stations(outline, _GAP * pen_width_mm / 2)

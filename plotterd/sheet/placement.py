@@ -18,7 +18,7 @@ from plotterd.sheet.scales import choose_scale, is_in_feet, least_scale
 
 _A4_AREA_MM2 = 277.0 * 190.0  # inside the usual margin
 _A4_TEXT_MM = 2.0
-LEAST_TEXT_PEN_WIDTHS = 6
+_LEAST_TEXT_PEN_WIDTHS = 6
 _LEAST_PAGE_IN_TEXT_HEIGHTS = 24
 _LEAST_SIDE_MM = 1.0
 _WORTH_TURNING = 1.2  # how much larger a turned page must draw the map, for that to be suggested
@@ -195,7 +195,7 @@ def _usable(page: Page, margin_mm: float) -> Box:
 def _text_height_mm(usable: Box, pen_width_mm: float) -> float:
     """It grows slowly with the paper, and is never so small that the pen fills the letters in."""
     for_paper_mm = _A4_TEXT_MM * (math.prod(usable.size) / _A4_AREA_MM2) ** 0.2
-    return max(for_paper_mm, LEAST_TEXT_PEN_WIDTHS * pen_width_mm)
+    return max(for_paper_mm, _LEAST_TEXT_PEN_WIDTHS * pen_width_mm)
 
 
 def _inside(box: Box, margins: Margins) -> Box:

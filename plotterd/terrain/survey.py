@@ -94,20 +94,6 @@ class SurveyTerrain(Terrain):
         z = self.space.surface.heights_at(places)
         return np.where(self.space.boundary.holds(places), z, np.nan) if self.space.boundary else z
 
-    def enlarged(self, placement: Placement) -> SurveyTerrain:
-        """The window of another placement, as for an inset. A default interval is chosen afresh for it."""
-        west, south, east, north = placement.window
-        window = Box(west * self.space.x_factor, south, east * self.space.x_factor, north)
-        space = replace(self.space, window=window)
-        levels = self.levels
-        if levels.suits_paper:
-            levels = levels_for(self.height_range, LevelOptions(base=levels.base), Report())
-            slopes = space.slopes(placement.to_paper)
-            levels = with_room(levels, self.height_range, slopes, self.detail.pen_width_mm, Report())
-        z = space.surface.sampled_heights(window)
-        shown = HeightRange(float(z.min()), float(z.max()))
-        return replace(self, placement=placement, height_range=shown, levels=levels, space=space)
-
     def boundary(self) -> Paths:
         boundary = self.space.boundary
         return boundary.drawn().transformed(self._to_paper) if boundary else Paths.empty()

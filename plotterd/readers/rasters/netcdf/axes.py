@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from plotterd.paths import Floats
-from plotterd.readers import ground
 from plotterd.readers.headings import names_degrees, names_depth, role_of, words_of
 from plotterd.readers.rasters.netcdf.variables import Variable, Variables
 from plotterd.readers.source import quotable
