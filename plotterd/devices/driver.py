@@ -95,6 +95,9 @@ class Driver(ABC, Generic[S_co]):
         """Take the place where the carriage stands as the origin, and renew `memo`."""
         self.position = (0.0, 0.0)
 
+    def unlock(self) -> None:
+        """Before the origin is set by hand: do whatever the machine demands before it will lift the pen."""
+
     def accept_pen_height(self) -> None:
         """The operator has done what `pen_height_request` asks."""
         self.pen_height_request = None

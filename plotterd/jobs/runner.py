@@ -48,6 +48,7 @@ def find_origin(connection: Connection, operator: Operator, *, must_ask: bool = 
     may_seek = driver.origin_is_on_switches or not must_ask  # a plot must go on from the origin that it had
     if driver.position is None and not (may_seek and driver.seek_origin()):
         if must_ask or connection.off_origin or driver.pen_height_request:
+            driver.unlock()
             _prompt(_origin_prompt(connection), connection, operator)
             if operator.cancelled:
                 return False

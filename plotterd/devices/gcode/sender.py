@@ -38,6 +38,7 @@ class Sender(Driver[Settings]):
         self._place: Point = ORIGIN  # in the board's work coordinates, whether or not the origin is known
         self._pen: PenState = "up"
         self._proof: Memo = {}
+        self._is_off_switches = False  # the machine can home, but its origin was set by hand
 
     @abstractmethod
     def _progress(self, program: Program, watch: Watch) -> Progress:
@@ -89,7 +90,12 @@ class Sender(Driver[Settings]):
         """The operator also vouches for the height of the lifted pen."""
         self._raise_pen()
         self.accept_pen_height()
+        self._is_off_switches = self.settings.homing
         self._declare_position(ORIGIN)
+
+    @property
+    def origin_is_on_switches(self) -> bool:
+        return not self._is_off_switches
 
     def accept_pen_height(self) -> None:
         super().accept_pen_height()
@@ -100,6 +106,7 @@ class Sender(Driver[Settings]):
             return False
         self.position = None
         self._home()
+        self._is_off_switches = False
         self._declare_position(self.settings.home_mm)
         return True
 
@@ -166,6 +173,8 @@ class Sender(Driver[Settings]):
             memo["pen"] = self._pen
         if self.pen_height_request:
             memo["height"] = "lost"
+        if self._is_off_switches:
+            memo["set_by_hand"] = True
         self.memo = memo
 
     def _note_pen(self, state: PenState) -> None:
@@ -174,7 +183,9 @@ class Sender(Driver[Settings]):
         if state == "unsure" and self.settings.forgets_height:  # before it moves, in case we are killed
             self.save_memo()
 
-    def _recall_pen(self, memo: Memo) -> None:
+    def _recall(self, memo: Memo) -> None:
+        """How an earlier connection left the pen, and how it came by its origin."""
+        self._is_off_switches = bool(memo.get("set_by_hand"))
         if memo.get("height") == "lost" and self.settings.forgets_height:
             self.pen_height_request = self._height_request()
         self._note_pen(memo["pen"] if memo.get("pen") in ("down", "unsure") else "up")

@@ -72,6 +72,21 @@ def test_a_machine_with_switches_finds_its_origin_by_itself(device):
     assert_whole(bench)
 
 
+@pytest.mark.parametrize("device", ["grblhal", "marlin"])
+def test_a_plot_from_an_origin_set_by_hand_does_not_go_on_from_the_switches(device):
+    bench = loaded(device, gcode={**STAYS_ON, "homing": True, "home_mm": (5, 5)})
+    with bench.connected() as station:
+        station.home()
+        station.set_origin()
+        bench.job.update(memo=station.driver.memo)
+        bench.job.save()
+    kill_in_mid_stroke(bench)
+    bench.emulator.power_cycle()
+    bench.wait(10)
+    assert bench.plot()
+    assert bench.operator.prompts == ["origin"]
+
+
 @pytest.mark.parametrize("device", ["grbl-servo", "grblhal", "fluidnc", "marlin"])
 def test_freed_motors_lose_the_origin_and_the_next_plot_wakes_them(device):
     bench = loaded(device, gcode=STAYS_ON)

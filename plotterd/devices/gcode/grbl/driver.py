@@ -42,7 +42,7 @@ class GrblDriver(Sender):
     def connect(self, memo: Memo) -> None:
         self._board.greet(self.settings.reboots_on_open, self.profile.serial.baud)
         self._origin.recall(memo)
-        self._recall_pen(memo)
+        self._recall(memo)
         offset = self._halt(patience_s=10 * RUN_OUT_S)
         self._inspect()
         if offset and self._origin.is_proved_by(offset):
@@ -69,6 +69,11 @@ class GrblDriver(Sender):
         if self._board.has_answered:
             with suppress(DeviceError):
                 self._lift_blindly()
+
+    def unlock(self) -> None:
+        if self.settings.homing and not self._ready:
+            self._home()
+            self._start_afresh()
 
     def set_origin(self) -> None:
         self._wake()

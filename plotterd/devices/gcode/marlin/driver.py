@@ -41,7 +41,7 @@ class MarlinDriver(Sender):
     def connect(self, memo: Memo) -> None:
         self._board.greet(BOOT_S if self.settings.reboots_on_open else 0.0, self.profile.serial.baud)
         self.identity = "Marlin"
-        self._recall_pen(memo)
+        self._recall(memo)
         self._take_over(memo.get("series"), 10 * RUN_OUT_S)
         self._warn_of_settings()
 
