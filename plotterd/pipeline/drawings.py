@@ -41,9 +41,19 @@ def _fills(request: Request) -> FillOptions:
     """Hatching's links retrace the outline, which --dedupe would then cut into a dash for each line."""
     fills = request.fills
     dedupes = request.optimize.dedupe and request.optimize.optimize
-    if dedupes and fills.fill_edges and fills.fill in ("hatch", "cross"):
+    if dedupes and fills.fill_edges and fills.fill != "concentric":  # HP-GL hatches without --fill
         return replace(fills, fill_links=False)
     return fills
+
+
+def on_own_page(drawing: Drawing, target: Target, request: Request, report: Report) -> Drawing:
+    """For another program: an SVG stays on its page, unless a machine, a paper or a fit was asked for."""
+    fit = request.fit
+    is_placed = request.device.paper or request.device.portrait or fit.fit or fit.center or fit.clip
+    if is_placed or not target.is_generic or not drawing.width_mm:
+        return on_paper(drawing, target, request, report)[0]
+    warn_for_drawing(request, report, has_page=True)
+    return drawing
 
 
 def on_paper(drawing: Drawing, target: Target, request: Request, report: Report) -> tuple[Drawing, Bed]:

@@ -1,9 +1,9 @@
 """Making a vpype command that takes plotterd's flags, by vpype's conventions."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import click
 import vpype_cli
@@ -21,12 +21,21 @@ device = click.option(
 )
 
 
-def command(function: Callable[..., Any]) -> click.Command:
+class _FlagText(vpype_cli.TextType):
+    """vpype takes "%" to open an expression, which one at the end of a plain number cannot."""
+
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        if isinstance(value, str) and re.fullmatch(r"[\d.,]+ ?%", value):
+            value += "%"
+        return super().convert(value, param, ctx)
+
+
+def command(function: Callable[..., object]) -> click.Command:
     """Its flags take vpype's property substitution and expressions."""
     made = click.command(cls=Sections)(function)
     for parameter in made.params:
         if isinstance(parameter, Flag) and not parameter.is_flag:
-            parameter.type = vpype_cli.TextType()
+            parameter.type = _FlagText()
     made.help_group = "plotterd"  # type: ignore[attr-defined]
     return made
 
@@ -49,8 +58,12 @@ def with_pixels(length: str) -> str:
 
 
 @contextmanager
-def reporting() -> Iterator[Report]:
-    """Notes and warnings go to vpype's log, and a fault ends the pipeline with its message."""
+def reporting(*, shows_notes: bool = False) -> Iterator[Report]:
+    """Notes and warnings go to vpype's log, and a fault ends the pipeline with its message.
+
+    The log hides notes without -v. A command whose notes tell of ink that was left out or turned shows them.
+    """
+    from plotterd.terminal.text import say
     from plotterd.terminal.voice import announce_compiling
 
     announce_compiling()
@@ -62,6 +75,9 @@ def reporting() -> Iterator[Report]:
         raise kind(str(error)) from None
     finally:
         for note in report.notes:
-            logging.info(note)
+            if shows_notes:
+                say(note, err=True)
+            else:
+                logging.info(note)
         for warning in report.warnings:
             logging.warning(warning)

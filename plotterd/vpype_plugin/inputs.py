@@ -1,8 +1,9 @@
 """`contour` and `pdread`."""
 
 import glob
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 import vpype
@@ -19,6 +20,7 @@ from plotterd.vpype_plugin.command import chosen, command, device, reporting
 if TYPE_CHECKING:
     from plotterd.drawing import Drawing
 
+STDIN = "-"
 SAFE_MARGIN = "16mm"  # the device is yet to be named, and no desk plotter needs more
 
 layer_flag = click.option(
@@ -51,7 +53,7 @@ def contour(
     also: tuple[str, ...],
     layer: int | None,
     device: str | None,
-    **values: Any,
+    **values: object,
 ) -> vpype.Document:
     """Generate a contour map from a grid or a table of points.
 
@@ -93,24 +95,33 @@ def pdread(
     file: str,
     layer: int | None,
     device: str | None,
-    **values: Any,
+    **values: object,
 ) -> vpype.Document:
-    """Read an HP-GL file, each pen into a layer.
+    """Read an SVG or HP-GL file, each pen into a layer. FILE may be - for stdin.
 
-    With -d, the lines land on the page where that plotter would draw them.
+    An SVG keeps its page, and its place on it. With -d, --paper or --fit the lines are laid on that paper as
+    `plotterd export` lays them.
     """
     from plotterd.pipeline.destination import Destination
-    from plotterd.pipeline.drawings import on_paper, read_for
+    from plotterd.pipeline.drawings import on_own_page, read_for
 
-    with reporting() as report:
+    with reporting(shows_notes=True) as report:
         request = Request.from_flags(chosen(values), "drawing")
         target = Destination.resolve(device, request).target
-        drawing, _ = on_paper(read_for(Path(file), target, request, report), target, request, report)
+        drawing = read_for(_piped_in() if file == STDIN else Path(file), target, request, report)
+        drawing = on_own_page(drawing, target, request, report)
         if request.optimize.dedupe or request.optimize.min_length_mm:
             from plotterd.optimize.layers import tidied
 
             drawing = tidied(drawing, request.optimize)
     return _added(state, drawing, layer, file, is_generated=False)
+
+
+def _piped_in() -> bytes:
+    """A byte more than a drawing may have, at most, so that the reader refuses an endless one."""
+    from plotterd.readers.drawings.formats import MAX_BYTES
+
+    return sys.stdin.buffer.read(MAX_BYTES + 1)
 
 
 def _added(
@@ -122,5 +133,6 @@ def _added(
     if layer is not None or (is_generated and {each.pen for each in drawing.layers} == {1}):
         layer = state.target_layer_id = vpype_cli.single_to_layer_id(layer, state.document)
     add_drawing(state.document, drawing, layer)
-    state.document.add_to_sources(source)
+    if source != STDIN:
+        state.document.add_to_sources(source)
     return state.document

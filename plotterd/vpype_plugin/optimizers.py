@@ -1,7 +1,6 @@
 """`pdmerge`, `pdsort` and `pdoptimize`."""
 
 from collections.abc import Callable
-from typing import Any
 
 import click
 import vpype
@@ -47,7 +46,7 @@ def pdmerge(
 @command
 @flags("Options", OptimizeOptions, only=["effort", "keep-direction", "spread-seams"])
 @vpype_cli.layer_processor
-def pdsort(lines: vpype.LineCollection, **values: Any) -> vpype.LineCollection:
+def pdsort(lines: vpype.LineCollection, **values: object) -> vpype.LineCollection:
     """Order lines for the least pen-up travel."""
     from plotterd import Paths, order
     from plotterd.writers.vpype_document import lines_of
@@ -75,7 +74,7 @@ def pdsort(lines: vpype.LineCollection, **values: Any) -> vpype.LineCollection:
 )
 @vpype_cli.global_processor
 def pdoptimize(
-    document: vpype.Document, tolerance: str, layer: list[int] | int, **values: Any
+    document: vpype.Document, tolerance: str, layer: list[int] | int, **values: object
 ) -> vpype.Document:
     """Merge, simplify and order.
 

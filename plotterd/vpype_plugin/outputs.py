@@ -1,7 +1,6 @@
 """`pdwrite` and `pdplot`. Like vpype's `write`, they keep the lines and their order as they are."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 import vpype
@@ -32,17 +31,18 @@ paper_flags = flags("Paper and pens", DeviceOptions, without=["tolerance"])
 @pause_flags
 @vpype_cli.global_processor
 def pdwrite(
-    document: vpype.Document, output: str, device: str | None, file_format: str | None, **values: Any
+    document: vpype.Document, output: str, device: str | None, file_format: str | None, **values: object
 ) -> vpype.Document:
     """Write HP-GL, G-code, CalComp, SVG or PNG for a plotter.
 
-    Layers are pens. What the pen cannot reach is an error, unless --fit or --clip is given.
+    Layers are pens. What the pen cannot reach is an error, unless --fit or --clip is given. An upright
+    page is turned to lie on the machine, and a note says so.
     """
     from plotterd.pipeline.destination import Destination
     from plotterd.pipeline.prepare import prepare_drawing
     from plotterd.vpype_plugin.documents import drawing_of
 
-    with reporting() as report:
+    with reporting(shows_notes=True) as report:
         request = Request.from_flags(chosen(values) | AS_IT_IS, "drawing")
         destination = Destination.resolve(device, request).with_files(
             [Path(output)], file_format, is_map=False
@@ -72,7 +72,7 @@ def pdplot(
     server: str | None,
     plotter: str | None,
     token: str | None,
-    **values: Any,
+    **values: object,
 ) -> vpype.Document:
     """Plot on a machine, or queue on a plotterd daemon.
 

@@ -27,6 +27,11 @@ SEEDS = {
     "PD2,3,4,5;PR1,1;PE7:a>a<=O]`O]`Ge__He;PM0;PD1,1,2,0;PM1;PM2;EP;IR5,5,50,50;PG;",
     "figures.hpgl": "IN;SP1;PU9,9;PD;CT1;CI50,9;AA0,0,90;AT5,5,9,1;BZ1,1,2,9,5,5;EA7,7;WG9,0,45;SI.2,.3;"
     "DI1,1;SL.2;LO15;ES1,1;DT#;LBHi\r\nyou#CP1,1;SR1,1;DR0,1;LBa#",
+    "fills.hpgl": "BP;PS900,800;CR0,9,0,9,0,9;PC0,1,2,3;TR0;SP0;UL2,1,2,3;LT-2,5,1;AC3,4;FT4,40,30;"
+    "PU9,9;RA500,400;PT.5;FT10,30;WG300,0,45;PG;LT4,9;PM0;PD100,1,200,300;PM1;CI50;PM2;FP1;EP;"
+    "PC0,9,9,9;FT;RR70,70;",
+    "marks.hpgl": "\x1bE\x1b*b2Wab\x1b%0BIN;SP1;RF1,2,1,0,1;FT11,1;RA90,90;SM*;PD5,5,90,9;TL2,1;XT;"
+    "UC99,4,8;DV1;SD3,9,4,12;CA7;BLa\x0eb\x03PB;LT0;PR9,9;LBend;PU5,5\x1b%0A\x0c",
     "art.svg": svg(
         '<symbol id="s" viewBox="0 0 9 9"><circle r="4"/></symbol><use href="#s" x="5" width="9"/>'
         '<g id="l2" transform="rotate(9)" stroke="red" stroke-width="1"><rect width="9" height="5" rx="1"/>'

@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +12,15 @@ from vpype_cli import execute
 from plotterd.jobs.journal import all_jobs
 from tests.commands import facts, save_hill, svg_lines
 from tests.geometry import hausdorff
+from tests.readers.reading import saved, svg
 
 MM = 96 / 25.4
+UPRIGHT = svg(
+    '<g inkscape:groupmode="layer" inkscape:label="2 sky" stroke="#0000ff" stroke-width="0.5">'
+    '<path d="M20 30H60"/></g><g inkscape:groupmode="layer" inkscape:label="5 sun" stroke="#ff8000" '
+    'stroke-width="0.8"><path d="M30 50L90 140"/></g>',
+    'width="100mm" height="150mm" viewBox="0 0 100 150"',
+)
 
 
 @pytest.fixture(autouse=True)
@@ -80,6 +88,63 @@ def test_hpgl_comes_back_where_it_was_written():
     read = execute("pdread -d hp7475a a.hpgl")
     assert hausdorff(lines(read), turned) < 0.018
     assert list(read.layers) == list(written.layers)
+
+
+@pytest.mark.parametrize("content", [UPRIGHT, UPRIGHT.replace("H60", "H-600")], ids=["within", "past"])
+def test_pdread_gives_the_document_that_vpypes_read_gives(content, capsys):
+    saved(Path("a.svg"), content)
+    ours, theirs = execute("pdread a.svg"), execute("read --no-crop a.svg")
+    assert ours.page_size == pytest.approx(theirs.page_size)
+    assert list(ours.layers) == list(theirs.layers) == [2, 5]
+    assert ours.property("vp_source") == theirs.property("vp_source")
+    for number, layer in ours.layers.items():
+        assert hausdorff(lines(ours, number), lines(theirs, number)) < 1e-3
+        for name in ("vp_name", "vp_color"):
+            assert layer.property(name) == theirs[number].property(name)
+        assert layer.property("vp_pen_width") == pytest.approx(theirs[number].property("vp_pen_width"), 1e-4)
+    assert "turned" not in capsys.readouterr().err
+
+
+def test_pdread_takes_the_drawing_options_and_a_layer():
+    saved(Path("a.svg"), UPRIGHT)
+    document = execute("line 0 0 1 1 pdread --scale 50% --layer new a.svg")
+    assert list(document.layers) == [1, 2] and len(document[2]) == 2
+    assert document.page_size == pytest.approx((50 * MM, 75 * MM))
+    assert lines(document, 2)[0] == pytest.approx(np.array([[10, 15], [30, 15]]))
+
+
+@pytest.mark.parametrize("flags", ["--paper a4", "-d hp7475a", "--fit"])
+def test_pdread_lays_an_svg_on_paper_when_asked(flags):
+    saved(Path("a.svg"), UPRIGHT)
+    assert sorted(execute(f"pdread {flags} a.svg").page_size) == pytest.approx([210 * MM, 297 * MM])
+
+
+@pytest.mark.parametrize(
+    "content", [UPRIGHT, "IN;SP2;PU400,400;PD800,400;SP5;PD800,900;"], ids=["svg", "hpgl"]
+)
+def test_pdread_reads_stdin_as_it_reads_a_file(content, monkeypatch):
+    saved(Path("a"), content)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content.encode())))
+    piped, named = execute("pdread -"), execute("pdread a")
+    assert (list(piped.layers), piped.page_size) == ([2, 5], named.page_size)
+    assert hausdorff(lines(piped), lines(named)) < 1e-9
+    with pytest.raises(click.ClickException, match="standard input is empty"):
+        execute("pdread -")
+
+
+def test_pdread_tells_of_the_pages_that_it_leaves(capsys):
+    saved(Path("a.hpgl"), "IN;SP1;PD400,400;PG;SP2;PD800,400;")
+    assert list(execute("pdread a.hpgl").layers) == [1]
+    assert "has 2 pages" in capsys.readouterr().err
+    assert list(execute("pdread --page 2 a.hpgl").layers) == [2]
+
+
+@pytest.mark.parametrize("output", ["pdwrite -d hp7475a a.hpgl", "pdplot -d axidraw-v3 --port sim"])
+def test_a_page_is_never_turned_in_silence(output, capsys):
+    execute(f"line 3cm 3cm 4cm 3cm pagesize a4 {output}")
+    assert capsys.readouterr().err.count("turned by a quarter") == 1
+    execute(f"line 3cm 3cm 4cm 3cm pagesize --landscape a4 {output}")
+    assert "turned" not in capsys.readouterr().err
 
 
 def test_pdplot_draws_and_journals():

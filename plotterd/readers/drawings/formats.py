@@ -13,11 +13,14 @@ from plotterd.paths import Box
 from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.hpgl import reader as hpgl
 from plotterd.readers.drawings.options import DrawingOptions
+from plotterd.readers.drawings.svg import limits as svg_limits
 from plotterd.readers.drawings.svg import unpacking as svg
 from plotterd.readers.source import Source
 
 # How much a drawing will be enlarged to fit the paper, given the box round its ink and its page's size.
 Fitting: TypeAlias = Callable[[Box, tuple[float, float]], float]
+
+MAX_BYTES = max(hpgl.MAX_BYTES, svg_limits.MAX_BYTES)  # in a drawing of any format
 
 _USUAL_ENLARGEMENT = 4  # of an SVG, beyond what its page would get; more takes a second reading
 _SPARE_ENLARGEMENT = 1.05  # finer chords may change the ink's box a little

@@ -36,13 +36,13 @@ class Marks:
     areas: Areas  # one for each shape
 
     @classmethod
-    def of(cls, trace: Trace) -> "Marks":
+    def of(cls, trace: Trace, is_hpgl2: bool) -> "Marks":
         strokes = trace.strokes.pieces()
         rings = trace.rings.pieces()
         if not all((np.abs(each.paths.points) < _FARTHEST).all() for each in (strokes, rings)):
             raise InputError(OUT_OF_RANGE)
         return cls(
-            list(trace.styles),
+            [style._replace(pen=style.pen.in_hpgl2()) if is_hpgl2 else style for style in trace.styles],
             np.frombuffer(trace.style_of_mark, np.int64),
             _without_repeats(strokes),
             trace.shapes,

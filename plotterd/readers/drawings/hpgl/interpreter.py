@@ -54,15 +54,18 @@ class Interpreter:
         self._page_feeds = 0
         self._start_afresh()
 
+    @property
+    def is_hpgl2(self) -> bool:
+        """Whether the wrapper or an instruction has shown the plot to be HP-GL/2."""
+        return self._scaling.is_hpgl2
+
     def run(self) -> None:
-        self._restyle()
         for mnemonic, argument in syntax.instructions(self._plot.content):
             if mnemonic in ("PU", "PD", "PA", "PR"):
                 self._move(mnemonic, syntax.numbers(argument))
                 continue
-            if mnemonic in _ONLY_IN_HPGL2 and not self._scaling.is_hpgl2:
+            if mnemonic in _ONLY_IN_HPGL2:
                 self._scaling.is_hpgl2 = True
-                self._restyle()
             if mnemonic in self._text_actions:
                 self._text_actions[mnemonic](argument)
             else:

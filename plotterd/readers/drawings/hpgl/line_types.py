@@ -27,7 +27,6 @@ _PATTERNS: dict[int, tuple[float, ...]] = {
 _DOTS_AT_POINTS = 0
 _PREVIOUS = 99
 _MOST_PARTS = 20  # of a pattern
-_NEARLY_WHOLE = 0.005  # of a pattern: a chord that is only this much too long gets no further one
 
 
 class LineType(NamedTuple):
@@ -121,7 +120,7 @@ def _dots(lines: Pieces) -> Pieces:
 
 
 def _dashes(lines: Pieces, types: Sequence[LineType | None], type_of_line: Ints) -> Pieces:
-    """Chords are measured in patterns, so an adaptive line is one whose chords are rounded up."""
+    """Chords are measured in patterns, so an adaptive line is one whose chords are rounded."""
     if not len(lines.paths):
         return lines
     used, which = np.unique(type_of_line, return_inverse=True)
@@ -129,7 +128,7 @@ def _dashes(lines: Pieces, types: Sequence[LineType | None], type_of_line: Ints)
     type_of_point = np.repeat(which, lines.paths.counts)
     chords = lines.paths.chord_lengths() / np.array([each.length for each in used_types])[type_of_point]
     adapts = np.array([each.is_adaptive for each in used_types])[type_of_point] & (chords > 0)
-    chords[adapts] = np.maximum(np.ceil(chords[adapts] - _NEARLY_WHOLE), 1)
+    chords[adapts] = np.maximum(np.round(chords[adapts]), 1)
     dashing = Dashing(lines.paths, chords, [each.pattern for each in used_types if each.pattern], which)
     if not dashing.count <= MAX_DASHES:
         raise InputError(

@@ -35,6 +35,12 @@ class Pen(NamedTuple):
     def shown_color(self) -> str:
         return self.color or PEN_COLORS[(max(self.number, 1) + 1) % len(PEN_COLORS)]
 
+    def in_hpgl2(self) -> "Pen":
+        """There, the first few pens have colours from the start."""
+        if self.color is None and NO_PEN < self.number < len(_HPGL2_COLORS):
+            return Pen(self.number, _HPGL2_COLORS[self.number])
+        return self
+
 
 @dataclass
 class Palette:
@@ -51,9 +57,7 @@ class Palette:
 
     @property
     def pen(self) -> Pen:
-        has_default = self.scaling.is_hpgl2 and NO_PEN < self.number < len(_HPGL2_COLORS)
-        default = _HPGL2_COLORS[self.number] if has_default else None
-        return Pen(self.number, self.colors.get(self.number, default))
+        return Pen(self.number, self.colors.get(self.number))
 
     @property
     def width_mm(self) -> float | None:

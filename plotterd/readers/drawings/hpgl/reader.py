@@ -78,7 +78,7 @@ class _Page:
         interpreter = Interpreter(plot, unit_mm, tolerance_mm)
         try:
             interpreter.run()
-            self._marks = Marks.of(interpreter.trace)
+            self._marks = Marks.of(interpreter.trace, interpreter.is_hpgl2)
         except InputError as error:
             raise source.error(str(error)) from None
         except (ArithmeticError, ValueError):

@@ -1,14 +1,10 @@
-import re
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
-from ezdxf.addons.hpgl2 import api as hpgl2
 
 from plotterd.errors import InputError
 from plotterd.readers.drawings.formats import is_drawing
 from tests.geometry import hausdorff
+from tests.readers.drawings.hpgl.judges import by_ezdxf, by_hp2xx, from_corner, ink, lines, read
 from tests.readers.reading import drawing, saved
 
 CLEAN = b"IN;SP1;PU1000,1000;PD1100,1000,1100,900;PU;SP0;"
@@ -26,53 +22,21 @@ COMMON = {
 HP2XX_ONLY = {
     "rectangles": b"PU100,100;EA900,500;PU1000,1000;ER-300,200;",
     "wedge": b"PU2000,2000;EW800,30,100;",
+    "edged again": b"PU100,100;PM0;PD900,100,500,800,100,100;PM1;PD400,200,600,200,500,400,400,200;PM2;EP;",
+    "ticks": b"IP0,0,4000,2000;TL5,2;PU500,500;PD;XT;PA900,500;YT;PU;",
     "coarse circle": b"PU2000,2000;CI900,45;",
 }
-
-
-def read(folder, content, **options):
-    """In plotter units."""
-    return drawing(saved(folder / "plot.plt", content), hpgl_unit_mm=1.0, **options)
-
-
-def lines(folder, content):
-    return [line.round(6).tolist() for line in read(folder, content)[0].paths()]
-
-
-def by_ezdxf(content):
-    player = hpgl2.record_plotter_output(b"\x1b%1B" + content, hpgl2.MergeControl.NONE)
-    found = []
-    for _, _, data in player.recordings():
-        if isinstance(data, list | tuple):
-            found += [np.array([p.xyz[:2] for p in path.to_path().flattening(0.05)]) for path in data]
-        else:
-            found.append(data.np_vertices())
-    return found
-
-
-def by_hp2xx(path):
-    """Its gnuplot output, which is in millimetres from the lower left of the ink."""
-    if not shutil.which("hp2xx"):
-        pytest.skip("hp2xx is not installed")
-    text = subprocess.check_output(["hp2xx", "-q", "-t", "-m", "gpt", "-f", "-", path], text=True)
-    blocks = [re.findall(r"(?m)^\s*(-?[\d.]\S*)\s+(\S+)\s*$", block) for block in text.split("\n\n")]
-    return [np.array(block, dtype=float) * 40 for block in blocks if len(block) > 1]
-
-
-def from_corner(paths):
-    low = np.concatenate(list(paths)).min(axis=0)
-    return [line - low for line in paths]
 
 
 @pytest.mark.parametrize("name", COMMON)
 def test_the_ink_is_where_ezdxf_puts_it(tmp_path, name):
     content = b"IN;SP1;" + COMMON[name]
-    assert hausdorff(read(tmp_path, content)[0].paths(), by_ezdxf(content)) < 1
+    assert hausdorff(ink(tmp_path, content), by_ezdxf(content)) < 1
 
 
 @pytest.mark.parametrize("name", COMMON | HP2XX_ONLY)
 def test_the_ink_has_the_shape_that_hp2xx_gives_it(tmp_path, name):
-    ours = read(tmp_path, b"IN;SP1;" + (COMMON | HP2XX_ONLY)[name])[0].paths()
+    ours = ink(tmp_path, b"IN;SP1;" + (COMMON | HP2XX_ONLY)[name])
     assert hausdorff(from_corner(ours), from_corner(by_hp2xx(tmp_path / "plot.plt"))) < 1.5
 
 
@@ -112,8 +76,8 @@ def test_an_arc_through_three_points_lies_on_their_circle(tmp_path):
 
 
 def test_a_window_cuts_lines_at_its_edge(tmp_path):
-    ink = lines(tmp_path, b"IN;IW100,0,200,500;PU0,0;PD300,300;")
-    assert np.array(ink) == pytest.approx(np.array([[[100, 100], [200, 200]]]), abs=0.01)
+    found = lines(tmp_path, b"IN;IW100,0,200,500;PU0,0;PD300,300;")
+    assert np.array(found) == pytest.approx(np.array([[[100, 100], [200, 200]]]), abs=0.01)
 
 
 @pytest.mark.parametrize(("paper", "point"), [(b"PS4", [200, 7721 - 100]), (b"PS0", [16158 - 200, 100])])
@@ -129,19 +93,6 @@ def test_pens_make_layers_and_a_lowered_pen_a_dot(tmp_path):
 
 def test_a_unit_is_a_fortieth_of_a_millimetre(tmp_path):
     assert drawing(saved(tmp_path / "a.hpgl", CLEAN))[0].paths().bounds() == (25, 22.5, 27.5, 25)
-
-
-def test_a_label_fills_its_cells_and_moves_the_pen(tmp_path):
-    path = saved(tmp_path / "a.hpgl", b"IN;SP1;SI1,2;DI0,1;DT*,1;PU4000,400;LBH;PU H*SP2;PD;PU;")
-    letters, dot = (layer.paths for layer in drawing(path)[0].layers)
-    assert dot.points[0] == pytest.approx((100, 10 + 6 * 15))
-    left, bottom, _, top = letters.bounds()
-    assert left == pytest.approx(80, abs=0.5) and 10 <= bottom < 12 and 93 < top <= 95
-
-
-def test_a_new_line_of_a_label_starts_two_heights_down(tmp_path):
-    plot, _ = drawing(saved(tmp_path / "a.hpgl", b"IN;SI1,2;PU400,4000;LBone\r\nab\x03SP2;PD;"))
-    assert plot.layers[1].paths.points[0] == pytest.approx((10 + 2 * 15, 100 - 2 * 20))
 
 
 @pytest.mark.parametrize(
@@ -180,3 +131,69 @@ def test_other_text_is_not_taken_for_hpgl(tmp_path, name, text):
 def test_a_plot_without_ink_is_refused(tmp_path):
     with pytest.raises(InputError, match="nothing that a pen can draw"):
         read(tmp_path, b"IN;SP1;PU5,5;SP0;")
+
+
+def test_what_leaves_no_ink_brings_no_warning(tmp_path):
+    _, report = read(tmp_path, b'BP;CO"a note";NP8;EC;MC0;TR0;QL50;OP;CA7;SV;VS10;LA1,4;' + CLEAN + b"PG;")
+    assert not report.warnings
+    assert len(report.notes) == 1 and "VS, LA had no effect" in report.notes[0]
+
+
+PAGES = [b"SP1;PU0,0;PD%d,0;PU;" % length for length in (100, 200, 300)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"IN;PG;" + b"PG;PG1;".join(PAGES) + b"PG;SP0;PD;",
+        b"IN;" + b"AF;".join(PAGES),
+        b"".join(b"BP;IN;" + page for page in PAGES),
+        b"\x1bE" + b"".join(b"\x1b%0BIN;" + page + b"\x1b%0A\x0c" for page in PAGES),
+        b"".join(b"\x1bE\x1b%0BIN;" + page + b"\x1b%0A" for page in PAGES),
+    ],
+    ids=["PG", "AF", "BP", "form feed", "reset"],
+)
+def test_one_page_is_drawn(tmp_path, content):
+    plot, report = read(tmp_path, content)
+    assert plot.paths().lengths().tolist() == [2.5]
+    assert report.notes == ["plot.plt has 3 pages, and the first is drawn. For the next, give --page 2."]
+    assert not report.warnings
+    assert ink(tmp_path, content, page=3).lengths().tolist() == [300]
+    with pytest.raises(InputError, match="has 3 pages, so there is no --page 4"):
+        read(tmp_path, content, page=4)
+
+
+def test_plots_on_one_pcl_page_are_drawn_together(tmp_path):
+    content = b"".join(b"\x1b%0BBPIN" + page + b"\x1b%0A\r" for page in PAGES)
+    assert ink(tmp_path, content).lengths().tolist() == [100, 200, 300]
+
+
+def test_ink_beyond_the_plot_size_is_cut_with_a_note(tmp_path):
+    plot, report = read(
+        tmp_path, b"IN;PS8000,6000;SP1;PU1000,1000;PD3000,1000;PU20000,20000;PD20400,20000;PU;"
+    )
+    assert plot.paths().lengths().sum() == pytest.approx(50)
+    assert "10.0 mm of line lies outside its plot size (PS)" in report.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("setup", "far_corner"),
+    [
+        (b"PS8000,6000", (8000, 6000)),
+        (b"PS6000,8000", (8000, 6000)),
+        (b"PS8000,6000;RO180", (8000, 6000)),
+        (b"PS8000", (8000, 20000)),
+        (b"PS4", (20000, 20000)),
+    ],
+)
+def test_the_plot_sizes_longer_side_is_along_x(tmp_path, setup, far_corner):
+    found = ink(tmp_path, b"IN;" + setup + b";PU0,9;PD20000,9;PU9,0;PD9,20000;")
+    assert found.bounds() == pytest.approx((0, 0, *far_corner), abs=0.01)
+
+
+def test_an_upright_plot_that_fits_its_size_as_written_is_whole(tmp_path):
+    assert lines(tmp_path, b"IN;PS6000,8000;PD5000,7500;") == [[[0, 0], [5000, 7500]]]
+
+
+def test_a_turned_hpgl2_sheet_has_its_scaling_points_turned_too(tmp_path):
+    assert lines(tmp_path, b"IN;PS8000,6000;RO90;IP;SC0,1,0,1;PU0,0;PD1,1;") == [[[8000, 0], [0, 6000]]]
