@@ -8,6 +8,7 @@ from plotterd.pipeline.options import Request
 from plotterd.readers.drawings.fills.options import FillOptions
 
 _ONLY_FOR_GRIDS = ("band", "variable", "cell-size", "blur", "full-resolution")
+_ONLY_FOR_SVG_FILLS = ("fill", "fill-angle", "fill-by-darkness")
 
 
 def warn_for_map(asked: Request, report: Report, *, is_survey: bool) -> None:
@@ -36,7 +37,7 @@ def warn_for_drawing(request: Request, report: Report, *, has_page: bool) -> Non
 def _warn_for_fills(fills: FillOptions, report: Report, has_page: bool) -> None:
     given = [flag for flag in _given(fills) if flag != "pen-width"]
     if not has_page:
-        _warn(given, "on HP-GL", report)
+        _warn(_given(fills, among=_ONLY_FOR_SVG_FILLS), "on HP-GL, which says how it is filled", report)
     elif not fills.inks_fills:
         _warn([flag for flag in given if flag != "hide-covered"], "without --fill", report)
     elif fills.fill == "concentric":

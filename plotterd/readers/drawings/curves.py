@@ -12,6 +12,7 @@ from plotterd.paths import Paths
 Complexes: TypeAlias = NDArray[np.complex128]
 
 MAX_POINTS = 20_000_000  # in one drawing
+MAX_HATCH_LINES = 2_000_000  # in one drawing, since each has yet to be hidden, ordered and planned
 MAX_COORDINATE_MM = 1e8
 MAX_CHORDS = 10_000  # in one curve, which is enough for a circle 100 m across
 

@@ -12,6 +12,7 @@ from plotterd.errors import Report
 from plotterd.paths import Box
 from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.hpgl import reader as hpgl
+from plotterd.readers.drawings.hpgl.page import USUAL_UNIT_MM
 from plotterd.readers.drawings.options import DrawingOptions
 from plotterd.readers.drawings.svg import limits as svg_limits
 from plotterd.readers.drawings.svg import unpacking as svg
@@ -51,7 +52,7 @@ def read_drawing(
     report: Report,
     *,
     tolerance_mm: float,
-    step_mm: float = hpgl.USUAL_UNIT_MM,
+    step_mm: float = USUAL_UNIT_MM,
     fitting: Fitting | None = None,
     untrusted: bool = False,
     fills: FillOptions = _OUTLINES,
@@ -77,7 +78,7 @@ def read_drawing(
             drawing = _read_svg(source, options, fills, tolerance_mm, fitting)
         else:
             options = replace(options, hpgl_unit_mm=options.hpgl_unit_mm or step_mm)
-            drawing = _read_hpgl(source, options, tolerance_mm, fitting)
+            drawing = _read_hpgl(source, options, fills, tolerance_mm, fitting)
     if not drawing.layers:
         raise source.error(
             f"has nothing that a pen can draw. {_take_reasons(source, *remarks_before)}".strip()
@@ -118,10 +119,11 @@ def _read_svg(
 
 
 def _read_hpgl(
-    source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Fitting | None
+    source: Source, options: DrawingOptions, fills: FillOptions, tolerance_mm: float, fitting: Fitting | None
 ) -> Drawing:
     no_page = (0.0, 0.0)
-    return hpgl.read(source, options, tolerance_mm, (lambda box: fitting(box, no_page)) if fitting else None)
+    enlargement_of = (lambda box: fitting(box, no_page)) if fitting else None
+    return hpgl.read(source, options, fills, tolerance_mm, enlargement_of)
 
 
 def _enlargement(drawing: Drawing, fitting: Fitting) -> float:

@@ -4,14 +4,13 @@ import numpy as np
 
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.concentric import concentric
-from plotterd.geometry.hatch import MAX_LINES, hatch
+from plotterd.geometry.hatch import hatch
 from plotterd.geometry.hiding import Covers
 from plotterd.geometry.pieces import Pieces
 from plotterd.geometry.regions import areas_of, regions_of
 from plotterd.paths import Floats, Ints
+from plotterd.readers.drawings.curves import MAX_HATCH_LINES
 from plotterd.readers.drawings.fills.options import FillOptions
-
-MAX_HATCH_LINES = MAX_LINES // 5  # in a drawing, since each has yet to be hidden, ordered and planned
 
 _OFFSET = 0.5  # spacings from the origin: edges at round numbers then fall between lines, not on them
 

@@ -9,11 +9,9 @@ import numpy as np
 from plotterd.errors import InputError
 from plotterd.geometry.areas import Areas
 from plotterd.geometry.pieces import Pieces, in_order
-from plotterd.readers.drawings.curves import Complexes
+from plotterd.readers.drawings.curves import MAX_HATCH_LINES, Complexes
 from plotterd.readers.drawings.hpgl.scaling import Scaling
 from plotterd.readers.drawings.hpgl.syntax import BadNumbersError
-
-MAX_HATCH_LINES = 2_000_000  # in one drawing
 
 _USUAL_THICKNESS_MM = 0.3
 _THICKNESSES_MM = (0.1, 5.0)
@@ -136,8 +134,8 @@ class FillTypes:
         return _UNKNOWN_DARKNESS if self.kind == _PCL_RASTER else 1.0
 
 
-def hatched(areas: Areas, fills: Sequence[Fill]) -> Pieces:
-    """The lines of each area's fill, and the area of each. A solid one's are linked, to save lifts."""
+def hatched(areas: Areas, fills: Sequence[Fill], *, link: bool) -> Pieces:
+    """The lines of each area's fill, and the area of each. With `link`, a solid one's are joined."""
     from plotterd.geometry.hatch import hatch  # which imports numba
 
     passes = [(index, angle) for index, fill in enumerate(fills) for angle in fill.angles_deg]
@@ -151,9 +149,9 @@ def hatched(areas: Areas, fills: Sequence[Fill]) -> Pieces:
     offsets = np.where(is_tone, 0.5, (anchors * across).imag / spacings)
     _require_few_lines(areas.take(area), across / spacings)
     parts = []
-    for picked, link in ((is_solid, True), (~is_solid, False)):
+    for picked, joins in ((is_solid, link), (~is_solid, False)):
         lines = hatch(
-            areas.take(area[picked]), spacings[picked], angles_deg[picked], offset=offsets[picked], link=link
+            areas.take(area[picked]), spacings[picked], angles_deg[picked], offset=offsets[picked], link=joins
         )
         parts.append(Pieces(lines.paths, area[picked][lines.sources]))
     return in_order(*parts)
@@ -168,5 +166,5 @@ def _require_few_lines(areas: Areas, to_rows: Complexes) -> None:
     if not crossings.sum() / 2 <= MAX_HATCH_LINES:
         raise InputError(
             f"has more than the limit of {MAX_HATCH_LINES:,} lines in its fills. "
-            "Give them a wider spacing (FT, PT), or make the drawing smaller."
+            "Give them a wider spacing (FT, or --fill-spacing for solid ones), or make the drawing smaller."
         )

@@ -12,6 +12,7 @@ from plotterd.geometry.clip import Clipper
 from plotterd.geometry.pieces import Pieces, in_order
 from plotterd.paths import Bools, Box, Floats, Ints, Paths
 from plotterd.readers.drawings.curves import without_repeats
+from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.hpgl.fills import Fill, hatched
 from plotterd.readers.drawings.hpgl.line_types import dashed
 from plotterd.readers.drawings.hpgl.scaling import Frame
@@ -58,9 +59,9 @@ class Marks:
         rings = Pieces(self.areas.rings, self.mark_of_shape[self.areas.owners])
         return in_order(of_shapes(self.strokes, which), of_shapes(rings, which))
 
-    def lines(self, which: Bools, fills: list[Fill]) -> Pieces:
+    def lines(self, which: Bools, fills: list[Fill], options: FillOptions) -> Pieces:
         """The marks that `which` picks, with their shapes filled by `fills`, and dashed."""
-        lines = in_order(of_shapes(self.strokes, which), self._fill_lines(which, fills))
+        lines = in_order(of_shapes(self.strokes, which), self._fill_lines(which, fills, options))
         types = [style.line_type for style in self.styles]
         return _without_repeats(dashed(lines, types, self.style_of_mark[lines.sources]))
 
@@ -102,19 +103,20 @@ class Marks:
         seen = Clipper(placed).outside(lines.paths, first=np.searchsorted(marks, lines.sources, "right"))
         return Pieces(seen.paths, lines.sources[seen.sources])
 
-    def _fill_lines(self, which: Bools, fills: list[Fill]) -> Pieces:
+    def _fill_lines(self, which: Bools, fills: list[Fill], options: FillOptions) -> Pieces:
         """So that no shape is lost, a solid one is edged too, as is a shaded one between two lines."""
         has_ink = np.array([fill.darkness != 0 for fill in fills], np.bool_)
         picked = np.flatnonzero(which[self.mark_of_shape] & has_ink)
         if not len(picked):
             return Pieces.whole(Paths.empty())
         areas = self.areas.take(picked)
-        inner = hatched(areas, [fills[index] for index in picked])
+        inner = hatched(areas, [fills[index] for index in picked], link=options.fill_links)
         is_missed = np.bincount(inner.sources, minlength=len(picked)) == 0
         is_tone = np.array([fill.darkness is not None for fill in fills])[picked]
         is_solid = np.array([fill.is_solid for fill in fills])[picked]
         is_edged = np.array([shape.is_edged for shape in self.shapes])[picked]
-        edges = of_shapes(Pieces(areas.rings, areas.owners), (is_solid | (is_tone & is_missed)) & ~is_edged)
+        needs_edge = (is_solid & options.fill_edges) | (is_tone & is_missed)
+        edges = of_shapes(Pieces(areas.rings, areas.owners), needs_edge & ~is_edged)
         lines = in_order(inner, edges)
         return Pieces(lines.paths, self.mark_of_shape[picked][lines.sources])
 
@@ -147,6 +149,6 @@ def _area_on_sheet(areas: Areas, frame: Frame) -> Areas:
     if frame.window and box and box.overhang(frame.window) > 0:
         from plotterd.geometry.regions import areas_of, intersections, regions_of
 
-        windows = regions_of(Areas.from_box(frame.window)).repeat(len(areas))
+        windows = regions_of(Areas.from_box(frame.window.grown(_EDGE))).repeat(len(areas))
         areas = areas_of(intersections(regions_of(areas), windows)[0])
     return areas.transformed(_matrix(frame))

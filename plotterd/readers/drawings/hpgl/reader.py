@@ -3,26 +3,16 @@
 from collections.abc import Callable
 from itertools import islice
 
-import numpy as np
-
-from plotterd.drawing import Drawing, Layer
-from plotterd.errors import InputError
-from plotterd.geometry.pieces import Pieces
-from plotterd.paths import Bools, Box, Paths
-from plotterd.readers.drawings.curves import MAX_COORDINATE_MM
+from plotterd.drawing import Drawing
+from plotterd.paths import Box
+from plotterd.readers.drawings.fills.options import FillOptions
 from plotterd.readers.drawings.hpgl import syntax
-from plotterd.readers.drawings.hpgl.fills import Fill
-from plotterd.readers.drawings.hpgl.ink import OUT_OF_RANGE, Marks
-from plotterd.readers.drawings.hpgl.interpreter import Interpreter
-from plotterd.readers.drawings.hpgl.pens import NO_PEN, real_pens
-from plotterd.readers.drawings.hpgl.wrappers import Unwrapped, unwrap
+from plotterd.readers.drawings.hpgl.page import Page
+from plotterd.readers.drawings.hpgl.wrappers import unwrap
 from plotterd.readers.drawings.options import DrawingOptions
-from plotterd.readers.drawings.pages import chosen_page
-from plotterd.readers.drawings.pens import commonest, places_by_key
 from plotterd.readers.source import Source
 
 MAX_BYTES = 200_000_000
-USUAL_UNIT_MM = 0.025
 
 _SUFFIXES = (".hpgl", ".hpg", ".hgl", ".hp", ".hp2", ".gl2", ".plt")
 _TELLING = frozenset(("IN", "DF", "BP", "SP", "PU", "PD", "PA", "PR", "PE"))
@@ -31,8 +21,6 @@ _OTHERS = """AA AC AP AR AS CA CI CO CP CR CS DI DR DT EA EC EP ER EW FP FS FT I
 _USUAL = _TELLING.union(_OTHERS.split())
 _SAMPLED_INSTRUCTIONS = 40
 _SPARE_ENLARGEMENT = 1.05  # finer chords may change the ink's box a little
-_NOTICEABLE_MM = 0.05  # of line
-_WIDEST_PEN_MM = 1.0  # a wider line is a band, which one stroke does not make
 
 
 def claims(source: Source) -> bool:
@@ -53,146 +41,22 @@ def claims(source: Source) -> bool:
 
 
 def read(
-    source: Source, options: DrawingOptions, tolerance_mm: float, fitting: Callable[[Box], float] | None
+    source: Source,
+    options: DrawingOptions,
+    fills: FillOptions,
+    tolerance_mm: float,
+    fitting: Callable[[Box], float] | None,
 ) -> Drawing:
     """`fitting` tells how much ink in a box will be enlarged, which curves and solid fills must allow for."""
     plot = unwrap(source.read_bytes(MAX_BYTES))
     scale = options.scale or 1.0
-    page = _Page(plot, source, options, tolerance_mm / scale)
+    page = Page(plot, source, options, tolerance_mm / scale)
     enlargement = 1.0
     if fitting and (box := page.bounds_mm()):
         enlargement = fitting(box)
         if page.has_curves and enlargement > 1:
-            page = _Page(plot, source, options, tolerance_mm / (scale * _SPARE_ENLARGEMENT * enlargement))
+            page = Page(plot, source, options, tolerance_mm / (scale * _SPARE_ENLARGEMENT * enlargement))
     if plot.has_raster or plot.has_pcl_text:
         what = "a raster image" if plot.has_raster else "text"
         source.report.warn(f"{source.name} has {what} in PCL, outside its HP-GL/2, which was left out.")
-    return Drawing(page.layers(scale * enlargement), 0.0, 0.0, page.has_curves)
-
-
-class _Page:
-    """The page of a file that the options choose. Pages without ink are not counted."""
-
-    def __init__(self, plot: Unwrapped, source: Source, options: DrawingOptions, tolerance_mm: float) -> None:
-        unit_mm = options.hpgl_unit_mm or USUAL_UNIT_MM
-        interpreter = Interpreter(plot, unit_mm, tolerance_mm)
-        try:
-            interpreter.run()
-            self._marks = Marks.of(interpreter.trace, interpreter.is_hpgl2)
-        except InputError as error:
-            raise source.error(str(error)) from None
-        except (ArithmeticError, ValueError):
-            raise source.error(OUT_OF_RANGE) from None
-        interpreter.remarks.tell(source)
-        self.has_curves = interpreter.has_curves
-        self._source = source
-        self._options = options
-        self._mm_per_unit = unit_mm * (options.scale or 1.0)
-
-        styles = self._marks.styles
-        is_blank = np.array([style.pen.is_blank for style in styles], np.bool_)
-        if options.pens_by == "layer":
-            is_blank &= np.array([style.pen.number == NO_PEN for style in styles], np.bool_)
-        if is_blank.all():  # then the pen was loaded by hand, or the paper is dark
-            is_blank[:] = False
-        feeds = np.array([style.page_feeds for style in styles], np.int64)
-        pages = np.unique(feeds[~is_blank])
-        index = chosen_page(options.page, len(pages), source)
-        is_on_page = np.isin(feeds, pages[index : index + 1])
-        self._is_inked: Bools = (is_on_page & ~is_blank)[self._marks.style_of_mark]
-        self._is_blank: Bools = (is_on_page & is_blank)[self._marks.style_of_mark]
-
-    def bounds_mm(self) -> Box | None:
-        marks = self._marks
-        if not self._is_inked.any():
-            return None
-        box = marks.within_plot_size(marks.on_sheet(marks.outlines(self._is_inked))).paths.bounds()
-        return Box(*(side * self._mm_per_unit for side in box)) if box else None
-
-    def layers(self, enlargement: float) -> tuple[Layer, ...]:
-        """In the order of their pens' first use. `enlargement` is from the file's size to that on paper."""
-        marks = self._marks
-        if not self._is_inked.any():
-            return ()
-        fills = [_on_paper(shape.fill, enlargement) for shape in marks.shapes]
-        try:
-            lines = marks.on_sheet(marks.lines(self._is_inked, fills))
-        except InputError as error:
-            raise self._source.error(str(error)) from None
-        lines = marks.uncovered(self._within_plot_size(lines), self._covers())
-        self._tell_of_blanks()
-        self._tell_of_wide_lines()
-        if not (np.abs(lines.paths.points) < MAX_COORDINATE_MM / self._mm_per_unit).all():
-            raise self._source.error(OUT_OF_RANGE)
-        return self._by_pen(lines)
-
-    def _within_plot_size(self, lines: Pieces) -> Pieces:
-        kept = self._marks.within_plot_size(lines)
-        if kept is not lines:
-            lost_mm = (lines.paths.lengths().sum() - kept.paths.lengths().sum()) * self._mm_per_unit
-            if lost_mm > _NOTICEABLE_MM or len(kept.paths) < len(lines.paths):
-                self._source.report.note(
-                    f"{self._source.name}: {lost_mm:,.1f} mm of line lies outside its plot size (PS), "
-                    "and was cut as a plotter would cut it."
-                )
-        return kept
-
-    def _covers(self) -> Bools:
-        """Which shapes hide what lies under them: those filled with opaque white."""
-        marks = self._marks
-        is_opaque = np.array([style.is_white_opaque for style in marks.styles])[marks.style_of_mark]
-        is_tone = np.array([shape.fill.darkness is not None for shape in marks.shapes], np.bool_)
-        is_white = np.array([shape.fill.darkness == 0 for shape in marks.shapes], np.bool_)
-        mark = marks.mark_of_shape
-        return is_opaque[mark] & ((self._is_blank[mark] & is_tone) | (self._is_inked[mark] & is_white))
-
-    def _tell_of_blanks(self) -> None:
-        marks = self._marks
-        name = self._source.name
-        report = self._source.report
-        if self._is_blank[marks.mark_of_shape].any():
-            report.note(f"{name} fills shapes with white or with no pen, so they got no ink.")
-        lines = marks.strokes.sources[marks.strokes.paths.counts > 1]
-        for index in np.unique(marks.style_of_mark[lines[self._is_blank[lines]]]):
-            if marks.styles[index].pen.color is None:
-                report.warn(f"{name} draws with no pen (SP0) in places; those strokes were left out.")
-            else:
-                report.warn(
-                    f"{name} draws white lines, which were left out. To plot them, give --pens-by layer."
-                )
-
-    def _tell_of_wide_lines(self) -> None:
-        marks = self._marks
-        used = np.unique(marks.style_of_mark[self._is_inked])
-        widest_mm = max(marks.styles[index].width_mm or 0.0 for index in used)
-        if widest_mm > _WIDEST_PEN_MM:
-            self._source.report.note(
-                f"{self._source.name} has lines up to {widest_mm:.3g} mm wide (PW), which are drawn once, "
-                "along their middle."
-            )
-
-    def _by_pen(self, lines: Pieces) -> tuple[Layer, ...]:
-        styles = self._marks.styles
-        style_of_line = self._marks.style_of_mark[lines.sources]
-        used, firsts = np.unique(style_of_line, return_index=True)
-        pens = list(dict.fromkeys(styles[index].pen for index in used[np.argsort(firsts)]))
-        real = real_pens(pens, self._options.pens_by, self._source)
-        pen_of_line = np.array([real.get(style.pen, NO_PEN) for style in styles])[style_of_line]
-        widths_mm = np.array([style.width_mm or Layer.width_mm for style in styles])
-        layers = []
-        for picked in sorted(places_by_key(pen_of_line), key=lambda places: places[0]):
-            paths = lines.paths if len(picked) == len(lines.paths) else lines.paths.take(picked)
-            layers.append(
-                Layer(
-                    int(pen_of_line[picked[0]]),
-                    Paths(paths.points * self._mm_per_unit, paths.offsets),
-                    color=styles[style_of_line[picked[0]]].pen.shown_color,
-                    width_mm=commonest(widths_mm[style_of_line[picked]]),
-                )
-            )
-        return tuple(layers)
-
-
-def _on_paper(fill: Fill, enlargement: float) -> Fill:
-    """A hatching grows with the drawing, but the pen that makes a tone does not."""
-    return fill if fill.darkness is None else fill._replace(spacing=fill.spacing / enlargement)
+    return Drawing(page.layers(fills, enlargement), 0.0, 0.0, page.has_curves)

@@ -171,7 +171,7 @@ def test_the_command_and_pdread_take_every_option(tmp_path):
         (svg(SQUARE.format("")), {"fill_spacing": 1}, "no effect without"),
         (svg(SQUARE.format("")), {"fill": "concentric", "fill_angle": 5}, "no effect with"),
         (svg(SQUARE.format('fill="none" stroke="red"')), {"fill": "hatch"}, "no fill that a pen would ink"),
-        ("IN;SP1;PU0,0;PD400,400;", {"hide_covered": True}, "no effect on HP-GL"),
+        ("IN;SP1;PU0,0;PD400,400;", {"fill": "hatch"}, "no effect on HP-GL"),
     ],
 )
 def test_an_option_that_can_do_nothing_is_named(tmp_path, content, options, warning):

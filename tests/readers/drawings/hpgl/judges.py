@@ -38,12 +38,16 @@ def by_ezdxf(content):
 
 
 def by_hp2xx(path):
-    """Its gnuplot output, which is in millimetres from the lower left of the ink."""
+    """From its own plain HP-GL, at true size, which starts at the lower left of the ink."""
     if not shutil.which("hp2xx"):
         pytest.skip("hp2xx is not installed")
-    text = subprocess.check_output(["hp2xx", "-q", "-t", "-m", "gpt", "-f", "-", path], text=True)
-    blocks = [re.findall(r"(?m)^\s*(-?[\d.]\S*)\s+(\S+)\s*$", block) for block in text.split("\n\n")]
-    return [np.array(block, dtype=float) * 40 for block in blocks if len(block) > 1]
+    plain = subprocess.check_output(["hp2xx", "-q", "-t", "-m", "hpgl", "-f", "-", path])
+    strokes = []
+    for pen, x, y in re.findall(rb"P([UD])(-?[\d.]+),(-?[\d.]+)", plain):
+        if pen == b"U":
+            strokes.append([])
+        strokes[-1].append((float(x), float(y)))
+    return [np.array(stroke) for stroke in strokes if len(stroke) > 1]
 
 
 def from_corner(paths):

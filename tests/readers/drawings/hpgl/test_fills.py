@@ -3,8 +3,9 @@ import pytest
 import shapely
 from ezdxf.addons.hpgl2 import api as hpgl2
 
-from tests.geometry import hausdorff
-from tests.readers.drawings.hpgl.judges import by_hp2xx, from_corner, ink, lines, read
+from plotterd.paths import Paths
+from plotterd.readers.drawings.fills.options import FillOptions
+from tests.readers.drawings.hpgl.judges import by_hp2xx, ink, lines, read
 
 START = b"IN;IP0,0,6000,8000;SP1;PU1000,1000;"
 SQUARE = b"PD3000,1000,3000,3000,1000,3000,1000,1000;"
@@ -51,9 +52,19 @@ def test_a_fill_covers_what_ezdxf_fills(tmp_path):
     assert_covers(ink(tmp_path, content), shapely.Polygon(shell, [hole]))
 
 
-def test_hatching_has_the_lines_that_hp2xx_draws(tmp_path):
-    ours = ink(tmp_path, START + b"FT3,100,0;RA3000,1950;EA3000,1950;")
-    assert hausdorff(from_corner(ours), from_corner(by_hp2xx(tmp_path / "plot.plt"))) < 1.5
+@pytest.mark.parametrize("shape", [b"RA3000,2950;", b"PM0;" + SQUARE + b"PM1;PU" + INNER + b"PM2;FP;"])
+def test_hatching_has_the_slant_and_the_spacing_that_hp2xx_gives_it(tmp_path, shape):
+    """It leaves parts of shapes bare, so it can judge no more than that."""
+
+    def slant_and_spacing(paths):
+        starts = paths.starts @ (1, 1j)
+        slant = np.median(np.angle(paths.ends @ (1, 1j) - starts) % np.pi)
+        gaps = np.diff(np.sort((starts * np.exp(-1j * slant)).imag))
+        return slant, np.median(gaps[gaps > 1])
+
+    ours = ink(tmp_path, START + b"FT3,40,30;" + shape)
+    theirs = Paths.from_lines(by_hp2xx(tmp_path / "plot.plt"))
+    assert slant_and_spacing(ours) == pytest.approx(slant_and_spacing(theirs), rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -92,7 +103,7 @@ def test_a_hatch_line_passes_through_the_anchor(tmp_path, angle):
 def test_enlarging_widens_a_hatching_but_leaves_a_solid_fill_solid(tmp_path, enlarging):
     assert len(ink(tmp_path, START + b"FT3,100;RR1000,1000;", **enlarging)) == 10
     solid = ink(tmp_path, START + b"RR1000,1000;", **enlarging)
-    assert len(np.unique(solid.points[:, 1])) == pytest.approx(100 / 0.3, abs=3)
+    assert len(np.unique(solid.points[:, 1].round(3))) == pytest.approx(100 / 0.3, abs=3)
 
 
 def test_a_side_made_with_the_pen_up_bounds_the_fill_but_is_not_edged(tmp_path):
@@ -115,3 +126,16 @@ def test_opaque_white_hides_earlier_ink_only(tmp_path, white):
     assert ink(tmp_path, plot % b"TR0").lengths() == pytest.approx([100, 100, 400])
     assert ink(tmp_path, plot % b"TR1").lengths() == pytest.approx([400, 400])
     assert ink(tmp_path, plot % b"TR0;IW0,0,200,99").lengths() == pytest.approx([100, 200], abs=0.01)
+
+
+@pytest.mark.parametrize("options", [FillOptions(fill_spacing_mm=1.0), FillOptions(pen_width_mm=1.0)])
+def test_the_users_pen_spaces_a_solid_fill(tmp_path, options):
+    assert_covers(
+        ink(tmp_path, START + b"RR800,800;", fills=options), shapely.box(1000, 1000, 1800, 1800), 40
+    )
+
+
+def test_solid_fills_hide_earlier_ink_on_request(tmp_path):
+    content = b"IN;SP1;PU0,50;PD400,50;PU100,0;SP2;RA200,100;FT3;RA300,100;"
+    plot, _ = read(tmp_path, content, fills=FillOptions(hide_covered=True))
+    assert plot.layers[0].paths.lengths() == pytest.approx([2.5, 5])

@@ -21,7 +21,7 @@ def test_a_pattern_is_a_share_of_the_plotters_own_diagonal(tmp_path):
     assert not report.warnings
 
 
-@pytest.mark.parametrize("number", [*range(-8, 0), *range(1, 9)])
+@pytest.mark.parametrize("number", [*range(-8, 0), *range(2, 9)])  # it adds a dot at each corner of type 1
 @pytest.mark.parametrize("own", [b"", b"UL%d,40,20,10,30;"], ids=["built in", "UL"])
 def test_dashes_lie_where_hp2xx_puts_them(tmp_path, number, own):
     setup = own.replace(b"%d", b"%d" % abs(number)) + b"LT%d,4.3;" % number
@@ -34,6 +34,7 @@ def test_dashes_lie_where_hp2xx_puts_them(tmp_path, number, own):
 @pytest.mark.parametrize(
     ("setup", "expected"),
     [
+        (b"LT1,4", [(0, 0), (400, 400), (800, 800)]),
         (b"LT3,5", [(0, 350), (500, 850)]),
         (b"LT4,10", [(0, 800), (900, 900)]),
         (b"LT2,12.5,1", [(0, 250), (500, 750)]),
