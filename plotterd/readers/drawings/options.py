@@ -26,7 +26,7 @@ class DrawingOptions:
 
     pens_by: str = option(
         "auto",
-        "What gives an SVG's paths their pens; auto is by layer, and by colour where there are no layers.",
+        "What gives paths their pens; auto is by layer or HP-GL pen, and by colour where there are none.",
         choices=("auto", "layer", "color", "none"),
     )
     scale: float | None = option(

@@ -54,7 +54,7 @@ def test_a_fill_covers_what_ezdxf_fills(tmp_path):
 
 @pytest.mark.parametrize("shape", [b"RA3000,2950;", b"PM0;" + SQUARE + b"PM1;PU" + INNER + b"PM2;FP;"])
 def test_hatching_has_the_slant_and_the_spacing_that_hp2xx_gives_it(tmp_path, shape):
-    """It leaves parts of shapes bare, so it can judge no more than that."""
+    """It leaves parts of shapes bare, and measures along y what the manuals measure across the lines."""
 
     def slant_and_spacing(paths):
         starts = paths.starts @ (1, 1j)
@@ -63,8 +63,8 @@ def test_hatching_has_the_slant_and_the_spacing_that_hp2xx_gives_it(tmp_path, sh
         return slant, np.median(gaps[gaps > 1])
 
     ours = ink(tmp_path, START + b"FT3,40,30;" + shape)
-    theirs = Paths.from_lines(by_hp2xx(tmp_path / "plot.plt"))
-    assert slant_and_spacing(ours) == pytest.approx(slant_and_spacing(theirs), rel=0.01)
+    slant, spacing = slant_and_spacing(Paths.from_lines(by_hp2xx(tmp_path / "plot.plt")))
+    assert slant_and_spacing(ours) == pytest.approx((slant, spacing / np.cos(slant)), rel=0.01)
 
 
 @pytest.mark.parametrize(
