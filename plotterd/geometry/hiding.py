@@ -1,7 +1,5 @@
 """What can be seen of lines and regions that are painted in order among areas that cover them."""
 
-from functools import cached_property
-
 import numpy as np
 import shapely
 
@@ -10,9 +8,11 @@ from plotterd.geometry.clip import Clipper
 from plotterd.geometry.pieces import Pieces, in_order
 from plotterd.geometry.plane import norm, resolution
 from plotterd.geometry.regions import Regions, regions_of
-from plotterd.paths import Bools, Ints, Paths
+from plotterd.jit import in_threads
+from plotterd.paths import Bools, Floats, Ints, Paths
 
 _SIDESTEP = 100  # times what rounding could account for: how far beside an edge to look
+_BATCHES = 64  # of regions, to share between threads
 _SLIVER = 100  # in sidesteps: a shorter piece comes of the step itself
 
 
@@ -45,36 +45,47 @@ class Covers:
 
     def seen_regions(self, regions: Regions, shapes: Ints) -> Regions:
         """Each region, which belongs to that shape, less the later areas."""
-        seen = regions.copy()
-        for index, shape in enumerate(shapes.tolist()):
-            near = self._tree.query(regions[index])
-            later = self._tree.geometries[near[near > shape]]
-            if len(later):
-                over = later[shapely.intersects(regions[index], later)]
-                seen[index] = shapely.difference(regions[index], shapely.union_all(over))
-        return seen
+        tree = shapely.STRtree(regions_of(self._areas))
 
-    @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(regions_of(self._areas))
+        def seen(index: int) -> shapely.Geometry:
+            near = tree.query(regions[index])
+            later = tree.geometries[near[near > shapes[index]]]
+            if not len(later):
+                return regions[index]
+            over = later[shapely.intersects(regions[index], later)]
+            return shapely.difference(regions[index], shapely.union_all(over))
+
+        batches = np.array_split(np.arange(len(regions)), _BATCHES)
+        parts = in_threads(lambda batch: [seen(index) for index in batch], batches)
+        return np.array([region for part in parts for region in part], dtype=object)
 
     def _with_a_bare_side(self, lines: Pieces) -> Pieces:
         """Of lines along edges, the parts that can be seen from a little to their left or their right."""
         paths = lines.paths
         ends = np.flatnonzero(paths.chord_lengths())
-        chords = np.stack([paths.points[ends - 1], paths.points[ends]], axis=1)
-        shapes = lines.sources[paths.owners[ends]]
-        along = chords[:, 1] - chords[:, 0]
+        owners = paths.owners[ends]
+        firsts = lines.sources[owners] + 1
+        chords = Paths.from_counts(
+            paths.points[np.column_stack([ends - 1, ends]).ravel()], np.full(len(ends), 2)
+        )
+        along = chords.ends - chords.starts
         sidestep = _SIDESTEP * resolution(self._areas.rings.points)
         leftwards = along[:, ::-1] * (-sidestep, sidestep) / norm(along)[:, None]
-        sides = []
-        for shift in (leftwards, -leftwards):
-            beside = Paths.from_counts((chords + shift[:, None]).reshape(-1, 2), np.full(len(chords), 2))
-            seen = self._clipper.outside(beside, first=shapes + 1)
-            seen = seen.take(seen.paths.lengths() > _SLIVER * sidestep)
-            points = seen.paths.points - np.repeat(shift[seen.sources], seen.paths.counts, axis=0)
-            sides.append(Pieces(Paths(points, seen.paths.offsets), shapes[seen.sources]))
-        return in_order(*sides)
+
+        on_left = _shifted(Pieces.whole(chords), leftwards).paths
+        bare_left = self._clipper.outside(on_left, first=firsts)
+        on_right = _shifted(self._clipper.inside(on_left, first=firsts), -2 * leftwards)
+        seen = self._clipper.outside(on_right.paths, first=firsts[on_right.sources])
+        bare_right = Pieces(seen.paths, on_right.sources[seen.sources])
+        parts = in_order(_shifted(bare_left, -leftwards), _shifted(bare_right, leftwards))
+        parts = parts.take(parts.paths.lengths() > _SLIVER * sidestep)
+
+        owners = owners[parts.sources]
+        hidden_lengths = paths.lengths() - np.bincount(owners, parts.paths.lengths(), len(paths))
+        is_whole = hidden_lengths <= _SLIVER * sidestep * paths.counts
+        return in_order(
+            lines.take(is_whole), Pieces(parts.paths, lines.sources[owners]).take(~is_whole[owners])
+        )
 
 
 def hide_any(areas: Areas, which: Bools, lines: Pieces) -> Bools:
@@ -94,3 +105,9 @@ def hide_any(areas: Areas, which: Bools, lines: Pieces) -> Bools:
 def _outside(clipper: Clipper, lines: Pieces) -> Pieces:
     seen = clipper.outside(lines.paths, first=lines.sources + 1)
     return Pieces(seen.paths, lines.sources[seen.sources])
+
+
+def _shifted(pieces: Pieces, shifts: Floats) -> Pieces:
+    """Each piece moved by the shift of its source."""
+    paths = pieces.paths
+    return Pieces(Paths(paths.points + shifts[pieces.sources[paths.owners]], paths.offsets), pieces.sources)

@@ -1,5 +1,7 @@
 """A picture's ink, when its fills are to be drawn or to hide what they cover."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from plotterd.drawing import Layer
@@ -19,6 +21,36 @@ PALEST = 0.04  # of black: a paler fill would be a few stray lines, so --fill-by
 LIKELY_PENS_MM = (0.1, 1.0)  # a thinner or a thicker stroke is the picture's look, and not a pen's width
 
 
+class _Parts(NamedTuple):
+    """What each shape does in the picture."""
+
+    is_stroked: Bools
+    is_filled: Bools  # with hatching or rings
+    has_edge: Bools  # its fill is outlined, for want of a stroke
+    is_blank: Bools  # it is left to the paper
+    is_opaque: Bools
+    is_see_through: Bools
+
+    @classmethod
+    def of(cls, picture: Picture, paper: Paper, options: FillOptions) -> "_Parts":
+        shapes = picture.shapes
+        has_outline = np.bincount(picture.outlines.sources, minlength=len(picture)) > 0
+        has_fill = has_outline & (shapes.fill_opacity > 0)
+        is_plain = has_fill & ~shapes.is_patterned
+        has_blank_fill = is_plain & paper.is_blank(shapes.fill_rgb)
+        is_stroked = (shapes.stroke_opacity > 0) & ~(has_blank_fill & paper.is_blank(shapes.stroke_rgb))
+        is_colored = has_fill & ~has_blank_fill & ~shapes.is_paper
+        is_filled = is_plain & is_colored & options.inks_fills
+        return cls(
+            is_stroked=is_stroked,
+            is_filled=is_filled,
+            has_edge=is_colored & ~is_stroked & (options.fill_edges | ~is_filled),
+            is_blank=has_blank_fill & ~is_stroked & ~shapes.is_paper,
+            is_opaque=is_plain & (shapes.fill_opacity >= OPAQUE),
+            is_see_through=is_plain & (shapes.fill_opacity < OPAQUE),
+        )
+
+
 class Painting:
     """Strokes and edges are settled at once; the lines of fills on request, as they depend on the scale."""
 
@@ -27,34 +59,18 @@ class Painting:
         self._options = options
         self._source = source
         self._paper = Paper.of(picture)
-        shapes = picture.shapes
-        has_fill = (shapes.fill_opacity > 0) & (
-            np.bincount(picture.outlines.sources, minlength=len(picture)) > 0
-        )
-        is_plain = has_fill & ~shapes.is_patterned
-        is_blank = is_plain & self._paper.is_blank(shapes.fill_rgb) & ~shapes.is_paper
-        is_stroked = (shapes.stroke_opacity > 0) & ~(is_blank & self._paper.is_blank(shapes.stroke_rgb))
-        is_colored = ~is_blank & ~shapes.is_paper
-        strokes = of_shapes(picture.strokes(), is_stroked)
-
-        self.is_filled = is_plain & is_colored & options.inks_fills
-        has_edge = has_fill & is_colored & ~is_stroked & (options.fill_edges | ~self.is_filled)
+        parts = _Parts.of(picture, self._paper, options)
+        strokes = of_shapes(picture.strokes(), parts.is_stroked)
         self._covers = None
         if options.hide_covered:
-            is_opaque = is_plain & (shapes.fill_opacity >= OPAQUE)
-            areas = picture.fills(is_opaque)
-            is_mask = hide_any(areas, has_edge & is_opaque & ~self.is_filled, strokes)
-            has_edge &= ~is_mask
-            self._covers = Covers(areas, self._draw_whole_edges(is_stroked, has_edge))
-            self._note(is_mask, "took {} without a stroke, over lines, for masks. To draw them, give --fill.")
-            self._note(is_plain & ~is_opaque, "nothing is hidden under {} that can be seen through.")
+            self._covers, parts = self._with_masks(parts, strokes)
         advice = "" if options.hide_covered else " To clear the ink under them, give --hide-covered."
-        self._note(is_blank & ~is_stroked, "left {} of white, or of the paper's colour, blank." + advice)
-
+        self._note(parts.is_blank, "left {} of white, or of the paper's colour, blank." + advice)
         self._strokes = self._seen(strokes)
-        self._edges = self._seen(picture.fill_edges(has_edge))
+        self._edges = self._seen(picture.fill_edges(parts.has_edge))
+        self.is_filled = parts.is_filled
         if options.fill_by_darkness:
-            self.is_filled &= self._darkness() >= PALEST
+            self.is_filled = parts.is_filled & (self._darkness() >= PALEST)
         self._areas = picture.fills(self.is_filled)
 
     def likely_box(self) -> Box | None:
@@ -120,13 +136,22 @@ class Painting:
     def _seen(self, lines: Pieces) -> Pieces:
         return self._covers.seen_lines(lines) if self._covers else lines
 
-    def _draw_whole_edges(self, is_stroked: Bools, has_edge: Bools) -> Bools:
+    def _with_masks(self, parts: _Parts, strokes: Pieces) -> tuple[Covers, _Parts]:
+        """The covers, and the parts less the edges of masks: unstroked fills that lie over strokes."""
+        areas = self._picture.fills(parts.is_opaque)
+        is_mask = hide_any(areas, parts.has_edge & parts.is_opaque & ~parts.is_filled, strokes)
+        parts = parts._replace(has_edge=parts.has_edge & ~is_mask)
+        self._note(is_mask, "took {} without a stroke, over lines, for masks. To draw them, give --fill.")
+        self._note(parts.is_see_through, "nothing is hidden under {} that can be seen through.")
+        return Covers(areas, self._draw_whole_edges(parts)), parts
+
+    def _draw_whole_edges(self, parts: _Parts) -> Bools:
         """Whether each shape has a line all round its fill."""
         picture = self._picture
         outlines = picture.outlines
         has_gap = np.bincount(outlines.sources[~outlines.paths.closed], minlength=len(picture)) > 0
         has_gap |= np.bincount(outlines.sources[picture.may_be_cut(outlines)], minlength=len(picture)) > 0
-        return has_edge | (is_stroked & ~picture.shapes.is_dashed & ~has_gap)
+        return parts.has_edge | (parts.is_stroked & ~picture.shapes.is_dashed & ~has_gap)
 
     def _note(self, shapes: Bools, text: str) -> None:
         if count := int(shapes.sum()):

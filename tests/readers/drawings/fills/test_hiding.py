@@ -99,6 +99,19 @@ def test_a_line_along_a_masks_edge_is_half_seen_and_stays():
     assert seen(outline + SQUARE.format('fill="white"') + beside) == {RED: pytest.approx(145)}
 
 
+def test_a_fill_of_no_width_neither_hides_nor_doubles_a_line():
+    assert seen(LINE + '<path d="M10 30h10h10" stroke="black"/>') == {RED: pytest.approx(60), BLACK: 20}
+
+
+def test_a_curve_and_a_dot_on_a_masks_edge_stay_whole():
+    circle = '<circle cx="50" cy="50" r="20" {}/>'
+    dot = '<path d="M70 50h0" stroke="red" stroke-linecap="round"/>'
+    art, _ = read(
+        circle.format('fill="none" stroke="red"') + dot + circle.format('fill="#fff"'), hide_covered=True
+    )
+    assert art.paths().lengths() == pytest.approx([40 * np.pi, 0], rel=0.001)
+
+
 def test_tiles_draw_a_shared_edge_once():
     tile = '<rect x="{}" y="10" width="10" height="10" fill="white" stroke="black"/>'
     assert seen(tile.format(10) + tile.format(20)) == {BLACK: 70}
