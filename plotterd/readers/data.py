@@ -41,7 +41,7 @@ def read_data(
         return _heights(sources[0])
 
     share = replace(budget, points=max(budget.points // len(sources), _LEAST_POINTS_A_FILE))
-    parts: list[Heights] = []
+    parts: list[tuple[str, Heights]] = []
     cells = 0
     for source in sources:
         try:

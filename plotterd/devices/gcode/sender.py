@@ -93,6 +93,13 @@ class Sender(Driver[Settings]):
         self._is_off_switches = self.settings.homing
         self._declare_position(ORIGIN)
 
+    def unlock(self) -> None:
+        """Homing ends a board's alarm, and finds the height of a Z pen. It does not find this origin."""
+        if self.seek_origin():
+            self._is_off_switches = True
+            self.position = None
+            self._set_proof({})
+
     @property
     def origin_is_on_switches(self) -> bool:
         return not self._is_off_switches

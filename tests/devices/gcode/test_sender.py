@@ -85,6 +85,7 @@ def test_a_plot_from_an_origin_set_by_hand_does_not_go_on_from_the_switches(devi
     bench.wait(10)
     assert bench.plot()
     assert bench.operator.prompts == ["origin"]
+    assert_whole(bench)
 
 
 @pytest.mark.parametrize("device", ["grbl-servo", "grblhal", "fluidnc", "marlin"])

@@ -70,11 +70,6 @@ class GrblDriver(Sender):
             with suppress(DeviceError):
                 self._lift_blindly()
 
-    def unlock(self) -> None:
-        if self.settings.homing and not self._ready:
-            self._home()
-            self._start_afresh()
-
     def set_origin(self) -> None:
         self._wake()
         super().set_origin()
