@@ -35,6 +35,7 @@ class Progress:
     share: float  # of the plotting time, from 0 to 1
     seconds_left: float
     pen: int | None  # None for a raw file
+    delay_left_s: float = 0.0  # while the machine stands still for a layer's "+D"
 
     @property
     def percent(self) -> int:
@@ -42,6 +43,8 @@ class Progress:
 
     def __str__(self) -> str:
         text = f"{self.percent}%, {duration(self.seconds_left)} left"
+        if self.delay_left_s:
+            return f"{text}, waiting {duration(self.delay_left_s)} before the next layer"
         return text if self.pen is None else f"{text}, pen {self.pen}"
 
 

@@ -200,7 +200,10 @@ class _Run:
         while (left_s := end_s - link.now_s()) > 0:
             if self.operator.stop and not self._attend(PAUSED):
                 return False
+            self._show(delay_left_s=left_s, waited_s=seconds - left_s)
             link.sleep(min(left_s, DELAY_STEP_S))
+        if seconds:
+            self._show(waited_s=seconds)
         return True
 
     def _attend(self, prompt: Prompt) -> bool:
@@ -219,10 +222,10 @@ class _Run:
     def _leg_index(self, point: int) -> int:
         return int(self._leg_starts.searchsorted(point, "right")) - 1
 
-    def _show(self) -> None:
+    def _show(self, delay_left_s: float = 0.0, waited_s: float = 0.0) -> None:
         share = float(self._shares[self.done])
-        seconds_left = (1 - share) * self.job.ticket.seconds
-        self.operator.show(Progress(self.job.name, self.done, share, seconds_left, self._pen))
+        seconds_left = max((1 - share) * self.job.ticket.seconds - waited_s, 0.0)
+        self.operator.show(Progress(self.job.name, self.done, share, seconds_left, self._pen, delay_left_s))
 
     def _confirmed(self) -> Standing:
         """Called on the journal's thread too, so it reads `done` only once."""

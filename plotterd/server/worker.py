@@ -25,7 +25,7 @@ from plotterd.jobs.options import PlotOptions
 from plotterd.pipeline.destination import Destination
 from plotterd.pipeline.maps import Map, draw_map, point_budget, read_heights, title_of
 from plotterd.pipeline.options import Request
-from plotterd.pipeline.outputs import formats_for, render
+from plotterd.pipeline.outputs import format_warnings, formats_for, render
 from plotterd.pipeline.prepare import Prepared, prepare_drawing_file, prepare_heights, prepare_map
 from plotterd.pipeline.summary import figures
 from plotterd.readers.archives.kinds import is_archive
@@ -86,6 +86,8 @@ class Worker:
                 prepared = self._prepared(order.recipe, report)
                 write_atomically(Path(order.target), geometry.plan_bytes(prepared.plan, prepared.drawing))
                 formats = formats_for(prepared.plan.profile, is_map=prepared.map is not None)
+                for remark in format_warnings(prepared, formats[0]):  # only a download would lose anything
+                    report.note(remark)
                 return prepared.summary(report), formats
             case messages.Journal():
                 return _journal(self._prepared(order.recipe, Report()), order.recipe.name)

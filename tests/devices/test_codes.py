@@ -175,6 +175,15 @@ def test_a_delay_can_be_paused_and_cancelled():
     assert bench.pen.marks == 0
 
 
+def test_progress_counts_a_delay_down():
+    bench = loaded("hp7475a", "+D60000")
+    shown = []
+    bench.operator.show = shown.append
+    assert bench.plot()
+    assert any("waiting 30 s" in str(progress) and 30 < progress.seconds_left < 40 for progress in shown)
+    assert "waiting" not in str(shown[-1])
+
+
 def test_a_delay_of_days_is_refused(tmp_path):
     (tmp_path / "a.svg").write_text(coded_svg("+D999999999"))
     assert "24 hours" in refusal("export", tmp_path / "a.svg", "-o", tmp_path / "a.hpgl")

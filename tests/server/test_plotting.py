@@ -69,7 +69,9 @@ def test_each_job_waits_for_fresh_paper(daemon, machine):
 
 
 def test_a_layers_pause_is_a_question_and_stays_in_the_jobs_files(daemon):
-    job = daemon.enqueue("axi", "coded.svg", coded_svg("1", "!1+D700+H10 dry").encode())
+    preview = daemon.preview("coded.svg", coded_svg("1", "!1+D700+H10 dry").encode(), plotter="axi")
+    assert "A file cannot make the AxiDraw V3 pause" in preview["summary"]["notes"][-1]
+    job = daemon.post("jobs", preview=preview["id"])["id"]
     assert b'label="!1+D700+H10 dry"' in daemon.get(f"jobs/{job}/files/svg").content
     assert b"SC,5,11653" in daemon.get(f"jobs/{job}/files/ebb").content
     daemon.post(f"jobs/{job}/start")
