@@ -74,6 +74,10 @@ def from_crs(crs: CRS) -> Ground:
         z_unit=height_unit(unit_named(system.height_unit_m or 0.0)),
         positive_depths=system.height_is_depth,
     )
+    if (
+        system.degrees_crs is None and 'UNIT["unknown"' in crs.to_wkt()
+    ):  # as GDAL has it where a file is silent
+        return known
     if system.is_plain_degrees:
         return replace(known, geographic=True, ellipsoid=system.ellipsoid)
     return replace(

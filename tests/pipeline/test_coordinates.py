@@ -25,8 +25,8 @@ MARS = "+proj=longlat +R=3396190"
 
 
 def mapped(data, **options):
-    """Only the summit's ring is drawn, unless other levels are asked for."""
-    return placing.mapped(data, **({"levels": "310", "refine": False} | options))
+    """Only the summit's ring and one long line are drawn, unless other levels are asked for."""
+    return placing.mapped(data, **({"levels": "125,310", "refine": False} | options))
 
 
 def summit(drawn):

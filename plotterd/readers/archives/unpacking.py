@@ -13,8 +13,9 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import BinaryIO, Protocol
 
+from plotterd.errors import InputError
 from plotterd.files import stored_name
 from plotterd.readers import source as sources
 from plotterd.readers.archives.kinds import GZIP_MARK, ZIP_MARKS, is_archive
@@ -26,6 +27,10 @@ MOST_GROWTH = 200  # times its own size, for an archive that unpacks to more tha
 _PIECE_BYTES = 1 << 20
 _USUAL_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _ENCRYPTED = 0x1
+
+
+class _Content(Protocol):
+    def read(self, size: int, /) -> bytes: ...
 
 
 def unpacked(archive: Source) -> list[Source]:
@@ -61,7 +66,7 @@ class _Unpacking:
                 found.append(member)
         return found
 
-    def _contents(self, archive: Source) -> Iterator[tuple[str, IO[bytes] | gzip.GzipFile]]:
+    def _contents(self, archive: Source) -> Iterator[tuple[str, _Content]]:
         if archive.head.startswith(ZIP_MARKS):
             return self._zip_contents(archive)
         return (
@@ -70,7 +75,7 @@ class _Unpacking:
             else self._tar_contents(archive)
         )
 
-    def _zip_contents(self, archive: Source) -> Iterator[tuple[str, IO[bytes]]]:
+    def _zip_contents(self, archive: Source) -> Iterator[tuple[str, _Content]]:
         with archive.open_zip() as zipped:
             members = zipped.infolist()
             self._count(len(members))
@@ -83,12 +88,12 @@ class _Unpacking:
                 with zipped.open(member) as content:
                     yield member.filename, content
 
-    def _gzip_contents(self, archive: Source) -> Iterator[tuple[str, gzip.GzipFile]]:
+    def _gzip_contents(self, archive: Source) -> Iterator[tuple[str, _Content]]:
         self._count(1)
-        with gzip.open(archive.path) as content:
-            yield _name_inside_gzip(archive), content
+        with archive.path.open("rb") as packed:
+            yield _name_inside_gzip(archive), _Gunzipping(packed, self._outermost)
 
-    def _tar_contents(self, archive: Source) -> Iterator[tuple[str, IO[bytes]]]:
+    def _tar_contents(self, archive: Source) -> Iterator[tuple[str, _Content]]:
         with _SmallReads(archive.path) as file, tarfile.open(fileobj=file, mode="r:") as tar:
             for member in tar:
                 self._count(1)
@@ -96,7 +101,7 @@ class _Unpacking:
                     self._require_room(member.size)
                     yield member.name, content
 
-    def _copied(self, archive: Source, name: str, content: IO[bytes] | gzip.GzipFile) -> Source | None:
+    def _copied(self, archive: Source, name: str, content: _Content) -> Source | None:
         """None for a folder, an empty file, or what a desktop leaves behind."""
         inner = PurePosixPath(name.replace("\\", "/"))
         piece = content.read(_PIECE_BYTES)
@@ -143,10 +148,29 @@ class _Unpacking:
 
     def _require_room(self, size: int) -> None:
         if size > self._bytes_left:
-            raise self._outermost.error(
-                f"unpacks to more than the limit of {self._most_bytes / 1e6:,.0f} MB. Unpack it first, or "
-                "pack fewer files together."
-            )
+            raise _too_large(self._outermost, self._most_bytes)
+
+
+class _Gunzipping:
+    """A .gz does not state its true size, so its growth is watched as it is read."""
+
+    def __init__(self, packed: BinaryIO, archive: Source) -> None:
+        self._packed = packed
+        self._content = gzip.GzipFile(fileobj=packed)
+        self._archive = archive
+
+    def read(self, size: int, /) -> bytes:
+        most_bytes = max(sources.MAX_UNPACKED_UPLOAD_BYTES, MOST_GROWTH * self._packed.tell())
+        if self._content.tell() > most_bytes:
+            raise _too_large(self._archive, most_bytes)
+        return self._content.read(size)
+
+
+def _too_large(archive: Source, most_bytes: int) -> InputError:
+    return archive.error(
+        f"unpacks to more than the limit of {most_bytes / 1e6:,.0f} MB. Unpack it first, or pack fewer "
+        "files together."
+    )
 
 
 class _SmallReads(io.FileIO):

@@ -103,11 +103,6 @@ def _placed(band: Band, dataset: DatasetReader, source: Source) -> Band:
 
 def _system(dataset: DatasetReader, axes: tuple[Floats, Floats], source: Source) -> Ground:
     """From the coordinate system; failing that from NetCDF's attributes, a .prj file, or the spacing."""
-    if dataset.driver == "netCDF":
-        source.report.warn(
-            f"{source.name} is in NetCDF's 64-bit data form, whose axes are taken to be even and in the "
-            "usual order. To be sure of them, convert it with nccopy -4."
-        )
     if dataset.crs:
         with suppress(ValueError):  # a system of heights alone
             return ground.from_crs(dataset.crs)

@@ -170,6 +170,12 @@ def test_an_archive_past_a_limit_is_refused_in_little_memory(tmp_path, monkeypat
         tracemalloc.stop()
 
 
+def test_a_local_gzip_that_grows_absurdly_is_refused_as_soon_as_an_upload(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "MAX_UNPACKED_UPLOAD_BYTES", 40_000_000)
+    with pytest.raises(InputError, match="more than the limit of 40 MB"):
+        heights(saved(tmp_path / "a.gz", gzip.compress(bytes(10**6)) * 2000))
+
+
 def test_a_bad_archive_gets_its_cause(tmp_path):
     with pytest.raises(InputError, match=r"^a\.gz.*cut short"):
         heights(saved(tmp_path / "a.gz", gzip.compress(POINTS.encode())[:-20]))

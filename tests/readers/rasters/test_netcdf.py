@@ -229,6 +229,11 @@ def test_plain_hdf5_is_placed_by_arrays_of_the_right_lengths(tmp_path):
     assert (grid.z == Z).all() and (grid.x[-1], grid.y[-1]) == (12, 46)
 
 
+def test_the_64_bit_data_form_is_named(tmp_path):
+    with pytest.raises(InputError, match="CDF-5"):
+        heights(save_cf(tmp_path / "a.nc", {"z": (("y", "x"), Z, {})}, "NETCDF3_64BIT_DATA"))
+
+
 def test_coordinates_out_of_order_are_refused(tmp_path):
     variables = {
         "x": (("x",), [0.0, 2, 1], {}),
