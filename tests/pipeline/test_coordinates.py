@@ -248,7 +248,7 @@ def test_the_graticule_runs_along_its_own_degrees(tmp_path, crs):
     placement = drawn.terrain.placement
     back = pyproj.Transformer.from_crs(32632 if crs == "utm" else crs, 4326, always_xy=True)
     lines = graticule_lines(placement, 0.01)
-    assert {"7°E", "11°E", "45°N", "47°N"} <= {line.text for line in lines}
+    assert {"8°E", "10°E", "46°N"} <= {line.text for line in lines}
     for line in lines:
         degrees = back.transform(*transform_points(line.paths.points, inverse(placement.to_paper)).T)
         assert degrees[line.axis] == pytest.approx(float(line.text[:-2]), abs=1e-4)

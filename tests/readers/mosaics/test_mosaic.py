@@ -173,3 +173,16 @@ def test_files_that_do_not_belong_together_are_named(tmp_path):
         heights([first, tile(tmp_path / "b.tif", -400_000, 900_000, (30, 30))])
     other = tile(tmp_path / "b.tif", 0, 0, (30, 30), change=lambda z: z / 5)
     assert "differ widely" in heights([first, other])[1].warnings[0]
+
+
+@pytest.mark.parametrize(("left", "cell"), [(3e7, 10.0), (179.9, 1 / 120)], ids=["site grid", "degrees"])
+def test_grids_that_name_no_system_meet_in_their_own_coordinates(tmp_path, left, cell):
+    paths = []
+    for name, start, step in (("a", left, cell), ("b", left + 12 * cell, 2 * cell)):
+        z = np.tile(100 + (start - left + step * (np.arange(12) + 0.5)) / cell, (12, 1))
+        wrapped = start - 360 if 179.95 < start < 360 else start
+        paths.append(
+            save_raster(tmp_path / f"{name}.tif", z, transform=Affine(step, 0, wrapped, 0, -step, 40))
+        )
+    grid, _ = heights(paths)
+    assert grid.z[5] == pytest.approx(100 + (grid.x - left) / cell, abs=0.01) and len(grid.x) == 35
