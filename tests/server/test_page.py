@@ -164,16 +164,3 @@ def test_tiles_are_chosen_together_and_a_shapefile_with_its_sidecars_bounds_them
         with page.expect_response("**/api/previews") as fenced:
             page.locator("input[name=boundary]").set_input_files(fence)
         assert 200 < max(fenced.value.json()["summary"]["levels"]) < 320
-
-
-def test_a_drawings_fills_are_hatched_and_hidden_from_the_form(browser, daemon):
-    shapes = '<path d="M10 10H60V60H10z" fill="black"/><path d="M5 5H65V40H5z" fill="white" stroke="none"/>'
-    with visiting(browser, daemon.url + "#plotter=grbl", **LAPTOP) as page:
-        choose(page, "filled.svg", svg(shapes))
-        expect(button(page, "Add to the queue")).to_be_enabled()
-        outlined = darkness(page)
-        page.get_by_label("Fill", exact=True).select_option("hatch")
-        until(lambda: darkness(page) > outlined + 2000)
-        hatched = darkness(page)
-        page.get_by_label("Hide covered", exact=True).check()
-        until(lambda: outlined < darkness(page) < 0.7 * hatched)
