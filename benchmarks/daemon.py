@@ -127,7 +127,8 @@ def _load(home: Path) -> Iterator[Row]:
         for _ in range(CLIENTS):
             threading.Thread(target=_listen, args=[daemon], daemon=True).start()
 
-        began_s, count = time.monotonic(), 50
+        began_s = time.monotonic()
+        count = 50
         upload = daemon.upload("terrain.npy", terrain)
         while time.monotonic() - began_s < LOAD_S:
             flags = {"count": count, "paper": "a3", "full-resolution": True}

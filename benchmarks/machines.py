@@ -50,7 +50,8 @@ def _write_sheet(path: Path) -> None:
 
 def _axidraw(svg: Path, what: str, request: Request, at_most_s: float) -> Iterator[Row]:
     prepared = prepare_drawing_file(svg, Destination.resolve("axidraw-v3", request).target, request, Report())
-    plan, clock_s = prepared.plan, _emulated_s(prepared)
+    plan = prepared.plan
+    clock_s = _emulated_s(prepared)
     settings = plan.profile.settings
     ours = f"{prepared.figures.paths:,} strokes"
     ours += f", clearance assumed at {settings.clear_pct:g}%" * settings.overlap_lift
@@ -69,7 +70,8 @@ def _axidraw(svg: Path, what: str, request: Request, at_most_s: float) -> Iterat
 
 def _map(device: str) -> Prepared:
     """A finished sheet, with frame and labels, of a corner of the same terrain."""
-    sheet, request = workloads.sheet(), Request.from_flags({"interval": "50"})
+    sheet = workloads.sheet()
+    request = Request.from_flags({"interval": "50"})
     corner = Grid(sheet.z[:120, :160], sheet.x[:160], sheet.y[:120])
     return prepare_heights(
         corner, "Jacksboro", Destination.resolve(device, request).target, request, Report()

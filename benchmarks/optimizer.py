@@ -80,7 +80,8 @@ def _million_strokes() -> Iterator[Row]:
 
 def _order_a_million() -> tuple[float, float, float]:
     """Seconds, travel, and the process's peak memory in GB as Linux reports it."""
-    strokes, start = workloads.strokes(1_000_000), time.perf_counter()
+    strokes = workloads.strokes(1_000_000)
+    start = time.perf_counter()
     ordered = order(strokes)
     seconds = time.perf_counter() - start
     return seconds, ordered.travel(), peak_gb()
@@ -97,7 +98,8 @@ def _terrain() -> Iterator[Row]:
 
 def _dots() -> Iterator[Row]:
     dots = np.random.default_rng(7).uniform(0, 1000, (2000, 2))
-    paths, start = Paths(dots, np.arange(len(dots) + 1)), time.perf_counter()
+    paths = Paths(dots, np.arange(len(dots) + 1))
+    start = time.perf_counter()
     ordered = order(paths, effort=20)
     middle = time.perf_counter()
     best = _lkh_travel(dots)

@@ -36,9 +36,11 @@ def run() -> Iterator[Row]:
 
 def _write_terrain(path: Path) -> None:
     """The "terrain" workload, enlarged by linear interpolation, with a metre of noise."""
-    coarse, rng = workloads.terrain(SIDE // ZOOM).z.astype(np.float32), np.random.default_rng(6)
+    coarse = workloads.terrain(SIDE // ZOOM).z.astype(np.float32)
+    rng = np.random.default_rng(6)
     before, fifths = np.divmod(np.arange(SIDE), ZOOM)
-    after, share = (before + 1) % len(coarse), (fifths / ZOOM).astype(np.float32)
+    after = (before + 1) % len(coarse)
+    share = (fifths / ZOOM).astype(np.float32)
     layout = {"count": 1, "dtype": "int16", "tiled": True, "blockxsize": 512, "blockysize": 512}
     place = {"crs": "EPSG:32632", "transform": rasterio.Affine(5, 0, 400_000, 0, -5, 5_200_000)}
     with rasterio.open(path, "w", "GTiff", SIDE, SIDE, **layout, **place) as raster:

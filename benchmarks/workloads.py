@@ -66,7 +66,8 @@ def fragments() -> Paths:
 def strokes(count: int) -> Paths:
     """Strokes of length 10, at random in a square of 1000."""
     rng = np.random.default_rng(4)
-    starts, angles = rng.uniform(0, 1000, (count, 2)), rng.uniform(0, 2 * np.pi, count)
+    starts = rng.uniform(0, 1000, (count, 2))
+    angles = rng.uniform(0, 2 * np.pi, count)
     ends = starts + 10 * np.column_stack([np.cos(angles), np.sin(angles)])
     return Paths(np.stack([starts, ends], axis=1).reshape(-1, 2), np.arange(count + 1) * 2)
 

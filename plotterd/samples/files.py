@@ -18,7 +18,9 @@ def save_samples(land: Grid, folder: Path) -> tuple[Path, Path]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make {folder}: {error.strerror}. Give another --folder.") from None
-    grid, points, arrays = folder / "terrain.npz", folder / "points.csv", io.BytesIO()
+    grid = folder / "terrain.npz"
+    points = folder / "points.csv"
+    arrays = io.BytesIO()
     np.savez(arrays, x=land.x, y=land.y, z=land.z.astype(np.float32))
     write_atomically(grid, arrays.getvalue())
     write_atomically(points, AKIMA_POINTS.read_bytes())

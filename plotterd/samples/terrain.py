@@ -77,14 +77,17 @@ def _downhill(z: Floats, sea: Bools, rng: np.random.Generator) -> tuple[Ints, Fl
     """The node that each drains to, and how far that is. Chance keeps rivers off the grid's directions."""
     rows, columns = z.shape
     walled = np.pad(z, 1, constant_values=np.inf)
-    steepest, step, distance = np.zeros(z.shape), np.zeros(z.shape, np.int64), np.zeros(z.shape)
+    steepest = np.zeros(z.shape)
+    step = np.zeros(z.shape, np.int64)
+    distance = np.zeros(z.shape)
     for down, right in _NEIGHBOURS:
         length = np.hypot(down, right)
         drop = z - walled[1 + down : 1 + down + rows, 1 + right : 1 + right + columns]
         slope = drop / length * rng.uniform(0.55, 1.0, z.shape)
         better = (slope > steepest) & ~sea
         steepest = np.where(better, slope, steepest)
-        step, distance = np.where(better, down * columns + right, step), np.where(better, length, distance)
+        step = np.where(better, down * columns + right, step)
+        distance = np.where(better, length, distance)
     return np.arange(z.size) + step.ravel(), distance.ravel()
 
 
@@ -102,7 +105,8 @@ def _drained_cells(receiver: Ints) -> Floats:
 def _heights(receiver: Ints, rise: Floats, outlet_height: Floats) -> Floats:
     """The sum of the rises from each node's outlet up to it."""
     while not np.array_equal(further := receiver[receiver], receiver):
-        rise, receiver = rise + rise[receiver], further
+        rise = rise + rise[receiver]
+        receiver = further
     return rise + outlet_height[receiver]
 
 
@@ -111,7 +115,8 @@ def _warped(z: Floats, down: Floats, right: Floats) -> Floats:
     rows, columns = np.indices(z.shape)
     j, v = np.divmod(_folded(rows + down, ROWS - 1), 1.0)
     i, u = np.divmod(_folded(columns + right, COLUMNS - 1), 1.0)
-    corner, flat = (j * COLUMNS + i).astype(np.int64), z.ravel()
+    corner = (j * COLUMNS + i).astype(np.int64)
+    flat = z.ravel()
     below, above = ((1 - u) * flat[row] + u * flat[row + 1] for row in (corner, corner + COLUMNS))
     return (1 - v) * below + v * above
 
@@ -131,7 +136,8 @@ def _softened(z: Floats, rounds: int) -> Floats:
 def _volcano(from_vent_km: NDArray[np.complexfloating], rng: np.random.Generator) -> Floats:
     """A cone that steepens upwards, with gullies down its flanks and a crater off its centre."""
     place_km = from_vent_km + 0.13 * (_fractal(rng, 2.2) + 1j * _fractal(rng, 2.2))
-    radius_km, bearing = np.abs(place_km), np.angle(place_km)
+    radius_km = np.abs(place_km)
+    bearing = np.angle(place_km)
     waves = sum(np.cos(count * bearing + rng.uniform(0, 7)) for count in (2, 3, 5, 8, 11))
     gullies = np.exp(-np.abs(waves) / 1.2) * radius_km**3 * np.exp(-((radius_km / 0.72) ** 2))
     cone = 740.0 * np.exp(-np.hypot(radius_km, 0.3) / 0.8) - 150.0 - 300.0 * gullies
