@@ -1,4 +1,4 @@
-"""The lettered boxes that show, on a key map, where its details lie."""
+"""What a key map shows: the survey's patches, and a lettered box where each detail lies."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class KeyLayer(MapLayer):
 
     def draw(self, canvas: Canvas) -> list[Marks]:
         placement = canvas.placement
-        parts = []
+        parts = [canvas.terrain.outline()]  # solid, since a dash is longer than a small patch
         for letter, window in self.windows:
             box = Box.around(transform_points(window.corners, placement.to_paper))
             parts.append(Paths.from_lines([[*box.corners, box.corners[0]]]))

@@ -15,6 +15,7 @@ from plotterd.layers.compose import compose, margins_of
 from plotterd.layers.key import KeyLayer
 from plotterd.layers.layer import MapLayer
 from plotterd.layers.legend import LegendLayer
+from plotterd.layers.outline import OutlineLayer
 from plotterd.paths import Box, Paths, transform_points
 from plotterd.pipeline.options import Request
 from plotterd.sheet.placement import Placement, place
@@ -58,14 +59,15 @@ class DetailSheet(NamedTuple):
         inked = partial(compose, sheet=self.request.sheet, pens_held=pens_held, data_name=title)
         windows = tuple((letter, panel.placement.window) for letter, panel in self.details.items())
         key = self._terrain(self.key, None, report)
-        drawings = [inked((*self.request.layers, KeyLayer(windows)), key, report=report)]
+        undashed = (layer for layer in self.request.layers if not isinstance(layer, OutlineLayer))
+        drawings = [inked((*undashed, KeyLayer(windows)), key, report=report)]
         for letter, panel in self.details.items():
             said = Report()
-            layers = _titled(self.request.layers, f"DETAIL {letter}")
             terrain = self._contoured(panel, levels)
             if terrain is None:
                 said.note("No contour crosses it.")
                 terrain = self._terrain(panel, None, said)
+            layers = _titled(self.request.layers, _heading(letter, terrain))
             drawings.append(inked(layers, terrain, report=said))
             for remark in said.notes + said.warnings:
                 report.note(f"Detail {letter}: {remark}")
@@ -133,6 +135,14 @@ def _cells(usable: Box, count: int) -> list[Box]:
         for row, column in product(range(rows), range(columns))
     )
     return [Box(left, top - step_y + _GUTTER_MM, left + step_x - _GUTTER_MM, top) for left, top in corners]
+
+
+def _heading(letter: str, terrain: Terrain) -> str:
+    """With the heights, since a narrow patch may have no room for a label."""
+    low, high, _ = terrain.height_range
+    decimals = max(1 - math.floor(math.log10(high - low)), 0) if high > low else 2
+    unit = terrain.placement.ground.z_unit
+    return f"DETAIL {letter}: {low:.{decimals}f} to {high:.{decimals}f} {unit}".strip()
 
 
 def _titled(layers: Sequence[MapLayer], title: str) -> list[MapLayer]:
