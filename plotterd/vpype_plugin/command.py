@@ -30,6 +30,14 @@ class _FlagText(vpype_cli.TextType):
         return super().convert(value, param, ctx)
 
 
+class _PipelineError(click.ClickException):
+    """A fault as vpype shows one, with the exit status that plotterd's own commands give it."""
+
+    def __init__(self, error: PlotterdError) -> None:
+        super().__init__(str(error))
+        self.exit_code = error.exit_status  # type: ignore[misc]
+
+
 def command(function: Callable[..., object]) -> click.Command:
     """Its flags take vpype's property substitution and expressions."""
     made = click.command(cls=Sections)(function)
@@ -71,8 +79,7 @@ def reporting(*, shows_notes: bool = False) -> Iterator[Report]:
     try:
         yield report
     except PlotterdError as error:
-        kind = type("Fault", (click.ClickException,), {"exit_code": error.exit_status})
-        raise kind(str(error)) from None
+        raise _PipelineError(error) from None
     finally:
         for note in report.notes:
             if shows_notes:

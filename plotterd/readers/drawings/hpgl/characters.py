@@ -56,6 +56,8 @@ class Glyph(NamedTuple):
 
 @dataclass
 class Font:
+    """What a file says of a font, of which the character set and the size are used."""
+
     character_set: int = 0
     attributes: dict[int, float] = field(default_factory=dict)  # by kind
 

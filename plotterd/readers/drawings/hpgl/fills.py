@@ -46,7 +46,7 @@ class Fill(NamedTuple):
 
 @dataclass
 class FillTypes:
-    """What the file has set. A number that FT leaves out keeps its last value."""
+    """The fill that the next shape will get. A number that FT leaves out keeps its last value."""
 
     scaling: Scaling
     kind: int = _SOLID[0]

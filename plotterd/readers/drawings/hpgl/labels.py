@@ -129,7 +129,7 @@ class Lettering:
             shift = self._anchor_shift(sum(map(str.isprintable, line)))
             for character in line:
                 self._put(character, shift)
-            self._advance(shift.real if line and self.text_path == 1 else 0.0)
+            self._advance(shift.real if self.text_path == 1 else 0.0)
 
     def write_own_character(self, values: list[float]) -> None:
         """UC: moves on a grid from the cell's corner, between numbers that lower and lift the pen."""
@@ -186,7 +186,7 @@ class Lettering:
 
     def _anchor_shift(self, length: int) -> complex:
         """In cells, for a line of `length` characters."""
-        if self.anchor == 1:
+        if self.anchor == 1 or length == 0:
             return 0j
         across, up = divmod(self.anchor % 10 - 1, 3)
         to_last = (length - 1) * self._character_step

@@ -39,7 +39,7 @@ class LineType(NamedTuple):
 
 @dataclass
 class LineTypes:
-    """What the file has set. A negative number is the adaptive form of a pattern."""
+    """The type that the next line will get. A negative number is the adaptive form of a pattern."""
 
     scaling: Scaling
     number: int | None = None  # None is solid

@@ -90,13 +90,17 @@ class Page:
 
     def _within_plot_size(self, lines: Pieces) -> Pieces:
         kept = self._marks.within_plot_size(lines)
-        if kept is not lines:
-            lost_mm = (lines.paths.lengths().sum() - kept.paths.lengths().sum()) * self._mm_per_unit
-            if lost_mm > _NOTICEABLE_MM or len(kept.paths) < len(lines.paths):
-                self._source.report.note(
-                    f"{self._source.name}: {lost_mm:,.1f} mm of line lies outside its plot size (PS), "
-                    "and was cut as a plotter would cut it."
-                )
+        if kept is lines:
+            return kept
+        kept_mm = kept.paths.lengths().sum() * self._mm_per_unit
+        lost_mm = lines.paths.lengths().sum() * self._mm_per_unit - kept_mm
+        remark = (
+            f"{self._source.name}: {lost_mm:,.1f} mm of line lies outside its plot size (PS), and was cut"
+        )
+        if lost_mm > kept_mm:
+            self._source.report.warn(f"{remark}. That is most of it; to keep it, take PS out of the file.")
+        elif lost_mm > _NOTICEABLE_MM or len(kept.paths) < len(lines.paths):
+            self._source.report.note(f"{remark} as a plotter would cut it.")
         return kept
 
     def _covers(self, hide_covered: bool) -> Bools:

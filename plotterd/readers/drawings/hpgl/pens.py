@@ -44,7 +44,7 @@ class Pen(NamedTuple):
 
 @dataclass
 class Palette:
-    """What the file has set."""
+    """The pen in hand, and the colours and widths that the file has given its pens so far."""
 
     scaling: Scaling
     number: int = 1

@@ -17,8 +17,8 @@ class Polygon:
         self.rings: list[array[float]] = []
         self.edges: list[array[float]] = []
         self._ring = array("d") if start is None else array("d", (start.real, start.imag))
-        self._has_edge = False  # the ring in hand has
-        self._is_edging = False  # its last side is one
+        self._has_edge = False  # the pen has been down for a side of the ring in hand
+        self._is_edging = False  # and was for its last side
 
     @classmethod
     def of_ring(cls, coordinates: list[float]) -> "Polygon":

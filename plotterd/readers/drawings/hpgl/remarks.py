@@ -13,6 +13,8 @@ _MOST_LABELS = 3
 
 @dataclass
 class Remarks:
+    """Gathered while a plot is read, so that each kind is told once. Counts are by mnemonic."""
+
     skipped: Counter[str] = field(default_factory=Counter)
     malformed: Counter[str] = field(default_factory=Counter)
     left_to_pen: Counter[str] = field(default_factory=Counter)

@@ -13,6 +13,8 @@ _POINT_FACTOR = 2  # or their size is given outright
 
 
 class Sheet(NamedTuple):
+    """What the pen can reach, and where P1 and P2 are until the file moves them."""
+
     corner: complex  # the farthest from the origin
     p1: complex
     p2: complex

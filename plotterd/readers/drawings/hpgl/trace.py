@@ -33,6 +33,8 @@ class Style(NamedTuple):
 
 @dataclass
 class FilledShape:
+    """A polygon that is yet to be hatched. Its rings are kept apart, in the trace's `rings`."""
+
     mark: int
     fill: Fill
     evenodd: bool

@@ -66,6 +66,7 @@ def test_a_users_character_lies_on_the_manuals_grid(tmp_path):
     [
         (b"SI1,2;DV1;LBab\x03", (0, -3200)),
         (b"SI1,2;DV1;LBab\r\n\x03", (-600, 0)),
+        (b"SI1,2;LO18;LBab\r\x03", (0, 0)),
         (b"SI1,2;BLab\x03PB;PB;", (2400, 0)),
         (b"BP;SD2,0,3,10;LB0123456789\x03", (1010, 0)),
     ],

@@ -100,6 +100,7 @@ def test_a_unit_is_a_fortieth_of_a_millimetre(tmp_path):
     [
         (b"ZZ10;ZZ20;SV1,50;", "skipped the instructions ZZ (2 times), SV."),
         (b"PU1,2,3;CI;LT9;LT2,0;FT7;PT9;UL1,0;EA1,2,3,4;", "in PU, CI, LT (2 times), FT, PT, UL, EA."),
+        (b"PS500,500;SP1;PU0,0;PD9000,0;", "That is most of it"),
         (b"SP1;PM0;PD5,5;", "a polygon (PM0) that it never ends"),
         (b"SP1;RF1,2,1,0,1;FT11,1;RA50,50;", "drawn as plain shading"),
         (b"SP1;CS33;LB[\x03", "character set 33"),
