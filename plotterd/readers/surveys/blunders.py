@@ -1,6 +1,7 @@
 """Single heights that cannot be right, such as a mistyped digit, or a 0 where nothing was measured."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,47 +11,104 @@ from plotterd.paths import Bools, Floats, Ints
 from plotterd.readers.source import Source
 from plotterd.readers.surveys.assembly import subset
 
-_FEWEST_POINTS = 12
+_FEWEST_POINTS = 8
+_FEWEST_TO_LEAVE_OUT = 12  # among fewer, one point may well be all that was measured of a hill
 _MOST_BLUNDER_SHARE = 0.05
 _LEAST_GAP = 0.5  # from all other heights, in their own relief
 _NEIGHBOURS = 6
+_CLOSE_NEIGHBOURS = 2
 _FARTHEST_NEIGHBOUR = 0.5  # of the survey's size; a point with none nearer is a stray, and judged as one
 _LEAST_JUMP = 2.0  # from the neighbours' heights, in their own spread
 _CLUSTER_GAP = 3.0  # in the others' relief: from this, even several neighbours together are pointed out
+_FLANK = (0.1, 0.9)  # of the way up to a summit, between which a neighbour is on its flank
+_FEWEST_ON_FLANKS = 2
+_SLIPPED_POINT = (0.01, 0.1, 10.0, 100.0)  # factors that put a decimal point back
 _MOST_NAMED = 4
+
+# For a height that would be ordinary elsewhere in the survey.
+_MOST_POINTS_SEARCHED = 50_000  # larger surveys are not typed, and searching them is slow
+_LEAST_LOCAL_JUMP = 3.0  # from the neighbours' heights, in their own spread
+_LEAST_LOCAL_SHARE = 0.2  # the same jump, in the survey's relief
+_MOST_OFF_CENTRE = 0.6  # from the middle of its neighbours, in their mean distance
+
+
+class _Verdict(NamedTuple):
+    """For each of the points that lie beyond all other heights."""
+
+    is_blunder: Bools
+    has_no_flank: Bools  # among the ordinary heights about it
+    is_on_hill: Bools  # or in a pit, that several such points show together
 
 
 def without_blunders(survey: Survey, source: Source) -> Survey:
     """They are left out and named. With --spikes keep, or on faces or breaklines, they are only named.
 
     A blunder lies well beyond all other heights, so that it would set the interval, and no neighbour leads up
-    to it, as one does to a real summit or pit.
+    to it, as one does to a real summit or pit. A height that is only doubtful is named and kept.
     """
-    far, gap = _beyond_the_rest(survey.z)
-    if not len(far):
+    if len(survey.z) < _FEWEST_POINTS:
         return survey
-    is_alone = _stand_alone(survey, far)
-    is_on_line = survey.breaklines is not None and np.isin(far[is_alone], survey.breaklines).any()
-    if is_alone.any() and source.options.spikes != "keep" and survey.faces is None and not is_on_line:
-        source.report.warn(f"Left out {_described(survey, far[is_alone], far)}. --spikes keep keeps spikes.")
-        kept = np.ones(len(survey.z), np.bool_)
-        kept[far[is_alone]] = False
-        return replace(subset(survey, kept), points_read=survey.data_points)
-    doubtful = far if gap > _CLUSTER_GAP else far[is_alone]
-    if len(doubtful):
-        worst = survey.z[_worst_first(survey, doubtful)[0]]
+    far, gap = _beyond_the_rest(survey.z)
+    far_heights = survey.z[far]
+    if len(far):
+        survey = _without_far_blunders(survey, far, gap, source)
+    is_model = survey.faces is not None or survey.breaklines is not None
+    if not is_model and len(survey.z) <= _MOST_POINTS_SEARCHED:
+        _name_local_spikes(survey, far_heights, source)
+    return survey
+
+
+def _without_far_blunders(survey: Survey, far: Ints, gap: float, source: Source) -> Survey:
+    verdict = _judged(survey, far)
+    is_on_line = survey.breaklines is not None and np.isin(far[verdict.is_blunder], survey.breaklines).any()
+    is_needed = survey.faces is not None or is_on_line or len(survey.z) < _FEWEST_TO_LEAVE_OUT
+    is_left_out = verdict.is_blunder & (source.options.spikes != "keep" and not is_needed)
+    others = np.delete(survey.z, far)
+    how = f"far from the other heights ({others.min():g} to {others.max():g})"
+    if is_left_out.any():
         source.report.warn(
-            f"{source.name} has {_described(survey, doubtful, far)}. "
+            f"Left out {_described(survey, far[is_left_out], how)}. --spikes keep keeps spikes."
+        )
+    is_doubtful = verdict.is_blunder | (~verdict.is_on_hill & (verdict.has_no_flank | (gap > _CLUSTER_GAP)))
+    if is_left_out.any():  # the gap was theirs
+        is_doubtful &= verdict.has_no_flank
+    _name_doubtful(survey, far[is_doubtful & ~is_left_out], how, source)
+    if not is_left_out.any():
+        return survey
+    kept = np.ones(len(survey.z), np.bool_)
+    kept[far[is_left_out]] = False
+    return replace(subset(survey, kept), points_read=survey.data_points)
+
+
+def _name_doubtful(survey: Survey, points: Ints, how: str, source: Source) -> None:
+    if len(points):
+        worst = survey.z[_worst_first(survey, points)[0]]
+        source.report.warn(
+            f"{source.name} has {_described(survey, points, how)}. "
             f"To leave the worst out, give --nodata={worst:.10g}."
         )
-    return survey
+
+
+def _name_local_spikes(survey: Survey, already_judged: Floats, source: Source) -> None:
+    """Such as 108 typed for 180 on a hillside. Where there are many, the ground is just rough."""
+    places = _places(survey)
+    distances, nearest = _neighbours(places, np.arange(len(places)))
+    around = survey.z[nearest]
+    jump = np.abs(around - survey.z[:, None]).min(axis=1)
+    least_jump = np.maximum(_LEAST_LOCAL_JUMP * np.ptp(around, axis=1), _LEAST_LOCAL_SHARE * np.ptp(survey.z))
+    spikes = np.flatnonzero(jump > least_jump)
+    off_centre = np.hypot(*(places[nearest[spikes]].mean(axis=1) - places[spikes]).T)
+    spikes = spikes[off_centre < _MOST_OFF_CENTRE * distances[spikes].mean(axis=1)]
+    if len(spikes) <= _MOST_NAMED:
+        spikes = spikes[~np.isin(survey.z[spikes], already_judged)]
+        _name_doubtful(survey, spikes, "far from the heights nearby", source)
 
 
 def _beyond_the_rest(z: Floats) -> tuple[Ints, float]:
     """The few points that a gap parts from all other heights, and the widest gap in the others' relief."""
-    if len(z) < _FEWEST_POINTS:
-        return np.empty(0, np.int64), 0.0
-    few = max(min(int(_MOST_BLUNDER_SHARE * len(z)), 5 + len(z) // 1000), 1 if len(z) < 25 else 2)
+    few = max(
+        min(int(_MOST_BLUNDER_SHARE * len(z)), 5 + len(z) // 1000), 1 if len(z) < _FEWEST_TO_LEAVE_OUT else 2
+    )
     ends = np.partition(z, (few, -few - 1))
     downwards = np.sort(ends[: few + 1])[::-1]
     upwards = np.sort(ends[-few - 1 :])
@@ -65,34 +123,59 @@ def _beyond_the_rest(z: Floats) -> tuple[Ints, float]:
     return np.flatnonzero((z < low) | (z > high)), float(np.max(gaps))
 
 
-def _stand_alone(survey: Survey, far: Ints) -> Bools:
-    """Which of the `far` points jump away from their neighbours, with at most one like them nearby."""
+def _places(survey: Survey) -> Floats:
+    """In a unit square, since x and y need not be in one unit."""
+    places = np.column_stack([survey.x, survey.y])
+    return (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-300)
+
+
+def _neighbours(places: Floats, points: Ints) -> tuple[Floats, Ints]:
+    """How far and which, nearest first, without the point itself."""
     from scipy.spatial import KDTree
 
-    places = np.column_stack([survey.x, survey.y])
-    places /= np.maximum(np.ptp(places, axis=0), 1e-300)  # x and y need not be in one unit
-    distances, nearest = KDTree(places, balanced_tree=False).query(places[far], _NEIGHBOURS + 1)
+    distances, nearest = KDTree(places, balanced_tree=False).query(places[points], _NEIGHBOURS + 1)
+    itself_last = np.argsort(nearest == points[:, None], axis=1, kind="stable")[:, :-1]
+    return np.take_along_axis(distances, itself_last, 1), np.take_along_axis(nearest, itself_last, 1)
+
+
+def _judged(survey: Survey, far: Ints) -> _Verdict:
+    """A blunder jumps away from its neighbours, and none close by bears it out."""
+    distances, nearest = _neighbours(_places(survey), far)
+    z = survey.z[far, None]
     is_far = np.isin(nearest, far)
     around = np.ma.masked_array(survey.z[nearest], is_far)
-    jump = np.abs(around - survey.z[far, None]).min(axis=1)
-    has_no_flank = np.ma.filled(jump > _LEAST_JUMP * np.ma.ptp(around, axis=1), False)
-    is_among_others = distances[:, 1] < _FARTHEST_NEIGHBOUR
-    return has_no_flank & is_among_others & (np.count_nonzero(is_far, axis=1) <= 2)
+    spread = np.ma.ptp(around, axis=1)
+    has_no_flank = np.ma.filled(np.abs(around - z).min(axis=1) > _LEAST_JUMP * spread, False)
+    has_no_flank &= distances[:, 0] < _FARTHEST_NEIGHBOUR
+
+    ground = np.median(survey.z)
+    way_up = np.where(is_far, (survey.z[nearest] - ground) / (z - ground), 0.0)
+    is_summit = np.count_nonzero((way_up > _FLANK[0]) & (way_up < _FLANK[1]), axis=1) >= _FEWEST_ON_FLANKS
+    hills = np.append(far[is_summit], nearest[is_summit][way_up[is_summit] > 0])
+    is_on_hill = np.isin(far, hills) | (np.isin(nearest, hills) & (way_up > 1)).any(axis=1)
+
+    is_borne_out = (way_up[:, :_CLOSE_NEIGHBOURS] > _FLANK[0]).any(axis=1) & (way_up != 1).all(axis=1)
+    is_in_cluster = np.count_nonzero(way_up > 0, axis=1) > 1
+    is_alone = ~(is_on_hill | is_borne_out | is_in_cluster)
+    is_slip = (z[:, 0] == 0) | (_fits_with_point_moved(z, around) & ~is_on_hill)
+    return _Verdict(has_no_flank & (is_alone | is_slip), has_no_flank, is_on_hill)
+
+
+def _fits_with_point_moved(z: Floats, around: np.ma.MaskedArray) -> Bools:
+    """Whether each height would lie among those `around` it, were its decimal point elsewhere."""
+    misfit = np.abs(z * _SLIPPED_POINT - around.mean(axis=1)[:, None]).min(axis=1)
+    return np.ma.filled(misfit <= np.ma.ptp(around, axis=1), False)
 
 
 def _worst_first(survey: Survey, points: Ints) -> Ints:
     return points[np.argsort(-np.abs(survey.z[points] - np.median(survey.z)), kind="stable")]
 
 
-def _described(survey: Survey, points: Ints, far: Ints) -> str:
-    others = np.delete(survey.z, far)
+def _described(survey: Survey, points: Ints, how: str) -> str:
     named = [_named(survey, point) for point in _worst_first(survey, points)[:_MOST_NAMED].tolist()]
     if len(points) > _MOST_NAMED:
         named.append(f"and {len(points) - _MOST_NAMED:,} more")
-    return (
-        f"{counted(len(points), 'spike')} far from the other heights ({others.min():g} to {others.max():g}): "
-        + "; ".join(named)
-    )
+    return f"{counted(len(points), 'spike')} {how}: {'; '.join(named)}"
 
 
 def _named(survey: Survey, point: int) -> str:

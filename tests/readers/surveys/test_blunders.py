@@ -52,3 +52,41 @@ def test_the_floor_of_a_small_quarry_is_no_blunder(tmp_path):
         z[np.argsort(np.hypot(x - 50, y - 50))[:5]] -= 50
 
     assert min(make_map(survey(tmp_path, 1000, dig)).summary["levels"]) < 575
+
+
+@pytest.mark.parametrize("count", [13, 20])
+def test_two_slipped_decimal_points_in_a_small_survey_are_both_left_out(count, tmp_path):
+    def slip(x, y, z):
+        z[np.argsort(np.hypot(x - 50, y - 50))[:2]] *= 10
+
+    sheet = make_map(survey(tmp_path, count, slip))
+    assert "Left out 2 spikes" in sheet.warnings[0]
+    assert max(sheet.summary["levels"]) < 632
+
+
+def test_among_very_few_points_a_spike_is_named_and_kept(tmp_path):
+    sheet = make_map(survey(tmp_path, 9, lambda x, y, z: z.put(5, 6150)))
+    assert "6150 on line 7," in sheet.warnings[0]
+    assert max(sheet.summary["levels"]) > 5000
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("rises", [[200, 150], [200, 130, 70, 45]])
+def test_a_crag_or_a_shaft_that_few_points_show_loses_none_of_them(rises, sense, tmp_path):
+    def add_crag(x, y, z):
+        x[: len(rises)] = 50 + np.arange(len(rises)) * (-1) ** np.arange(len(rises))
+        y[: len(rises)] = 50 + np.arange(len(rises)) / 2
+        z[: len(rises)] += sense * np.array(rises)
+
+    sheet = make_map(survey(tmp_path, 200, add_crag))
+    assert np.ptp(sheet.summary["levels"]) > 180
+    assert not any("Left out" in warning for warning in sheet.warnings)
+    assert len(rises) == 2 or not sheet.warnings
+
+
+def test_a_height_that_belongs_elsewhere_on_the_slope_is_named(tmp_path):
+    def mistype(x, y, z):
+        x[5], y[5], z[5] = 85, 40, 602.5
+
+    (warning,) = make_map(survey(tmp_path, 500, mistype)).warnings
+    assert "602.5 on line 7," in warning
