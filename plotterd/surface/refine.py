@@ -24,7 +24,7 @@ from plotterd.surface.refine_sea import (
     with_coast_at_half,
 )
 from plotterd.surface.refine_shore import with_sunken_sea
-from plotterd.surface.refine_smooth import share_about, without_crinkles, without_terraces
+from plotterd.surface.refine_smooth import converted_step, share_about, without_crinkles, without_terraces
 from plotterd.surface.refine_voids import without_pinholes
 
 FINE_CELL_MM = 0.35  # corners this close together do not show on paper
@@ -113,6 +113,9 @@ def _smoothed(z: Floats, sea: Bools | None, levels: Floats, pen_cells: float, re
     if (unstepped := without_terraces(z, sea)) is not None:
         report.note("Smoothed the terraces of whole-number heights, moving none by more than 0.5.")
         return unstepped
+    if (step := converted_step(z)) and (unstepped := without_terraces(np.rint(z / step), sea)) is not None:
+        report.note(f"Smoothed the terraces of rounded heights, moving none by more than {step / 2:.2g}.")
+        return unstepped * step
     return z
 
 

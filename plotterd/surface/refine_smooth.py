@@ -18,8 +18,23 @@ _LEAST_RELIEF = 3  # fewer steps than this are classes or a mask, not rounded he
 _LEAST_SHARE_OF_TIES = 0.02
 _WIDEST_STRIDE = 64
 _ROWS_SAMPLED = 256
+_FIRST_ROWS = 8  # that are tried before a whole grid is
+_FOOT_M = 0.3048
+_CONVERSION_ERROR = 0.005  # of a step, which single precision keeps to
 _CRINKLED = 1.15  # contours lose this factor of their length when measured in steps of three pen widths
 _COARSEST_CRINKLE = 0.6  # the pen's width in cells, below which it can follow every one
+
+
+def converted_step(z: Floats) -> float | None:
+    """The step between heights that were whole metres or feet, and are given in the other unit."""
+    for step in (_FOOT_M, 1 / _FOOT_M):
+        if all(_are_whole(heights / step) for heights in (z[:: len(z) // _FIRST_ROWS + 1], z)):
+            return step
+    return None
+
+
+def _are_whole(z: Floats) -> bool:
+    return not (np.abs(z - np.rint(z)) > _CONVERSION_ERROR).any()
 
 
 def without_terraces(z: Floats, sea: Bools | None) -> Floats | None:

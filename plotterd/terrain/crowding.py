@@ -1,5 +1,6 @@
 """Choosing a default interval whose lines have room on the paper."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from plotterd.contour.levels import HeightRange, Levels, widened
 from plotterd.errors import Report
 from plotterd.paths import Floats
+from plotterd.terrain.mazes import gap_between
 
 _LEAST_APART = 1.4  # pen widths between two lines' middles, below which one of them is thinned away
 _MOST_LOST_INK = 0.15
@@ -38,18 +40,38 @@ def with_room(
     levels: Levels, heights: HeightRange, slopes: Slopes, pen_width_mm: float, report: Report
 ) -> Levels:
     """The default `levels`, or the first wider ones that are not crowded, as long as a few are left."""
-    roomy = levels
-    while roomy.interval and slopes.are_crowded(roomy.interval, pen_width_mm):
-        wider = widened(roomy, heights)
-        if len(wider.values) < _FEWEST_LEVELS:
-            break
-        roomy = wider
+    roomy = _widened_while(
+        lambda tried: slopes.are_crowded(gap_between(tried, heights), pen_width_mm), levels, heights
+    )
     if roomy is not levels:
         report.note(
             f"Chose an interval of {roomy.interval:g}, since at {levels.interval:g} the lines would run too "
             f"close for a {pen_width_mm:g} mm pen on this paper. --interval sets another."
         )
     return replace(roomy, suits_paper=True)
+
+
+def wider_than_noise(
+    levels: Levels, heights: HeightRange, speckles_plain: Callable[[Levels], bool], report: Report
+) -> Levels:
+    """The default `levels`, or the first wider ones between which a plain's noise fits."""
+    clear = _widened_while(speckles_plain, levels, heights)
+    if clear is levels:
+        return levels
+    report.note(
+        f"Chose an interval of {clear.interval:g}, since at {levels.interval:g} the noise of a plain would "
+        "speckle it. --interval sets another."
+    )
+    return replace(clear, suits_paper=levels.suits_paper)
+
+
+def _widened_while(is_too_fine: Callable[[Levels], bool], levels: Levels, heights: HeightRange) -> Levels:
+    while levels.interval and is_too_fine(levels):
+        wider = widened(levels, heights)
+        if len(wider.values) < _FEWEST_LEVELS:
+            break
+        levels = wider
+    return levels
 
 
 def no_finer_than(levels: Levels, height_step: float, heights: HeightRange) -> Levels:

@@ -11,7 +11,7 @@ from plotterd.contour.levels import HeightRange, Levels
 from plotterd.contour.options import LevelOptions
 from plotterd.errors import InputError, Report
 from plotterd.geometry.shapes import transformed_shape
-from plotterd.heights import Grid, WindowedGrid
+from plotterd.heights import Grid, Numbers, WindowedGrid
 from plotterd.paths import Box, inverse
 from plotterd.sheet.placement import Placement
 from plotterd.surface.boundary import Boundary
@@ -21,15 +21,11 @@ from plotterd.terrain.grid import GridTerrain
 from plotterd.terrain.grid_axes import cell_size_mm, corners_of, nodes_within
 from plotterd.terrain.grid_generalizing import generalize
 from plotterd.terrain.options import GRID_METHODS, TerrainOptions
+from plotterd.terrain.relief import require_relief
 from plotterd.terrain.terrain import Detail, HeightSource, Terrain, levels_for
 
 _NODES_PER_PEN_WIDTH = 2.0  # finer detail than this cannot show
 _RANGE_BLOCKS = 160  # along each side, for finding the range of heights inside a boundary
-
-# Relief over height. Below the first it may be rounding, if there are few different heights.
-_SUSPECT_RELIEF = 2e-5
-_NO_RELIEF = 1e-10
-_MOST_ROUNDED_HEIGHTS = 200
 _ROWS_COUNTED = 100
 
 
@@ -50,7 +46,7 @@ class GridSource(HeightSource):
         grid = self._coarsened(grid, cell_size_mm(grid, placement.to_paper), detail.pen_width_mm, report)
         height_range = self._height_range(grid)
         if levels and levels.interval is None and levels.levels is None:
-            _require_relief(grid, height_range)
+            require_relief(height_range, lambda: _some_rows(grid))
         chosen = levels_for(height_range, levels, report)
         fine: Grid | WindowedGrid = grid
         if isinstance(grid, Grid):
@@ -155,20 +151,9 @@ def _extremes(grid: Grid) -> tuple[float, float]:
     return float(np.fmin.reduce(grid.z, axis=None)), float(np.fmax.reduce(grid.z, axis=None))
 
 
-def _require_relief(grid: Grid | WindowedGrid, heights: HeightRange) -> None:
-    """Refuse heights that differ only in their last digits, before levels are chosen for those."""
-    size = max(abs(heights.low), abs(heights.high))
-    relief = heights.high - heights.low
-    if not 0 < relief <= _SUSPECT_RELIEF * size:
-        return
+def _some_rows(grid: Grid | WindowedGrid) -> Numbers:
     z = grid.z if isinstance(grid, Grid) else grid.window(slice(0, _ROWS_COUNTED), slice(0, len(grid.x)))
-    z = z[:: len(z) // _ROWS_COUNTED + 1]
-    different = len(np.unique(z))
-    if relief <= _NO_RELIEF * size or different <= min(_MOST_ROUNDED_HEIGHTS, z.size / 4):
-        raise InputError(
-            f"Every height in the data is {heights.high:.6g}, but for rounding of {relief:.2g}, so it has no "
-            "contours. Check the file, or give --interval to draw the rounding."
-        )
+    return z[:: len(z) // _ROWS_COUNTED + 1]
 
 
 def _range_within(grid: Grid | WindowedGrid, boundary: Boundary) -> tuple[float, float]:

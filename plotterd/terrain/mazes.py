@@ -10,6 +10,7 @@ from plotterd.paths import Bools, Floats
 from plotterd.surface.refine_plains import NoisyLevel
 
 LEAST_MAZE_PEN_WIDTHS = 600.0  # of line
+_LEAST_SPECKLE_MM = 100.0  # of line; less is a few rings, which nobody minds
 
 # Ratios of the lengths of lines.
 _MAZE = 3.0  # a level's, over those half an interval above and below
@@ -44,6 +45,12 @@ def noisy_levels(
     """Those of the `mazes` that are noise. Smooth ripples about a level are real, and stay."""
     noisy = mazes[raw.ink_mm(mazes) > _NOISY * smoothed.ink_mm(mazes)]
     return [NoisyLevel(level, _least_rise(drawn, level, gap)) for level in noisy.tolist()]
+
+
+def spills_over(noisy: NoisyLevel, gap: float, *, smoothed: Measured, drawn: Measured) -> bool:
+    """Whether the plain's noise would reach a level even from midway between two."""
+    midway = [noisy.level - gap / 2, noisy.level + gap / 2]
+    return bool(drawn.ink_mm(midway).sum() > _NOISY * smoothed.ink_mm(midway).sum() + _LEAST_SPECKLE_MM)
 
 
 def _usual_mm(ground: Measured, values: Floats, gap: float) -> Floats:

@@ -34,6 +34,7 @@ from plotterd.surface.options import SurveyOptions
 from plotterd.surface.polyfit import PolyFit
 from plotterd.surface.screening import obeying_breaklines, report_repeats, with_twins_joined, without_strays
 from plotterd.terrain.crowding import Slopes, with_room
+from plotterd.terrain.relief import require_relief
 from plotterd.terrain.survey_generalizing import generalized_heights
 from plotterd.terrain.survey_remarks import (
     credible_range,
@@ -211,16 +212,26 @@ class SurveySource(HeightSource):
     def terrain(
         self, placement: Placement, detail: Detail, levels: LevelOptions | None, report: Report
     ) -> Terrain:
+        if levels and levels.interval is None and levels.levels is None:
+            require_relief(self.height_range, lambda: self._space.surface.z)
         chosen = levels_for(self.height_range, levels, report)
-        if levels and levels.is_default and self._may_widen:
+        may_widen = bool(levels and levels.is_default) and self._may_widen
+        if may_widen:
             slopes = self._space.slopes(placement.to_paper)
             chosen = with_room(chosen, self.height_range, slopes, detail.pen_width_mm, report)
         space = self._space
         if self._may_smooth:
             surface = space.surface
             mm_per_unit = space.mm_per_unit(placement.to_paper)
-            z = generalized_heights(
-                surface.mesh, surface.z, mm_per_unit, detail.pen_width_mm, self.height_range, chosen, report
+            z, chosen = generalized_heights(
+                surface.mesh,
+                surface.z,
+                mm_per_unit,
+                detail.pen_width_mm,
+                self.height_range,
+                chosen,
+                report,
+                may_widen=may_widen,
             )
             if z is not surface.z:
                 space = replace(space, surface=replace(surface, z=z))

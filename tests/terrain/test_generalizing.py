@@ -154,3 +154,40 @@ def test_the_real_rough_tile_loses_little_to_thinning(real_data):
     sheet = make_map(real_data / "N00E010_utm.tif")
     (note,) = (note for note in sheet.notes if "of the ink" in note)
     assert float(note.split("(")[1].split("%")[0]) < 8
+
+
+@pytest.mark.parametrize(("deviation", "options"), [(0.3, {"interval": 1}), (1.2, {})])
+def test_a_plain_too_noisy_to_move_off_its_level_is_not_speckled(deviation, options):
+    sheet = mapped(100 + 0.9 * HILL + noise(deviation), **options)
+    points = Paths.concatenate(sheet.contours.values()).points
+    assert np.mean(np.hypot(*(points - (140, 130)).T) > 45) < 0.01
+
+
+@pytest.mark.parametrize(("count", "deviation"), [(1200, 0.05), (12_000, 0.6)])
+def test_a_noisy_plain_in_a_survey_is_quiet(count, deviation):
+    x, y = np.random.default_rng(0).uniform(0, 200, (2, count))
+    sheet = make_map(
+        x, y, 100 + 0.8 * np.maximum(40 - np.hypot(x - 140, y - 130), 0) + noise(deviation, count)
+    )
+    points = Paths.concatenate(sheet.contours.values()).points
+    assert np.mean(np.hypot(*(points - (140, 130)).T) > 55) < 0.05
+    assert np.hypot(*(sheet.contours[120].points - (140, 130)).T).mean() == pytest.approx(15, abs=0.7)
+
+
+def test_pure_noise_is_no_quiet_success():
+    assert said(mapped(noise(1e-14, (32, 32)), paper="a6"), "only noise")
+
+
+def test_points_that_are_level_but_for_rounding_are_refused():
+    x, y = np.random.default_rng(0).uniform(0, 200, (2, 100))
+    with pytest.raises(InputError, match="but for rounding"):
+        make_map(x, y, 812.3 + np.rint(noise(1, 100)) / 1000)
+
+
+@pytest.mark.parametrize(("own", "wanted", "factor"), [("m", "ft", 1 / 0.3048), ("ft", "m", 0.3048)])
+def test_terraces_are_smoothed_in_another_unit_too(own, wanted, factor):
+    radius = np.hypot(AXIS[:60] - 30, AXIS[:60, None] - 30)
+    z = np.rint(2010 - radius / 4).astype(np.float32)
+    sheet = mapped(z, data_height_unit=own, height_unit=wanted, levels=[2005.2 * factor])
+    (ring,) = sheet.contours.values()
+    assert np.hypot(*(ring.points - 30).T) == pytest.approx(19.2, abs=0.6)
