@@ -20,6 +20,7 @@ _CLOSE_NEIGHBOURS = 2
 _FARTHEST_NEIGHBOUR = 0.5  # of the survey's size; a point with none nearer is a stray, and judged as one
 _LEAST_JUMP = 2.0  # from the neighbours' heights, in their own spread
 _CLUSTER_GAP = 3.0  # in the others' relief: from this, even several neighbours together are pointed out
+_SHEER_CLUSTER_GAP = 1.5  # the same, if the ground about them does not lead up to them
 _FLANK = (0.1, 0.9)  # of the way up to a summit, between which a neighbour is on its flank
 _FEWEST_ON_FLANKS = 2
 _SLIPPED_POINT = (0.01, 0.1, 10.0, 100.0)  # factors that put a decimal point back
@@ -27,7 +28,8 @@ _MOST_NAMED = 4
 
 # For a height that would be ordinary elsewhere in the survey.
 _MOST_POINTS_SEARCHED = 50_000  # larger surveys are not typed, and searching them is slow
-_LEAST_LOCAL_JUMP = 3.0  # from the neighbours' heights, in their own spread
+# From the heights of so many neighbours, in their own spread. The wider circle takes in more of a ditch.
+_LEAST_LOCAL_JUMPS = {_NEIGHBOURS: 3.0, 24: 1.0}
 _LEAST_LOCAL_SHARE = 0.2  # the same jump, in the survey's relief
 _MOST_OFF_CENTRE = 0.6  # from the middle of its neighbours, in their mean distance
 
@@ -69,7 +71,8 @@ def _without_far_blunders(survey: Survey, far: Ints, gap: float, source: Source)
         source.report.warn(
             f"Left out {_described(survey, far[is_left_out], how)}. --spikes keep keeps spikes."
         )
-    is_doubtful = verdict.is_blunder | (~verdict.is_on_hill & (verdict.has_no_flank | (gap > _CLUSTER_GAP)))
+    is_out_of_reach = gap > np.where(verdict.has_no_flank, _SHEER_CLUSTER_GAP, _CLUSTER_GAP)
+    is_doubtful = verdict.is_blunder | (is_out_of_reach & ~verdict.is_on_hill)
     if is_left_out.any():  # the gap was theirs
         is_doubtful &= verdict.has_no_flank
     _name_doubtful(survey, far[is_doubtful & ~is_left_out], how, source)
@@ -92,13 +95,16 @@ def _name_doubtful(survey: Survey, points: Ints, how: str, source: Source) -> No
 def _name_local_spikes(survey: Survey, already_judged: Floats, source: Source) -> None:
     """Such as 108 typed for 180 on a hillside. Where there are many, the ground is just rough."""
     places = _places(survey)
-    distances, nearest = _neighbours(places, np.arange(len(places)))
-    around = survey.z[nearest]
-    jump = np.abs(around - survey.z[:, None]).min(axis=1)
-    least_jump = np.maximum(_LEAST_LOCAL_JUMP * np.ptp(around, axis=1), _LEAST_LOCAL_SHARE * np.ptp(survey.z))
-    spikes = np.flatnonzero(jump > least_jump)
-    off_centre = np.hypot(*(places[nearest[spikes]].mean(axis=1) - places[spikes]).T)
-    spikes = spikes[off_centre < _MOST_OFF_CENTRE * distances[spikes].mean(axis=1)]
+    spikes = np.arange(len(places))
+    for count, least_spreads in _LEAST_LOCAL_JUMPS.items():
+        distances, nearest = _neighbours(places, spikes, min(count, len(places) - 1))
+        around = survey.z[nearest]
+        jump = np.abs(around - survey.z[spikes, None]).min(axis=1)
+        least_jump = np.maximum(least_spreads * np.ptp(around, axis=1), _LEAST_LOCAL_SHARE * np.ptp(survey.z))
+        off_centre = np.hypot(*(places[nearest].mean(axis=1) - places[spikes]).T)
+        spikes = spikes[(jump > least_jump) & (off_centre < _MOST_OFF_CENTRE * distances.mean(axis=1))]
+        if not len(spikes):
+            return
     if len(spikes) <= _MOST_NAMED:
         spikes = spikes[~np.isin(survey.z[spikes], already_judged)]
         _name_doubtful(survey, spikes, "far from the heights nearby", source)
@@ -129,18 +135,18 @@ def _places(survey: Survey) -> Floats:
     return (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-300)
 
 
-def _neighbours(places: Floats, points: Ints) -> tuple[Floats, Ints]:
+def _neighbours(places: Floats, points: Ints, count: int) -> tuple[Floats, Ints]:
     """How far and which, nearest first, without the point itself."""
     from scipy.spatial import KDTree
 
-    distances, nearest = KDTree(places, balanced_tree=False).query(places[points], _NEIGHBOURS + 1)
+    distances, nearest = KDTree(places, balanced_tree=False).query(places[points], count + 1)
     itself_last = np.argsort(nearest == points[:, None], axis=1, kind="stable")[:, :-1]
     return np.take_along_axis(distances, itself_last, 1), np.take_along_axis(nearest, itself_last, 1)
 
 
 def _judged(survey: Survey, far: Ints) -> _Verdict:
     """A blunder jumps away from its neighbours, and none close by bears it out."""
-    distances, nearest = _neighbours(_places(survey), far)
+    distances, nearest = _neighbours(_places(survey), far, _NEIGHBOURS)
     z = survey.z[far, None]
     is_far = np.isin(nearest, far)
     around = np.ma.masked_array(survey.z[nearest], is_far)

@@ -90,3 +90,12 @@ def test_a_height_that_belongs_elsewhere_on_the_slope_is_named(tmp_path):
 
     (warning,) = make_map(survey(tmp_path, 500, mistype)).warnings
     assert "602.5 on line 7," in warning
+
+
+def test_a_ditch_is_no_row_of_spikes(tmp_path):
+    def dig(x, y, z):
+        x[:9], y[:9] = np.arange(10, 100, 10), 50
+        z[:9] = 590 + x[:9] / 4
+        z[9:] = 600 + x[9:] / 4
+
+    assert not make_map(survey(tmp_path, 600, dig)).warnings
