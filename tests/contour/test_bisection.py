@@ -69,5 +69,5 @@ def test_work_is_spent_only_near_the_boundary_and_stops_at_the_limit(monkeypatch
     options = {"method": "akima", "tolerance": 2e-5}
     window = shapely.box(0.5, 0.5, 0.55, 0.55)
     assert len(every_line(contour_points(*survey(3000), LEVELS, boundary=window, **options)))
-    with pytest.raises(InputError, match=r"limit of 50,000 triangles.*--tolerance"):
+    with pytest.raises(InputError, match=r"limit of 50,000 triangles.*wider tolerance"):
         contour_points(*survey(3000), LEVELS, **options)

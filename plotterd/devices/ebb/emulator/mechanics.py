@@ -23,7 +23,7 @@ DIODE_DROP_V = 0.3
 FULL_SCALE_V = 3.3 * 9.2  # the converter's reference, times the divider in front of it
 FULL_SCALE_READING = 1023
 ROUNDING_MM = 1e-9
-HIGHEST_LOWERED = 0.98
+HIGHEST_LOWERED = 0.75  # of the way to pen up; a pen that hardly moves stays off the paper
 
 
 class Mechanics(LiftPlotter[Settings]):
