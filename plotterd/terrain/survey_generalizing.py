@@ -83,7 +83,9 @@ def generalized_heights(
 
     def speckles_plain(tried: Levels) -> bool:
         half = gap_between(tried, heights) / 2  # as far as a plain is moved off its level
-        values = np.where(mazes_on(noiseless, tried), tried.values - half, tried.values)
+        values = np.where(
+            mazes_on(noiseless, tried) | mazes_on(raw, tried), tried.values - half, tried.values
+        )
         least_mm = _SPECKLED * noiseless.ink_mm(values) + LEAST_MAZE_PEN_WIDTHS * pen_width_mm
         return bool((measured(smoothed_for(tried)).ink_mm(values) > least_mm).any())
 

@@ -1,7 +1,7 @@
 """Single heights that cannot be right, such as a mistyped digit, or a 0 where nothing was measured."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from plotterd.heights import Survey
 from plotterd.paths import Bools, Floats, Ints
 from plotterd.readers.source import Source
 from plotterd.readers.surveys.assembly import subset
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 _FEWEST_POINTS = 8
 _FEWEST_TO_LEAVE_OUT = 12  # among fewer, one point may well be all that was measured of a hill
@@ -31,6 +34,7 @@ _MOST_POINTS_SEARCHED = 50_000  # larger surveys are not typed, and searching th
 # From the heights of so many neighbours, in their own spread. The wider circle takes in more of a ditch.
 _LEAST_LOCAL_JUMPS = {_NEIGHBOURS: 3.0, 24: 1.0}
 _LEAST_LOCAL_SHARE = 0.2  # the same jump, in the survey's relief
+_MOST_DROPOUT_SHARE = 0.2  # more zeros than this are a sea, or a quantity that is often 0
 _MOST_OFF_CENTRE = 0.6  # from the middle of its neighbours, in their mean distance
 
 
@@ -55,7 +59,10 @@ def without_blunders(survey: Survey, source: Source) -> Survey:
     if len(far):
         survey = _without_far_blunders(survey, far, gap, source)
     is_model = survey.faces is not None or survey.breaklines is not None
-    if not is_model and len(survey.z) <= _MOST_POINTS_SEARCHED:
+    if is_model:
+        return survey
+    survey = _without_dropouts(survey, far_heights, source)
+    if len(survey.z) <= _MOST_POINTS_SEARCHED:
         _name_local_spikes(survey, far_heights, source)
     return survey
 
@@ -76,11 +83,53 @@ def _without_far_blunders(survey: Survey, far: Ints, gap: float, source: Source)
     if is_left_out.any():  # the gap was theirs
         is_doubtful &= verdict.has_no_flank
     _name_doubtful(survey, far[is_doubtful & ~is_left_out], how, source)
-    if not is_left_out.any():
-        return survey
+    return _without(survey, far[is_left_out]) if is_left_out.any() else survey
+
+
+def _without(survey: Survey, points: Ints) -> Survey:
     kept = np.ones(len(survey.z), np.bool_)
-    kept[far[is_left_out]] = False
+    kept[points] = False
     return replace(subset(survey, kept), points_read=survey.data_points)
+
+
+def _without_dropouts(survey: Survey, already_judged: Floats, source: Source) -> Survey:
+    """Zeros amid deep water or high ground, as a sounder writes when it loses the bottom.
+
+    A shoreline of zeros has its other heights to one side, or they lead down to it.
+    """
+    zeros = np.flatnonzero(survey.z == 0)
+    is_named = source.options.spikes == "keep" and 0 in already_judged
+    has_few_zeros = 0 < len(zeros) <= _MOST_DROPOUT_SHARE * len(survey.z)
+    if is_named or not has_few_zeros or len(survey.z) < _FEWEST_TO_LEAVE_OUT:
+        return survey
+    places = _places(survey)
+    measured = np.flatnonzero(survey.z != 0)
+    distances, nearest = _tree(places[measured]).query(places[zeros], _NEIGHBOURS)
+    is_dropout = _jump_from_middle(
+        survey, places, zeros, measured[nearest], distances, _LEAST_LOCAL_JUMPS[_NEIGHBOURS]
+    )
+    if not is_dropout.any():
+        return survey
+    how = "of exactly 0 amid other heights"
+    if source.options.spikes == "keep":
+        _name_doubtful(survey, zeros[is_dropout], how, source)
+        return survey
+    source.report.warn(
+        f"Left out {_described(survey, zeros[is_dropout], how)}. --spikes keep keeps spikes, and "
+        "--nodata 0 leaves out every 0."
+    )
+    return _without(survey, zeros[is_dropout])
+
+
+def _jump_from_middle(
+    survey: Survey, places: Floats, points: Ints, nearest: Ints, distances: Floats, least_spreads: float
+) -> Bools:
+    """Which `points` lie in the middle of their `nearest`, and far from all their heights."""
+    around = survey.z[nearest]
+    jump = np.abs(around - survey.z[points, None]).min(axis=1)
+    least_jump = np.maximum(least_spreads * np.ptp(around, axis=1), _LEAST_LOCAL_SHARE * np.ptp(survey.z))
+    off_centre = np.hypot(*(places[nearest].mean(axis=1) - places[points]).T)
+    return (jump > least_jump) & (off_centre < _MOST_OFF_CENTRE * distances.mean(axis=1))
 
 
 def _name_doubtful(survey: Survey, points: Ints, how: str, source: Source) -> None:
@@ -98,15 +147,11 @@ def _name_local_spikes(survey: Survey, already_judged: Floats, source: Source) -
     spikes = np.arange(len(places))
     for count, least_spreads in _LEAST_LOCAL_JUMPS.items():
         distances, nearest = _neighbours(places, spikes, min(count, len(places) - 1))
-        around = survey.z[nearest]
-        jump = np.abs(around - survey.z[spikes, None]).min(axis=1)
-        least_jump = np.maximum(least_spreads * np.ptp(around, axis=1), _LEAST_LOCAL_SHARE * np.ptp(survey.z))
-        off_centre = np.hypot(*(places[nearest].mean(axis=1) - places[spikes]).T)
-        spikes = spikes[(jump > least_jump) & (off_centre < _MOST_OFF_CENTRE * distances.mean(axis=1))]
+        spikes = spikes[_jump_from_middle(survey, places, spikes, nearest, distances, least_spreads)]
         if not len(spikes):
             return
     if len(spikes) <= _MOST_NAMED:
-        spikes = spikes[~np.isin(survey.z[spikes], already_judged)]
+        spikes = spikes[~np.isin(survey.z[spikes], [0, *already_judged])]
         _name_doubtful(survey, spikes, "far from the heights nearby", source)
 
 
@@ -135,11 +180,15 @@ def _places(survey: Survey) -> Floats:
     return (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-300)
 
 
-def _neighbours(places: Floats, points: Ints, count: int) -> tuple[Floats, Ints]:
-    """How far and which, nearest first, without the point itself."""
+def _tree(places: Floats) -> "KDTree":
     from scipy.spatial import KDTree
 
-    distances, nearest = KDTree(places, balanced_tree=False).query(places[points], count + 1)
+    return KDTree(places, balanced_tree=False)
+
+
+def _neighbours(places: Floats, points: Ints, count: int) -> tuple[Floats, Ints]:
+    """How far and which, nearest first, without the point itself."""
+    distances, nearest = _tree(places).query(places[points], count + 1)
     itself_last = np.argsort(nearest == points[:, None], axis=1, kind="stable")[:, :-1]
     return np.take_along_axis(distances, itself_last, 1), np.take_along_axis(nearest, itself_last, 1)
 

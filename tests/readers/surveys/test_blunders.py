@@ -99,3 +99,17 @@ def test_a_ditch_is_no_row_of_spikes(tmp_path):
         z[9:] = 600 + x[9:] / 4
 
     assert not make_map(survey(tmp_path, 600, dig)).warnings
+
+
+def test_a_sounders_dropouts_are_left_out_and_its_shoreline_stays(tmp_path):
+    along = np.linspace(0, 1, 900)
+    radius = np.append(90 * np.sqrt(along), np.full(60, 100))
+    angle = np.append(40 * np.sqrt(along), np.linspace(0, 2 * np.pi, 60, endpoint=False))
+    depth = 12 * (1 - (radius / 100) ** 4)
+    depth[[50, 51, 120, 200, 260, 330, 400, 470]] = 0
+    rows = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), depth])
+    np.savetxt(tmp_path / "lake.csv", rows, "%.2f", ",", header="x,y,depth", comments="")
+    sheet = make_map(tmp_path / "lake.csv", levels=[1, 6])
+    (warning,) = sheet.warnings
+    assert "Left out 8 spikes of exactly 0" in warning
+    assert [len(lines) for lines in sheet.contours.values()] == [1, 1]
