@@ -11,7 +11,7 @@ from plotterd.devices.pauses import file_warnings, with_refill_pauses
 from plotterd.devices.profile import Profile
 from plotterd.devices.protocols import PROTOCOLS, device_formats, protocol_of
 from plotterd.errors import InputError, Report
-from plotterd.heights import Grid
+from plotterd.heights import Grid, Ground
 from plotterd.pipeline.measures import in_data_units
 from plotterd.typed.words import squashed
 
@@ -120,7 +120,18 @@ def render(prepared: Prepared, name: str) -> bytes:
 
 
 def format_warnings(prepared: Prepared, name: str) -> list[str]:
-    """What a file of this format leaves out of the plot."""
+    """What a file of this format leaves out of the plot, or cannot say."""
+    if name == "dxf" and prepared.map:
+        return _mixed_unit_warnings(prepared.map.terrain.placement.ground)
     if name not in device_formats(prepared.plan.profile):
         return []
     return file_warnings(prepared.plan, prepared.request.plot.pause_after_m)
+
+
+def _mixed_unit_warnings(ground: Ground) -> list[str]:
+    if not (ground.z_unit and ground.xy_unit in ("m", "ft")) or ground.z_unit == ground.xy_unit:
+        return []
+    return [
+        f"The DXF file has x and y in {ground.xy_unit} and heights in {ground.z_unit}, but CAD takes all "
+        f"three in one unit. For true slopes there, give --height-unit {ground.xy_unit}."
+    ]

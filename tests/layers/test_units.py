@@ -88,3 +88,9 @@ def test_a_grid_that_stays_in_its_file_is_converted_too():
 )
 def test_a_fitted_scale_is_one_that_people_use(least, in_feet, scale):
     assert round_scale(least, in_feet) == scale
+
+
+def test_a_dxf_file_whose_heights_have_another_unit_earns_a_warning(tmp_path):
+    path = table(tmp_path, "East (m),North (m),Elevation (m)", 90 * BASIN)
+    with pytest.warns(UserWarning, match="x and y in m and heights in ft"):
+        make_map(path, height_unit="ft").save(tmp_path / "map.dxf")
