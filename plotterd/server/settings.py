@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from plotterd.devices.catalog import device_key
 from plotterd.errors import InputError
 from plotterd.options import option
 from plotterd.typed.quantities import MEGABYTES, SECONDS, in_units, times
@@ -32,6 +31,8 @@ class Hookup:
                 f'--plotter: "{text}" is not NAME=DEVICE@PORT, like desk=hp7475a@/dev/ttyUSB0. '
                 "A name has up to 40 letters, digits, dots and dashes."
             )
+        from plotterd.devices.catalog import device_key  # which --help should not wait for
+
         return cls(match[1], device_key(match[2]), port_name(match[3]))
 
     @property

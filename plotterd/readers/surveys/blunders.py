@@ -1,6 +1,7 @@
 """Single heights that cannot be right, such as a mistyped digit, or a 0 where nothing was measured."""
 
 from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ _MOST_POINTS_SEARCHED = 50_000  # larger surveys are not typed, and searching th
 _LEAST_LOCAL_JUMPS = {_NEIGHBOURS: 3.0, 24: 1.0}
 _LEAST_LOCAL_SHARE = 0.2  # the same jump, in the survey's relief
 _MOST_DROPOUT_SHARE = 0.2  # more zeros than this are a sea, or a quantity that is often 0
+_POINTS_A_SQUARE = 400  # on average
 _MOST_OFF_CENTRE = 0.6  # from the middle of its neighbours, in their mean distance
 
 
@@ -103,7 +105,9 @@ def _without_dropouts(survey: Survey, already_judged: Floats, source: Source) ->
     if is_named or not has_few_zeros or len(survey.z) < _FEWEST_TO_LEAVE_OUT:
         return survey
     places = _places(survey)
-    measured = np.flatnonzero(survey.z != 0)
+    measured = np.flatnonzero((survey.z != 0) & _about(places, zeros))
+    if len(measured) < _NEIGHBOURS:
+        return survey
     distances, nearest = _tree(places[measured]).query(places[zeros], _NEIGHBOURS)
     is_dropout = _jump_from_middle(
         survey, places, zeros, measured[nearest], distances, _LEAST_LOCAL_JUMPS[_NEIGHBOURS]
@@ -176,8 +180,17 @@ def _beyond_the_rest(z: Floats) -> tuple[Ints, float]:
 
 def _places(survey: Survey) -> Floats:
     """In a unit square, since x and y need not be in one unit."""
-    places = np.column_stack([survey.x, survey.y])
-    return (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-300)
+    return np.column_stack([(axis - axis.min()) / max(np.ptp(axis), 1e-300) for axis in (survey.x, survey.y)])
+
+
+def _about(places: Floats, points: Ints) -> Bools:
+    """Which places are in or beside the squares of those points, so that no others need be searched."""
+    squares = int(np.sqrt(len(places) / _POINTS_A_SQUARE))
+    columns, rows = (places * squares).astype(np.int32).T + 1
+    is_near = np.zeros((squares + 3, squares + 3), np.bool_)
+    for down, right in product((-1, 0, 1), repeat=2):
+        is_near[rows[points] + down, columns[points] + right] = True
+    return is_near[rows, columns]
 
 
 def _tree(places: Floats) -> "KDTree":
