@@ -3,7 +3,7 @@
 import gc
 import os
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -13,24 +13,29 @@ from plotterd.flags import printable_usage_errors
 from plotterd.terminal.text import say
 from plotterd.typed.words import flag_name
 
-# Each command, in the order of `--help`, and the module that holds it.
+
+class Listed(NamedTuple):
+    module: str
+    summary: str  # the first sentence of its help, here so that `plotterd --help` loads no command
+
+
 COMMANDS = {
-    "demo": "maps",
-    "contour": "maps",
-    "export": "drawings",
-    "plot": "drawings",
-    "resume": "jobs",
-    "jobs": "jobs",
-    "devices": "lists",
-    "ports": "lists",
-    "pen": "machine",
-    "jog": "machine",
-    "home": "machine",
-    "set-origin": "machine",
-    "motors-off": "machine",
-    "calibrate": "calibrate",
-    "emulate": "emulate",
-    "serve": "serve",
+    "demo": Listed("maps", "Map a sample terrain, and plot it on an emulated plotter."),
+    "contour": Listed("maps", "Contour a grid or a table of points, into files or onto a plotter."),
+    "export": Listed("drawings", "Optimize an SVG or HP-GL drawing, and write it for a plotter."),
+    "plot": Listed("drawings", "Optimize an SVG or HP-GL drawing, and plot it."),
+    "resume": Listed("jobs", "Finish an interrupted plot."),
+    "jobs": Listed("jobs", "List the journalled plots, the latest first."),
+    "devices": Listed("lists", "List the device profiles, or show one in full."),
+    "ports": Listed("lists", "List the serial ports."),
+    "pen": Listed("machine", "Lift or lower the pen."),
+    "jog": Listed("machine", "Move the carriage with the pen up."),
+    "home": Listed("machine", "Send the carriage to the origin."),
+    "set-origin": Listed("machine", "Make the place where the carriage stands the origin."),
+    "motors-off": Listed("machine", "Free the carriage, to be moved by hand."),
+    "calibrate": Listed("calibrate", "Plot a test sheet, and correct what it shows."),
+    "emulate": Listed("emulate", "Be a plotter on a pseudo-terminal, for any sender."),
+    "serve": Listed("serve", "Run plotters from a web page, each with a queue of jobs."),
 }
 
 
@@ -41,9 +46,13 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module = import_module(f"plotterd.cli.{COMMANDS[cmd_name]}")
+        module = import_module(f"plotterd.cli.{COMMANDS[cmd_name].module}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, listed.summary) for name, listed in COMMANDS.items()])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.token_normalize_func = flag_name  # the commands inherit it
