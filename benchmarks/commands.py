@@ -89,7 +89,7 @@ def _starts(folder: Path) -> Iterator[Row]:
             _seconds(folder, sys.executable, "-c", script.format(hidden), runs=1, warm=False)
             for hidden in (False, True)
         ]
-        for _ in range(10)
+        for _ in range(30)
     ]
     loaded, bare = map(min, zip(*turns, strict=True))
     added = 100 * (loaded / bare - 1)
