@@ -116,7 +116,8 @@ def _list_by_strip(stretches: Stretches, west_to_east: Ints) -> None:
 def keep_apart(stretches: Stretches) -> bool:
     """Whether no two edges cross or come within the margin of each other, except at a shared end."""
     boxes = stretches.boxes
-    listed, cuts = stretches.listed, stretches.cuts
+    listed = stretches.listed
+    cuts = stretches.cuts
     for strip in range(len(cuts) - 1):
         for entry in range(uint64(cuts[strip]), uint64(cuts[strip + 1])):
             one = uint64(listed[entry])
@@ -143,7 +144,8 @@ def _edges_of(stretches: Stretches, stretch: uint64) -> tuple[uint64, uint64]:
 @inline
 def _meets_itself(stretches: Stretches, stretch: uint64) -> bool:
     """Edges that all advance in one direction cannot meet, and most stretches are like that."""
-    points, margin = stretches.points, stretches.margin
+    points = stretches.points
+    margin = stretches.margin
     first, stop = _edges_of(stretches, stretch)
     direction = points[stop] - points[first]
     least_advance = math.inf
@@ -191,7 +193,8 @@ def _enters_box(a: complex, b: complex, southwest: complex, northeast: complex) 
 @inline
 def _runs_meet(stretches: Stretches, first: uint64, stop: uint64, later: uint64, later_stop: uint64) -> bool:
     """Whether an edge from `first` up to `stop` meets a later one, from `later` up to `later_stop`."""
-    points, margin = stretches.points, stretches.margin
+    points = stretches.points
+    margin = stretches.margin
     for edge in range(first, stop):
         a, b = points[edge], points[edge + ONE]
         southwest = complex(min(a.real, b.real) - margin, min(a.imag, b.imag) - margin)
@@ -246,7 +249,8 @@ def edge_to_the_west(stretches: Stretches, origin: complex) -> int:
 
     The ray runs a hair north of its origin, so that it passes through no point.
     """
-    points, boxes = stretches.points, stretches.boxes
+    points = stretches.points
+    boxes = stretches.boxes
     x, y = origin.real, origin.imag
     strip = _strip_of(stretches, y)
     nearest = NO_EDGE
